@@ -28,6 +28,7 @@ benchmark: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/sampler.py $(DATA)
 	$(BIN)/python benchmarks/study.py $(DATA)
 	$(BIN)/python benchmarks/counts.py $(DATA)
+	$(BIN)/python benchmarks/reading.py $(DATA)
 	$(BIN)/longcast fit $(DATA) --out benchmark.nc
 	$(BIN)/python benchmarks/valuation.py benchmark.nc
 	$(BIN)/python benchmarks/hedge.py benchmark.nc

@@ -10,15 +10,20 @@ import typer
 from .flags import (
     SOURCES,
     Deaths,
+    Decimal,
     Exposures,
     FitFile,
     Format,
     JumpOff,
     Out,
+    Population,
+    PopulationDate,
     Probabilities,
     Rates,
+    Rename,
     Seed,
     Sex,
+    Sheets,
     Style,
     WithNoise,
     option,
@@ -28,7 +33,9 @@ from .flags import (
 MAX_REQUEST_BYTES = 100_000_000
 
 Scenarios = Annotated[int | None, option("N", "Default: 10000.")]
-Curve = Annotated[Path | None, option("FILE", "Annual spot rates, in the columns maturity and rate.")]
+Curve = Annotated[Path | None, option("FILE", "Annual spot rates: the columns maturity and rate, or EIOPA's workbook.")]
+Currency = Annotated[str | None, option("CODE", "The curve to take from EIOPA's workbook, such as EUR.")]
+CurveSheet = Annotated[str | None, option("NAME", "The curve's sheet. Default for EIOPA: RFR_spot_no_VA.")]
 Sheet = Annotated[str | None, option("NAME", "The portfolio's sheet, if several in the workbook would do.")]
 Experience = Annotated[
     list[Path] | None, option("FILE", "The book's own deaths and exposures, to fit basis risk to. May be repeated.")
@@ -50,6 +57,11 @@ def life_table(
     exposures: Exposures = None,
     rates: Rates = None,
     probabilities: Probabilities = None,
+    population: Population = None,
+    population_date: PopulationDate = None,
+    sheet: Sheets = None,
+    rename: Rename = None,
+    decimal: Decimal = None,
     sex: Sex = None,
     style: Format = None,
     out: Out = None,
@@ -77,9 +89,13 @@ def life_table(
 
 def value(
     path: FitFile,
-    portfolio: Annotated[Path, typer.Argument(metavar="PORTFOLIO", help="CSV or Excel: sex, age, amount and more.")],
+    portfolio: Annotated[
+        Path, typer.Argument(metavar="PORTFOLIO", help="CSV, Excel or Parquet: sex, age, amount and more.")
+    ],
     rate: Annotated[str | None, option("R", "A flat annual rate to discount at: 0.04 or 4%.")] = None,
     curve: Curve = None,
+    currency: Currency = None,
+    curve_sheet: CurveSheet = None,
     date: Annotated[str | None, option("YYYY-MM-DD", "Default: 1 January after the fit's last year.")] = None,
     level: Annotated[float | None, option("P", "Of VaR and CVaR. Default: 0.995.")] = None,
     finite_lives: Annotated[bool, typer.Option("--finite-lives", help="Add the chance in each lifetime.")] = False,
@@ -87,6 +103,8 @@ def value(
     basis_risk: Annotated[str | None, option("JSON", 'Its parameters, such as {"mean": -0.2, "sd": 0.05}.')] = None,
     experience: Experience = None,
     sheet: Sheet = None,
+    rename: Rename = None,
+    decimal: Decimal = None,
     scenarios: Scenarios = None,
     seed: Seed = None,
     jump_off: JumpOff = None,
@@ -98,7 +116,7 @@ def value(
     flags = dict(locals())
     from .. import hedging
     from ..inference import load_fit
-    from .book_requests import add_from_files
+    from .book_requests import BookFiles, add_from_files
     from .book_summaries import describe_valuation
     from .tables import valuation_table
     from .terminal import check_destination, emit, style_of
@@ -108,8 +126,9 @@ def value(
     fit, flags["curve"] = load_fit(path), None
     if basis_risk is not None:
         flags["basis_risk"] = from_json(hedging.BasisRisk, parse_json(basis_risk, "--basis-risk"), "--basis-risk")
-    notices = add_from_files(flags, fit, curve, experience)
-    valuation = hedging.value(fit, portfolio, from_flags(hedging.ValuationOptions, flags), sheet=sheet)
+    files = BookFiles(curve, experience or (), sheet, currency, curve_sheet, rename or (), decimal)
+    notices = add_from_files(flags, fit, files)
+    valuation = hedging.value(fit, portfolio, from_flags(hedging.ValuationOptions, flags), **files.reading)
     valuation.notices += notices
     if style_of(style, out) == "csv":
         valuation.notices.append("A CSV holds the cash flows. Use --format json or table for the value and its risk.")
@@ -119,9 +138,13 @@ def value(
 def hedge(
     request: Annotated[Path, typer.Argument(metavar="REQUEST.json", help="The instruments and the objective.")],
     fit: Annotated[Path | None, option("FIT.nc", "The fit on whose scenarios to hedge.")] = None,
-    portfolio: Annotated[Path | None, option("FILE", "CSV or Excel, for a request that lists no portfolio.")] = None,
+    portfolio: Annotated[Path | None, option("FILE", "A portfolio, for a request that lists none.")] = None,
     sheet: Sheet = None,
+    rename: Rename = None,
+    decimal: Decimal = None,
     curve: Curve = None,
+    currency: Currency = None,
+    curve_sheet: CurveSheet = None,
     experience: Experience = None,
     style: Annotated[Style | None, typer.Option("--format", help="Default: by the ending of --out, else json.")] = None,
     out: Out = None,
@@ -130,23 +153,24 @@ def hedge(
     from .. import hedging
     from ..inference import load_fit
     from ..mortality import InputError
-    from ..mortality.text import as_text, read_bytes
-    from .book_requests import add_from_files, take_portfolio
+    from ..mortality.sheets.text import Limit, as_text, read_bytes
+    from .book_requests import BookFiles, add_from_files, take_portfolio
     from .book_summaries import describe_hedge
     from .tables import hedge_table
     from .terminal import check_destination, emit, style_of
     from .validation import from_json, parse_json
 
     check_destination(out, [request, fit, portfolio, curve, *(experience or [])])
-    raw = read_bytes(request, MAX_REQUEST_BYTES, "Give its portfolio as a file, with --portfolio.")
+    raw = read_bytes(request, Limit(MAX_REQUEST_BYTES, "Give its portfolio as a file, with --portfolio."))
     fields = parse_json(as_text(request, raw), str(request))
     if fit is None:
         raise InputError("This hedge is sized on a fit's scenarios. Name the fit with --fit FIT.nc.")
     book = take_portfolio(fields, portfolio, str(request))
     result = load_fit(fit)
-    notices = add_from_files(fields, result, curve, experience)
+    files = BookFiles(curve, experience or (), sheet, currency, curve_sheet, rename or (), decimal)
+    notices = add_from_files(fields, result, files)
     options = from_json(hedging.HedgeOptions, fields, str(request))
-    sized = hedging.hedge(result, book, options, sheet=sheet)
+    sized = hedging.hedge(result, book, options, **files.reading)
     sized.notices += notices
-    chosen = style or ("csv" if style_of(None, out) == "csv" else "json")
+    chosen = style or (ending if (ending := style_of(None, out)) in ("csv", "xlsx") else "json")
     emit(hedge_table(sized), lambda: describe_hedge(sized), chosen, out)

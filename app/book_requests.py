@@ -2,11 +2,29 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..hedging import fit_basis_risk, read_curve
 from ..inference import Fit
 from ..mortality import InputError, read_mortality
+from ..mortality.sheets.renames import parse_renames
+
+
+class BookFiles(NamedTuple):
+    """The files beside the portfolio, and what the user says about reading them all."""
+
+    curve: Path | None
+    experience: Sequence[Path]
+    sheet: str | None = None
+    currency: str | None = None
+    curve_sheet: str | None = None
+    rename: Sequence[str] = ()
+    decimal: str | None = None
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The keywords with which the portfolio is read."""
+        return {"sheet": self.sheet, "rename": parse_renames(self.rename), "decimal": self.decimal}
 
 
 def take_portfolio(fields: dict[str, Any], file: Path | None, name: str) -> Path | list[dict[str, Any]]:
@@ -19,17 +37,21 @@ def take_portfolio(fields: dict[str, Any], file: Path | None, name: str) -> Path
     return file or rows
 
 
-def add_from_files(
-    fields: dict[str, Any], fit: Fit, curve: Path | None, experience: Sequence[Path] | None
-) -> list[str]:
+def add_from_files(fields: dict[str, Any], fit: Fit, files: BookFiles) -> list[str]:
     """Put the curve and the fitted basis risk among a request's `fields`, and return the notices about them."""
+    curve, experience, renames = files.curve, files.experience, parse_renames(files.rename)
+    if not curve and (files.currency or files.curve_sheet):
+        raise InputError("--currency and --curve-sheet choose within a curve's file. Give one with --curve.")
     for flag, path, field in (("--curve", curve, "curve"), ("--experience", experience, "basis_risk")):
         if path and fields.get(field) is not None:
             raise InputError(f"{flag} gives the {field.replace('_', ' ')}, which is given already. Keep one of them.")
     notices: list[str] = []
     if curve:
-        fields["curve"], notices = read_curve(curve)
+        fields["curve"], notices = read_curve(
+            curve, currency=files.currency, sheet=files.curve_sheet, rename=renames, decimal=files.decimal
+        )
     if experience:
-        fields["basis_risk"], more = fit_basis_risk(read_mortality(*experience), fit)
+        data = read_mortality(*experience, rename=renames, decimal=files.decimal)
+        fields["basis_risk"], more = fit_basis_risk(data, fit)
         notices += more
     return notices

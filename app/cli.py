@@ -12,15 +12,20 @@ from . import actuarial_commands, fitting_commands, service_commands
 from .flags import (
     DEFAULT_HOME,
     Deaths,
+    Decimal,
     Exposures,
     Files,
     FitFile,
     Format,
     JumpOff,
     Out,
+    Population,
+    PopulationDate,
     Probabilities,
     Rates,
+    Rename,
     Sex,
+    Sheets,
     WithNoise,
     option,
     read_data,
@@ -50,12 +55,18 @@ def data(
     exposures: Exposures = None,
     rates: Rates = None,
     probabilities: Probabilities = None,
+    population: Population = None,
+    population_date: PopulationDate = None,
+    sheet: Sheets = None,
+    rename: Rename = None,
+    decimal: Decimal = None,
     sex: Sex = None,
+    year: Annotated[int | None, option("Y", "The calendar year of a table that names none.")] = None,
     style: Format = None,
     out: Out = None,
 ) -> None:
-    """Show what was read from data files."""
-    mortality = read_data(locals())
+    """Show what was read from data files, and what looks wrong."""
+    mortality = read_data(locals(), year)
     from .summaries import describe_data
     from .tables import data_table
     from .terminal import emit

@@ -32,6 +32,11 @@ def fit(
     exposures: f.Exposures = None,
     rates: f.Rates = None,
     probabilities: f.Probabilities = None,
+    population: f.Population = None,
+    population_date: f.PopulationDate = None,
+    sheet: f.Sheets = None,
+    rename: f.Rename = None,
+    decimal: f.Decimal = None,
     sex: f.Sex = None,
 ) -> None:
     """Fit and weigh the models and their windows, and write a fit file."""
@@ -82,6 +87,11 @@ def backtest(
     exposures: f.Exposures = None,
     rates: f.Rates = None,
     probabilities: f.Probabilities = None,
+    population: f.Population = None,
+    population_date: f.PopulationDate = None,
+    sheet: f.Sheets = None,
+    rename: f.Rename = None,
+    decimal: f.Decimal = None,
     sex: f.Sex = None,
     style: f.Format = None,
     out: f.Out = None,

@@ -13,25 +13,31 @@ if TYPE_CHECKING:
     import xarray as xr
 
 DEFAULT_HOME = Path("longcast-home")
-SOURCES = ("deaths", "exposures", "rates", "probabilities")
+SOURCES = ("deaths", "exposures", "rates", "probabilities", "population")
 
 
 class Style(StrEnum):
     table = "table"
     csv = "csv"
     json = "json"
+    xlsx = "xlsx"
 
 
 def option(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, show_default=False)
 
 
-Files = Annotated[list[Path] | None, typer.Argument(metavar="FILE...", help="HMD 1x1 files or long CSV.")]
+Files = Annotated[list[Path] | None, typer.Argument(metavar="FILE...", help="HMD, CSV, Excel, Parquet or XTbML.")]
 FitFile = Annotated[Path, typer.Argument(metavar="FIT.nc", help="A file written by `longcast fit`.")]
 Deaths = Annotated[Path | None, option("FILE", "A file of deaths that does not say so.")]
 Exposures = Annotated[Path | None, option("FILE", "Likewise, of central exposures.")]
 Rates = Annotated[Path | None, option("FILE", "Likewise, of central death rates m.")]
 Probabilities = Annotated[Path | None, option("FILE", "Likewise, of death probabilities q.")]
+Population = Annotated[Path | None, option("FILE", "Likewise, of head counts, which become exposures.")]
+PopulationDate = Annotated[str | None, option("1-january|mid-year|31-december", "When the heads were counted.")]
+Sheets = Annotated[list[str] | None, option("NAME", "A sheet to read. May be repeated. Default: all that are plain.")]
+Rename = Annotated[list[str] | None, option("THEIRS=OURS", "What a column, code, sheet or file is. May be repeated.")]
+Decimal = Annotated[str | None, option("point|comma", "The decimal mark, for a file in which 1,234 could be either.")]
 Sex = Annotated[str | None, option("male|female|total", "Use this sex only, or name it for a file that has none.")]
 Format = Annotated[Style | None, typer.Option("--format", help="Default: by the ending of --out, else table.")]
 Out = Annotated[Path | None, option("FILE", "Write here instead of to standard output.")]
@@ -60,12 +66,12 @@ Scheduler = Annotated[str | None, option("ADDRESS", "A Dask cluster to fit on, w
 
 def read_data(flags: dict[str, Any], year: int | None = None) -> xr.Dataset:
     """`year` is that of a file that names none."""
-    from ..mortality.reading import read_files
+    from ..mortality import read_mortality
     from .terminal import check_destination
 
     files, named = flags["files"] or [], {name: flags[name] for name in SOURCES}
     check_destination(flags["out"], [*files, *named.values()])
-    return read_files(files, list(named.values()), flags["sex"], year)
+    return read_mortality(*files, **named, year=year, sheets=flags["sheet"] or (), **_about_files(flags))
 
 
 def read_peers(flags: dict[str, Any]) -> list[xr.Dataset]:
@@ -75,4 +81,12 @@ def read_peers(flags: dict[str, Any]) -> list[xr.Dataset]:
     given = flags["peer"] or []
     peers = [[Path(each)] if os.path.isfile(each) else list(map(Path, each.split(","))) for each in given]  # noqa: PTH113
     check_destination(flags["out"], [path for files in peers for path in files])
-    return [read_mortality(*files, sex=flags["sex"]) for files in peers]
+    return [read_mortality(*files, **_about_files(flags)) for files in peers]
+
+
+def _about_files(flags: dict[str, Any]) -> dict[str, Any]:
+    from ..mortality.sheets.renames import parse_renames
+
+    return {name: flags[name] for name in ("sex", "population_date", "decimal")} | {
+        "rename": parse_renames(flags["rename"])
+    }

@@ -38,4 +38,6 @@ def _batches(rates: xr.DataArray) -> Iterator[pa.Table]:
         part = rates[start : start + size]
         places = np.indices(part.shape, np.int32).reshape(part.ndim, -1)
         labels = {str(dim): pa.array(part[dim].values).take(at) for dim, at in zip(part.dims, places, strict=True)}
+        if "last_age" in part.coords:
+            labels["last_age"] = pa.array(part.last_age.values).take(places[part.get_axis_num("age")])
         yield pa.table(labels | {"rate": part.values.ravel()})

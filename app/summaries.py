@@ -7,6 +7,7 @@ import xarray as xr
 from ..inference import Fit, LifeTableOptions
 from ..inference.fit_file import is_ensemble
 from ..models.structures import MEMBERS, STRUCTURES
+from ..mortality.bands import format_groups, groups_in, is_banded
 from ..mortality.labels import counted, format_runs
 from .tables import Table
 
@@ -36,7 +37,7 @@ def describe_data(data: xr.Dataset) -> str:
         "Population": "".join(filter(str.isprintable, data.attrs.get("population", "not named"))),
         "Holds": ", ".join(held) or "nothing",
         "Sexes": ", ".join(data.sex.values),
-        "Ages": format_runs(data.age.values) + "+" * ("open_age" in data.attrs),
+        "Ages": format_groups(groups_in(data), 6) + f" ({data.sizes['age']} bands)" * is_banded(data),
         "Years": format_runs(data.year.values),
     }
     values = data[held[-1] if held else "rate"]
@@ -52,8 +53,8 @@ def describe_data(data: xr.Dataset) -> str:
 def describe_fit(fit: Fit) -> str:
     options, data = fit.options, fit.data
     lines = [
-        f"{_MODELS[options.model]}: {' and '.join(data.sex.values)}, ages {format_runs(data.age.values)}, years "
-        f"{format_runs(data.year.values)}. Excluded years: {format_runs(options.exclude_years or ())}."
+        f"{_MODELS[options.model]}: {' and '.join(data.sex.values)}, ages {format_groups(groups_in(data))}, "
+        f"years {format_runs(data.year.values)}. Excluded years: {format_runs(options.exclude_years or ())}."
     ]
     windows = fit.weights.window.values
     weighting = f"s of {format_runs(windows)} years, {options.weighting} weighting"

@@ -13,6 +13,7 @@ from ..inference import Fit, ForecastOptions, LifeTableOptions, forecast, life_t
 from ..inference.fit_file import greatest_weight, is_ensemble
 from ..mortality import InputError
 from ..mortality.labels import format_runs, sex_named
+from .exports import as_csv, as_workbook
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,16 @@ class Table:
     whole: bool = False
 
     def csv(self) -> str:
-        """Numbers keep every digit. A CSV has no room for notices, so those that qualify every row are columns."""
+        """A CSV has no room for notices, so those that qualify every row are columns."""
         rows = self.rows
         if self.about.get("excluded_years") is not None:
             excluded = format_runs(self.about["excluded_years"]).replace(",", "")
             rows = rows.assign(excluded_years=excluded, converged="yes" if self.about["converged"] else "no")
-        return rows.to_csv(index=False, lineterminator="\n")
+        return as_csv(rows)
+
+    def xlsx(self) -> bytes:
+        about = {name: part for name, part in self.about.items() if name != "cash_flows"}  # those are the rows
+        return as_workbook(self.rows, about, self.notices)
 
     def json(self) -> str:
         if self.whole:
@@ -43,7 +48,10 @@ class Table:
 
 def data_table(data: xr.Dataset) -> Table:
     about = {"population": data.attrs.get("population"), "open_age": data.attrs.get("open_age")}
-    return Table(_rows(data[["deaths", "exposure", "rate"]], "sex", "age", "year"), about, data.attrs["notices"])
+    rows = _rows(data[["deaths", "exposure", "rate"]], "sex", "age", "year")
+    if "last_age" in rows:
+        rows["last_age"] = rows.last_age.astype("Int64").mask(rows.age == data.attrs.get("open_age"))
+    return Table(rows, about, data.attrs["notices"])
 
 
 def weights_table(fit: Fit) -> Table:
@@ -138,7 +146,11 @@ def _records(rows: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def _rows(columns: xr.Dataset, *dims: str) -> pd.DataFrame:
-    return columns.to_dataframe(dims).reset_index()
+    """A band is two numbers, `age` and `last_age`, since a spreadsheet would make a date of `1-4`."""
+    rows = columns.to_dataframe(dims).reset_index()
+    if "last_age" in rows:
+        rows.insert(list(rows).index("age") + 1, "last_age", rows.pop("last_age"))
+    return rows
 
 
 def _of_fit(fit: Fit, rows: pd.DataFrame) -> Table:

@@ -41,15 +41,20 @@ def style_of(style: str | None, out: Path | None) -> str:
 
 
 def emit(table: Table, text: Callable[[], str], style: str | None, out: Path | None) -> None:
-    """Write a table as CSV or JSON, or else as `text`."""
-    content = {"csv": table.csv, "json": table.json}.get(style_of(style, out), text)()
-    notify(table.notices)
+    """Write a table as CSV, JSON or a workbook, or else as `text`."""
+    style = style_of(style, out)
     if out is None:
+        if style == "xlsx":
+            raise InputError("A workbook cannot go to standard output. Name its file with --out.")
+        content = {"csv": table.csv, "json": table.json}.get(style, text)()
+        notify(table.notices)
         sys.stdout.write(content)
         sys.stdout.flush()
         return
+    raw = table.xlsx() if style == "xlsx" else {"csv": table.csv, "json": table.json}.get(style, text)().encode()
+    notify(table.notices)
     with replacing(out) as file:
-        file.write(content.encode())
+        file.write(raw)
 
 
 @contextmanager

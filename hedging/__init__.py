@@ -1,7 +1,7 @@
 """From mortality scenarios and a book of contracts to its value, its capital and its hedge."""
 
 from .basis import BasisRisk
-from .discounting import read_curve
+from .curve_files import read_curve
 from .experience import fit_basis_risk
 from .options import HedgeOptions, ValuationOptions
 from .static_hedge import Hedge, hedge

@@ -5,9 +5,11 @@ import xarray as xr
 
 from ..inference import Fit
 from ..mortality import InputError
+from ..mortality.bands import is_banded
 from ..mortality.grid import DIMS
 from ..mortality.labels import counted, format_runs
 from ..mortality.life_table import death_probability
+from ..mortality.ungrouping import by_single_age, usable_bands
 from .basis import BasisRisk, age_weight, is_positive
 
 MIN_YEARS = 3
@@ -26,6 +28,9 @@ def fit_basis_risk(
     rate = national.data.rate.where(national.data.used) if isinstance(national, Fit) else national.rate
     if "deaths" not in experience or "exposure" not in experience or not (experience.exposure > 0).any():
         raise InputError("The portfolio's experience needs deaths and exposures by age and year. Rates are not enough.")
+    if is_banded(experience):
+        raise InputError("The portfolio's experience is by age band. Give it by single year of age, however thin.")
+    rate = by_single_age(usable_bands(rate))
     deaths, exposure = (experience[name].transpose(*DIMS) for name in ("deaths", "exposure"))
     q = death_probability(rate.reindex_like(deaths).transpose(*DIMS).values)
     is_given = (exposure > 0).values

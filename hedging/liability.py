@@ -18,7 +18,7 @@ from .discounting import last_forward
 from .exposure import exposure_of
 from .options import BookOptions
 from .portfolio import Cover, read_portfolio
-from .portfolio_table import PortfolioSource
+from .portfolio_table import PortfolioSource, Reading
 from .run_off import RunOff
 
 Years = Iterator[tuple[np.ndarray, np.ndarray]]
@@ -40,14 +40,14 @@ class Answer(BaseModel):
 
 class Liability:
     def __init__(
-        self, source: Fit | xr.DataArray, portfolio: PortfolioSource, options: BookOptions, sheet: str | None
+        self, source: Fit | xr.DataArray, portfolio: PortfolioSource, options: BookOptions, reading: Reading
     ) -> None:
         if not isinstance(source, Fit | xr.DataArray):
             raise InputError("A book is valued on a fit, or on scenarios of death rates. Fit the data first.")
         self._source, self._options = source, options
         self.outlook = outlook = Outlook(source, options)
         self.date = options.date or datetime.date(outlook.next_year, 1, 1)
-        members = read_portfolio(portfolio, Cover(outlook.sexes, outlook.youngest, self.date), sheet)
+        members = read_portfolio(portfolio, Cover(outlook.sexes, outlook.youngest, self.date), reading)
         outlook.notify(*members.notices)
         self.book = lay_out(members, options._spot_rates)
         self.exposure = exposure_of(self.book)

@@ -8,19 +8,30 @@ from typing import NamedTuple
 import numpy as np
 
 from ..mortality.closure import OLDEST_AGE
-from ..mortality.fields import Fields
-from ..mortality.headings import plain_name
 from ..mortality.labels import SEXES, counted, sex_named
+from ..mortality.sheets.fields import Fields
+from ..mortality.sheets.headings import plain_name
 from .ages import exact_age
 from .contracts import ANNUITY, CONTRACTS, FREQUENCIES, TOLERANCE
-from .portfolio_table import PortfolioSource, portfolio_fields
+from .portfolio_table import PortfolioSource, Reading, portfolio_fields
 
 MAX_AMOUNT = 1e15
 MAX_GUARANTEE = 40  # years; more is likelier to be months
 
-_CONTRACTS = {plain_name(name): code for code, name in enumerate(CONTRACTS)} | {"pension": ANNUITY}
-_TIMINGS = {"due": 0, "advance": 0, "inadvance": 0, "arrears": 1, "inarrears": 1}
-_FREQUENCIES = {plain_name(name): count for name, count in FREQUENCIES.items()} | {"annual": 1, "annually": 1}
+_CONTRACTS = {plain_name(name): code for code, name in enumerate(CONTRACTS)}
+_CONTRACTS |= dict.fromkeys(("pension", "lijfrente", "pensioen", "rente", "leibrente", "renteviagere"), ANNUITY)
+_TIMINGS = dict.fromkeys(("due", "advance", "inadvance", "prenumerando", "vorschussig", "aechoir", "termeaechoir"), 0)
+_TIMINGS |= dict.fromkeys(("arrears", "inarrears", "postnumerando", "nachschussig", "echu", "termeechu"), 1)
+_FREQUENCIES = {plain_name(name): count for name, count in FREQUENCIES.items()} | {
+    name: count
+    for count, names in (
+        (1, "annual annually jaarlijks jahrlich annuel annuelle"),
+        (2, "halfjaarlijks halbjahrlich semestriel semestrielle"),
+        (4, "perkwartaal vierteljahrlich trimestriel trimestrielle"),
+        (12, "maandelijks monatlich mensuel mensuelle"),
+    )
+    for name in names.split()
+}
 
 
 class Cover(NamedTuple):
@@ -47,9 +58,9 @@ class Portfolio:
     notices: list[str]
 
 
-def read_portfolio(source: PortfolioSource, cover: Cover, sheet: str | None = None) -> Portfolio:
+def read_portfolio(source: PortfolioSource, cover: Cover, reading: Reading | None = None) -> Portfolio:
     """Read a file, a data frame or a list of rows. Every bad row is reported in one error."""
-    fields = portfolio_fields(source, sheet, "total" in cover.sexes)
+    fields = portfolio_fields(source, reading or Reading(), "total" in cover.sexes)
     everyone = np.ones(len(fields.cells.rows), bool)
     born, spouse_born = fields.dates("birth_date", "spouse_birth_date")
     sex, age = _sex(fields, "sex", cover, everyone), _age(fields, "", born, cover, everyone)
@@ -79,6 +90,8 @@ def read_portfolio(source: PortfolioSource, cover: Cover, sheet: str | None = No
 def _sex(fields: Fields, field: str, cover: Cover, is_needed: np.ndarray) -> np.ndarray:
     named = fields.choices(field, lambda text: SEXES.index(sex) if (sex := sex_named(text)) else None, "male or female")
     fields.refuse(field, is_needed & (named < 0), "is not a sex. Write male or female")
+    is_h, is_m = (fields.is_written(field, letter) for letter in "hm")
+    fields.refuse(field, is_m & is_h.any(), "may mean a woman, beside H for a man. Say which, as in --rename M=female")
     sex = np.array([*(cover.sexes.index(name) if name in cover.sexes else -1 for name in SEXES), -1])[named]
     fields.refuse(field, is_needed & (sex < 0), f"has no death rates: they are for {' and '.join(cover.sexes)} only")
     return sex

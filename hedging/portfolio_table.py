@@ -2,17 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from os import PathLike
-from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
+import xarray as xr
 
 from ..mortality import InputError
-from ..mortality.cells import Cells, frame_cells, read_cells
-from ..mortality.fields import Fields
-from ..mortality.headings import field_named, plain_name
+from ..mortality.sheets.cells import Cells
+from ..mortality.sheets.fields import Fields
+from ..mortality.sheets.headings import Names, plain_name
+from ..mortality.sheets.numerals import mark_named
+from ..mortality.sheets.renames import Renames
+from ..mortality.sheets.sources import one_table, pages_of
+from ..mortality.sheets.text import Limit
 
-PortfolioSource: TypeAlias = str | PathLike[str] | pd.DataFrame | Sequence[Mapping[str, Any]]
+PortfolioSource: TypeAlias = str | PathLike[str] | pd.DataFrame | xr.Dataset | Sequence[Mapping[str, Any]]
+
+LIMIT = Limit(500_000_000, "Split it, or group its rows.")
 
 _NAMES = {
     "sex": ("gender",),
@@ -33,7 +39,28 @@ _NAMES = {
     "spouse_age": ("partnerage",),
     "spouse_birth_date": ("spousedateofbirth", "spousedob", "partnerdob"),
 }
+_OTHER_NAMES = {
+    "sex": "geslacht geschlecht sexe genre",
+    "age": "leeftijd alter",
+    "birth_date": "geboortedatum geburtsdatum datedenaissance datenaissance",
+    "amount": "bedrag jaarbedrag pensioen ouderdomspensioen uitkering jaaruitkering betrag jahresbetrag rente "
+    "jahresrente montant montantannuel renteannuelle pensionannuelle",
+    "lives": "aantal anzahl nombre effectif",
+    "contract": "vertragsart contrat typedecontrat produit produkt",
+    "timing": "betaalmoment falligkeit",
+    "frequency": "frequentie betaalfrequentie zahlweise zahlungsweise frequence periodicite fractionnement",
+    "deferral": "uitstel uitstelduur aufschub aufschubzeit differe",
+    "start_age": "pensioenleeftijd ingangsleeftijd rentenalter renteneintrittsalter agederetraite agededepart",
+    "term": "looptijd laufzeit duree",
+    "escalation": "indexatie dynamik rentendynamik revalorisation",
+    "guarantee": "garantieperiode garantiezeit rentengarantiezeit annuitesgaranties",
+    "reversion": "overgangspercentage hinterbliebenenanteil tauxdereversion",
+    "spouse_sex": "geslachtpartner partnergeslacht geschlechtpartner sexeconjoint sexeduconjoint",
+    "spouse_age": "leeftijdpartner partnerleeftijd alterpartner partneralter ageconjoint ageduconjoint",
+    "spouse_birth_date": "geboortedatumpartner geburtsdatumpartner datedenaissanceconjoint datedenaissanceduconjoint",
+}
 _WORDS = ("sex", "birth_date", "contract", "timing", "frequency", "spouse_sex", "spouse_birth_date")
+_TOTALS = ("total", "grandtotal", "totaal", "gesamt", "insgesamt")
 _HINTS = {
     "escalat|indexat|increase": "escalation",
     "defer": "deferral",
@@ -43,24 +70,36 @@ _HINTS = {
     "freq": "frequency",
     "timing|arrears": "timing",
     r"\bterm\b": "term",
-    "date of death|deceased": "a member's death, remove the rows of the dead",
+    "partnerpensioen|nabestaande|witwe|hinterblieben": "reversion",
+    "pensioendatum|ingangsdatum|rentenbeginn|retraite": "start_age",
+    "indexer|dynami|revalor|rentenanpassung": "escalation",
+    "date of death|deceased|overlijden|sterbedatum|date de deces": "a member's death, remove the rows of the dead",
 }
 
 
-def portfolio_fields(source: PortfolioSource, sheet: str | None, total_is_a_sex: bool) -> Fields:
-    cells = _cells(source, sheet)
-    found = [field_named(name, _NAMES) for name in cells.header]
-    if not _is_header(cells.header):
+class Reading(NamedTuple):
+    """What the user says about a portfolio's file, as for `read_mortality`."""
+
+    sheet: str | None = None
+    rename: Mapping[str, str] | None = None
+    decimal: str | None = None
+
+
+def portfolio_fields(source: PortfolioSource, reading: Reading, total_is_a_sex: bool) -> Fields:
+    names = Names(_NAMES, _OTHER_NAMES, _is_whole, Renames(reading.rename))
+    cells = _cells(source, names, reading.sheet)
+    found = names.fields(cells.header)
+    if not _is_whole(set(found)):
         lacking = [field for field in ("sex", "amount") if field not in found]
         lacking += ["age or birth_date"] * (not {"age", "birth_date"} & set(found))
         raise InputError(
             f"{cells.name} has no column for {' or for '.join(lacking)}: its columns are "
-            f"{', '.join(repr(name[:40]) for name in cells.header[:20])}. Rename or add it."
+            f"{', '.join(repr(name[:40]) for name in cells.header[:20])}. Add it, or name it with --rename."
         )
 
     def is_total(texts: list[str]) -> bool:
         label = next(filter(None, texts))
-        is_labelled = plain_name(label).startswith(("total", "grandtotal")) or plain_name(label) == "sum"
+        is_labelled = plain_name(label).startswith(_TOTALS) or plain_name(label) in ("sum", "summe", "som")
         has_age = any(text for text, field in zip(texts, found, strict=True) if field in ("age", "birth_date"))
         has_sex = texts[found.index("sex")] not in ("", label) or (total_is_a_sex and has_age)
         return is_labelled and not has_sex
@@ -68,28 +107,26 @@ def portfolio_fields(source: PortfolioSource, sheet: str | None, total_is_a_sex:
     cells.set_notes_aside(is_total)
     if not len(cells.rows):
         raise InputError(f"{cells.name} has a header but no members. Give one row for each member or model point.")
-    return Fields(cells, _NAMES, [name for name in _NAMES if name not in _WORDS], _HINTS)
+    return Fields(cells, names, [name for name in _NAMES if name not in _WORDS], _HINTS, mark_named(reading.decimal))
 
 
-def _cells(source: PortfolioSource, sheet: str | None) -> Cells:
-    if isinstance(source, Mapping):
+def _cells(source: PortfolioSource, names: Names, sheet: str | None) -> Cells:
+    if isinstance(source, Mapping) and not isinstance(source, xr.Dataset):
         raise InputError("The portfolio is a single mapping. Give a list of rows, a data frame or a file.")
-    if not isinstance(source, str | PathLike):
-        if sheet is not None:
-            raise InputError("The portfolio is not a workbook, so it has no sheets. Drop --sheet.")
-        return frame_cells(
-            "The portfolio", source if isinstance(source, pd.DataFrame) else pd.DataFrame(source, dtype=object)
-        )
-    cells = read_cells(Path(source), _is_header, sheet) or read_cells(Path(source), _is_nearly_header, sheet)
+    is_rows = not isinstance(source, str | PathLike | pd.DataFrame | xr.Dataset)
+    pages = pages_of(pd.DataFrame(source, dtype=object) if is_rows else source, LIMIT, "The portfolio")  # type: ignore[arg-type]
+
+    def is_nearly_header(header: Sequence[str]) -> bool:
+        return not isinstance(source, str | PathLike) or len(set(names.fields(header)) - {None}) > 1
+
+    cells = one_table(pages, names.is_header, sheet) or one_table(pages, is_nearly_header, sheet)
     if cells is None:
-        raise InputError(f"{source} has no header with the columns sex, age (or birth_date) and amount. Add one.")
+        raise InputError(
+            f"{source} has no header with the columns sex, age (or birth_date) and amount. Add one, or name its "
+            "columns with --rename."
+        )
     return cells
 
 
-def _is_header(names: Sequence[str]) -> bool:
-    found = {field_named(name, _NAMES) for name in names}
-    return {"sex", "amount"} <= found and bool({"age", "birth_date"} & found)
-
-
-def _is_nearly_header(names: Sequence[str]) -> bool:
-    return len({field_named(name, _NAMES) for name in names} - {None}) > 1
+def _is_whole(fields: set[str | None]) -> bool:
+    return {"sex", "amount"} <= fields and bool({"age", "birth_date"} & fields)

@@ -1,5 +1,6 @@
 """The static hedges of chapter 3 of the thesis: mean-variance and mean-CVaR, nominal and robust."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from .liability import Answer, Liability
 from .objective import Preference
 from .optimiser import Status, objective_value, optimise
 from .options import HedgeOptions
-from .portfolio_table import PortfolioSource
+from .portfolio_table import PortfolioSource, Reading
 from .risk import Distribution, distribution, tail_notices
 
 _CERTAIN = 1e-11  # an amount whose standard deviation is below this share of its size has no risk
@@ -61,14 +62,20 @@ class Sample(NamedTuple):
 
 
 def hedge(
-    source: Fit | xr.DataArray, portfolio: PortfolioSource, options: HedgeOptions, *, sheet: str | None = None
+    source: Fit | xr.DataArray,
+    portfolio: PortfolioSource,
+    options: HedgeOptions,
+    *,
+    sheet: str | None = None,
+    rename: Mapping[str, str] | None = None,
+    decimal: str | None = None,
 ) -> Hedge:
     """Size a hedge for a portfolio, which is given as to `value`. docs/hedging.md states the method.
 
     A fit gives `options.scenarios` scenarios to size the hedge on, and as many others, up to 20,000, to measure it
     on. Of given scenarios m[scenario, sex, age, year], the even-numbered ones size it and the others measure it.
     """
-    liability = Liability(source, portfolio, options, sheet)
+    liability = Liability(source, portfolio, options, Reading(sheet, rename, decimal))
     include(liability, options.instruments)
     radius = options.radius if options.radius is not None else _radius(source, liability, options)
     sizing = Sample(*present_values(liability, options.instruments, options._spot_rates))

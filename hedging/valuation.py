@@ -1,6 +1,7 @@
 """The distribution of a book's present value."""
 
 import datetime
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from .capital import Capital, capital
 from .finite_lives import FiniteLives, Luck
 from .liability import Answer, Liability, Years
 from .options import ValuationOptions
-from .portfolio_table import PortfolioSource
+from .portfolio_table import PortfolioSource, Reading
 from .risk import Distribution, distribution, tail_notices
 
 
@@ -56,16 +57,23 @@ class _Part(NamedTuple):
 
 
 def value(
-    source: Fit | xr.DataArray, portfolio: PortfolioSource, options: ValuationOptions, *, sheet: str | None = None
+    source: Fit | xr.DataArray,
+    portfolio: PortfolioSource,
+    options: ValuationOptions,
+    *,
+    sheet: str | None = None,
+    rename: Mapping[str, str] | None = None,
+    decimal: str | None = None,
 ) -> Valuation:
     """Value a portfolio on the scenarios of a fit, or on given central death rates m[scenario, sex, age, year].
 
-    `portfolio` is a CSV or Excel file (with the `sheet` to read, if several would do), a data frame or a list of rows.
+    `portfolio` is a file (with the `sheet` to read, if several would do), a data frame or a list of rows. `rename` and
+    `decimal` are as for `read_mortality`.
     docs/valuation.md gives its columns and the conventions.
     """
     if options.solvency and not isinstance(source, Fit):
         raise InputError("Solvency capital re-estimates the trend, so it needs a fit and not just its scenarios.")
-    liability = Liability(source, portfolio, options, sheet)
+    liability = Liability(source, portfolio, options, Reading(sheet, rename, decimal))
     if options.solvency and liability.date < datetime.date(liability.outlook.next_year - 1, 12, 31):
         raise InputError(
             f"A one-year VaR at {liability.date} would look ahead to rates that the fit has already seen. Choose a "

@@ -9,7 +9,7 @@ import xarray as xr
 from .convergence import diagnostics_row
 from .fit_file import Fit, one_window
 from .plan import Plan
-from .provenance import data_hash, provenance
+from .provenance import provenance
 from .window_fits import FinalFit
 
 
@@ -46,7 +46,7 @@ class FitBuilder:
             coords={"window": self._windows, "chain": np.arange(chains), "draw": np.arange(draws), **coords},
         )
         leading = int(weights.weight.mean(("sex", "age", "horizon")).idxmax())
-        attrs = provenance(plan.options, data_hash(plan.observed), plan.notices, self._population)
+        attrs = provenance(plan.options, [plan.observed], plan.notices, self._population)
         groups = {
             "posterior": one_window(windows, leading).assign_attrs(attrs, window=leading),
             "observed_data": plan.observed,

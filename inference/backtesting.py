@@ -7,7 +7,9 @@ import numpy as np
 import xarray as xr
 
 from ..mortality import InputError
+from ..mortality.bands import age_span, check_edges, groups_in, is_banded
 from ..mortality.labels import format_runs
+from ..mortality.ungrouping import ungrouping_of
 from .accuracy import CELL_MEASURES, LIFE_MEASURES, cell_scores, first_life_age, life_errors
 from .ensemble.peers import check_peers
 from .ensemble.projection import FEW_DEATHS
@@ -96,7 +98,7 @@ def backtest(
         "data_hash": plan.data_hash,
         "notices": notices,
     }
-    attrs["life_age"] = first_life_age(plan.outcomes.age.values)
+    attrs["life_age"] = first_life_age(_single_ages(plan.outcomes))
     return xr.concat(models, "model").assign(converged=converged).assign_attrs(attrs)
 
 
@@ -110,7 +112,9 @@ def plan_backtest(data: xr.Dataset, options: BacktestOptions, peers: Sequence[xr
         notices.append(f"Excluded years, which are neither fitted nor scored: {format_runs(excluded)}.")
     ages = options.score_ages or chosen["ages"]
     if not chosen["ages"][0] <= ages[0] < ages[1] <= chosen["ages"][1]:
-        raise InputError(f"--score-ages must be two or more of the ages fitted, {format_runs(observed.age.values)}.")
+        raise InputError(f"--score-ages must be two or more of the ages fitted, {format_runs(_single_ages(observed))}.")
+    if is_banded(observed):
+        check_edges("--score-ages", ages, groups_in(observed))
     outcomes = observed.rate.where(~observed.year.isin(excluded)).sel(age=slice(*ages))
     seen = outcomes.year.values[(outcomes > 0).any(("sex", "age")).values]
     origins, horizons = _schedule(int(outcomes.year[0]), seen, options, notices)
@@ -175,6 +179,11 @@ def _sparse(observed: xr.Dataset, origins: tuple[int, ...], notices: list[str]) 
     return is_sparse
 
 
+def _single_ages(data: xr.Dataset | xr.DataArray) -> np.ndarray:
+    youngest, oldest = age_span(data)
+    return np.arange(youngest, oldest + 1)
+
+
 def _known(data: xr.Dataset, origin: int) -> xr.Dataset:
     """The data as it stood at the origin, so that no step can see a later year."""
     known = data.sel(year=data.year <= origin)
@@ -197,14 +206,16 @@ def _score(result: Fit, plan: BacktestPlan) -> xr.Dataset:
     if result.data.sex.values.tolist() != sexes.tolist():
         raise InputError(f"The data up to {origin} lacks a sex. Use --sex, or later --origins.")
     is_scored = np.tile(result.data.age.isin(ages).values, len(sexes))
-    future = Future(result, "fitted", horizons[-1], with_noise=True)
+    future, ungroup = Future(result, "fitted", horizons[-1], with_noise=True), ungrouping_of(outcomes)
     cells = np.full((len(CELL_MEASURES), len(horizons), len(sexes), len(ages)), np.nan)
     lives = np.full((len(LIFE_MEASURES), len(horizons), len(sexes)), np.nan)
     for index, horizon in enumerate(horizons):
         if ((rate := outcomes.values[..., index]) > 0).any():
             scores, median = cell_scores(future.normals(horizon).of_cells(is_scored), rate.ravel(), options.interval)
             cells[:, index] = np.where(plan.is_sparse.sel(origin=origin), np.nan, scores.reshape(-1, *rate.shape))
-            lives[:, index] = life_errors(median.reshape(rate.shape), rate, ages, options.rate)
+            both = np.stack([median.reshape(rate.shape), rate], axis=-1)
+            both = both if ungroup is None else ungroup(both)
+            lives[:, index] = life_errors(both[..., 0], both[..., 1], _single_ages(outcomes), options.rate)
     measures = {name: (("horizon", "sex", "age"), each) for name, each in zip(CELL_MEASURES, cells, strict=True)}
     by_sex = {name: (("horizon", "sex"), each) for name, each in zip(LIFE_MEASURES, lives, strict=True)}
     return xr.Dataset(measures | by_sex, {"origin": origin, "horizon": horizons, "sex": sexes, "age": ages})

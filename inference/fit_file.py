@@ -16,7 +16,7 @@ from .convergence import MAX_R_HAT, MIN_ESS
 from .options import FitOptions
 from .weights import WEIGHT_DIMS, horizon_sensitivity
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MIN_WEIGHT = 0.001  # a window carries weight if it has this much at some sex, age and horizon
 
 _GROUPS = ("posterior", "observed_data", "weights")

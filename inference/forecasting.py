@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from ..mortality import InputError
+from ..mortality.bands import is_banded
 from ..mortality.grid import DIMS
 from ..mortality.labels import counted
 from .blocks import Block, in_blocks
@@ -23,7 +24,7 @@ def forecast(fit: Fit, options: ForecastOptions | None = None) -> xr.Dataset:
 
     The distribution is that of the posterior predictives, mixed by their weights: equation (2.15) of the thesis. Given
     a draw it is normal on the model's scale, so no shocks are simulated and the result needs no seed. The attribute
-    `notices` lists what a reader should know.
+    `notices` lists what a reader should know. A fit to age bands gives the bands' rates, each beside its `last_age`.
     """
     options = options or ForecastOptions()
     future = Future(fit, options.jump_off, options.horizon, options.with_noise)
@@ -46,7 +47,7 @@ def forecast(fit: Fit, options: ForecastOptions | None = None) -> xr.Dataset:
         "mean_rate": (DIMS, np.stack(means, axis=-1).reshape(shape)),
         "rate": (("quantile", *DIMS), np.stack(quantiles, axis=-1).reshape(-1, *shape)),
     }
-    return xr.Dataset(variables, {**coords, "quantile": list(options.quantiles)}, {"notices": notices})
+    return xr.Dataset(variables, {**coords, **_bands(fit), "quantile": list(options.quantiles)}, {"notices": notices})
 
 
 def scenarios(fit: Fit, options: ForecastOptions | None = None, *, count: int = 1000, seed: int = 0) -> xr.DataArray:
@@ -73,7 +74,7 @@ def scenarios(fit: Fit, options: ForecastOptions | None = None, *, count: int = 
     in_blocks(fill, count)
     labels = {"scenario": np.arange(count), **coords}
     attrs = {"notices": fit.notices + future.notices}
-    return xr.DataArray(rates.swapaxes(0, -1), labels, tuple(labels), name="rate", attrs=attrs)
+    return xr.DataArray(rates.swapaxes(0, -1), {**labels, **_bands(fit)}, tuple(labels), name="rate", attrs=attrs)
 
 
 def _mean_rate(normals: Normals) -> tuple[np.ndarray, np.ndarray]:
@@ -87,6 +88,10 @@ def _mean_rate(normals: Normals) -> tuple[np.ndarray, np.ndarray]:
         mean += weight * np.minimum(rate, cap).mean(axis=1)
         uncapped += weight * rate.mean(axis=1)
     return excess * mean, uncapped > 1.01 * mean
+
+
+def _bands(fit: Fit) -> dict[str, tuple[str, np.ndarray]]:
+    return {"last_age": ("age", fit.data.last_age.values)} if is_banded(fit.data) else {}
 
 
 def _coords(fit: Fit, options: ForecastOptions) -> dict[str, np.ndarray]:

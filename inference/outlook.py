@@ -10,10 +10,12 @@ import numpy as np
 import xarray as xr
 
 from ..mortality import InputError
+from ..mortality.bands import is_banded
 from ..mortality.closure import FITTED_AGES, OLDEST_AGE, Closure, close, closure_notice, closure_of, usable_last_age
 from ..mortality.grid import DIMS
 from ..mortality.labels import format_runs
 from ..mortality.life_table import to_probabilities
+from ..mortality.ungrouping import NOTICE, by_single_age, ungrouping_of, usable_bands
 from .blocks import Block, in_blocks
 from .fit_file import Fit
 from .future import Future
@@ -46,14 +48,14 @@ class Outlook:
         self.notices: list[str] = []
         self._ahead: Future | None = None
         if isinstance(source, Fit):
-            rate, self.count = source.data.rate, options.scenarios
-            self._closure = closure_of(rate.where(source.data.used), int(rate.age[-1]))
+            rate, self.count = by_single_age(source.data.rate), options.scenarios
+            self._closure = closure_of(by_single_age(source.data.rate.where(source.data.used)), int(rate.age[-1]))
             self.next_year = int(rate.year[-1]) + 1
             self.last_year = self.next_year + MAX_HORIZON - 1
             self.notices += source.notices
         elif isinstance(source, xr.DataArray):
             self._source = source = _checked_scenarios(source)
-            rate, self.count = source.isel(year=[0]).mean("scenario"), source.sizes["scenario"]
+            rate, self.count = by_single_age(source.isel(year=[0]).mean("scenario")), source.sizes["scenario"]
             self._closure = closure_of(rate, int(rate.age[-1]))
             self.next_year, self.last_year = int(source.year[0]), int(source.year[-1])
         else:
@@ -63,6 +65,8 @@ class Outlook:
             self.next_year, self.last_year = int(rate.year[-1]) + 1, int(rate.year[-1])
             self.notices += source.attrs.get("notices", [])
         self._observed = rate.values
+        self._ungroup = ungrouping_of(source.data if isinstance(source, Fit) else source)
+        self.notices += [NOTICE] * bool(self._ungroup)
         self.sexes = [str(sex) for sex in rate.sex.values]
         self.youngest, self.first_year = int(rate.age[0]), int(rate.year[0])
 
@@ -135,10 +139,20 @@ class Outlook:
         self, youngest: dict[int, int], held_out: bool, revised: bool
     ) -> Callable[[Block], Iterator[np.ndarray]]:
         """For a block, m[sex, age, scenario] in each of those years, from the age given for it or a younger one."""
-        source, given, most = self._source, self._options, max(self._observed.shape[1] - FITTED_AGES, 0)
+        most = max(self._observed.shape[1] - FITTED_AGES, 0)
         skips = {year - self.next_year + 1: min(max(age - self.youngest, 0), most) for year, age in youngest.items()}
         if not skips:
             return lambda block: iter(())
+        if (ungroup := self._ungroup) is None:
+            return self._simulated(skips, held_out, revised)
+        by_band = self._simulated(dict.fromkeys(skips, 0), held_out, revised)
+        return lambda block: map(ungroup, by_band(block))
+
+    def _simulated(
+        self, skips: dict[int, int], held_out: bool, revised: bool
+    ) -> Callable[[Block], Iterator[np.ndarray]]:
+        """The source's own rates at each horizon in `skips`, without that many of its youngest ages."""
+        source, given = self._source, self._options
         if isinstance(source, Fit):
             if self._ahead is None or self._ahead.horizon != max(skips):
                 self._ahead = Future(source, given.jump_off, max(skips), given.with_noise)
@@ -182,11 +196,13 @@ def _checked_data(data: xr.Dataset) -> xr.Dataset:
         raise InputError("The data has no death rates by sex, age and year. Give rates, or deaths with exposures.")
     if (data.rate < 0).any() or data.rate.sel(age=slice(None, 80)).median() > 1:
         raise InputError("These are not central death rates. Look for figures per thousand, or swapped columns.")
-    _in_order(data.rate)
+    if is_banded(_in_order(data.rate)):
+        notices = [*data.attrs.get("notices", []), NOTICE]
+        return xr.Dataset({"rate": by_single_age(usable_bands(data.rate))}, attrs={"notices": notices})
     return data.transpose(*DIMS, ...)
 
 
 def _in_order(rate: xr.DataArray) -> xr.DataArray:
-    if any((np.diff(rate[dim]) != 1).any() for dim in ("age", "year")):
+    if any((np.diff(rate[dim]) != 1).any() for dim in ("age", "year")[is_banded(rate) :]):
         raise InputError("Ages and years must each rise in steps of one. Sort them, and fill any gap.")
     return rate

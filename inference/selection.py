@@ -5,6 +5,7 @@ import xarray as xr
 
 from ..models.observations import MIN_AGES, check_ages, modelled_sexes, rates_of
 from ..mortality import InputError
+from ..mortality.bands import age_span, check_edges, format_groups, groups_in, is_banded
 from ..mortality.grid import DIMS
 from ..mortality.labels import counted, format_runs
 from .draws import CHAINS
@@ -23,7 +24,10 @@ def select(data: xr.Dataset, options: FitOptions, notices: list[str]) -> tuple[x
             if held in data and data[held].notnull().any():
                 raise InputError(f"The data has no {lacking}, so no death rates. Add the file of {lacking}.")
         raise InputError("Every cell of the data is missing. Check the file with `longcast data`.")
-    rate = rate.sel(sex=_sexes(rate, options.sex), age=_ages(rate, options.ages, data.attrs.get("open_age"), notices))
+    ages = (_bands if is_banded(rate) else _ages)(rate, options.ages, data.attrs.get("open_age"), notices)
+    rate = rate.sel(sex=_sexes(rate, options.sex), age=ages)
+    if is_banded(rate) and (rate.age == rate.last_age).all():
+        rate, data = rate.drop_vars("last_age"), data.drop_vars("last_age")
     if options.years is not None:
         _check_within("years", options.years, rate.year.values)
         rate = rate.sel(year=slice(*options.years))
@@ -51,8 +55,8 @@ def select(data: xr.Dataset, options: FitOptions, notices: list[str]) -> tuple[x
 
 def resolved(options: FitOptions, observed: xr.Dataset, excluded: tuple[int, ...]) -> FitOptions:
     """The options with what `select` chose filled in."""
-    sexes, ages, years = (observed[dim].values.tolist() for dim in DIMS)
-    chosen = {"sex": sexes[0] if len(sexes) == 1 else None, "ages": (ages[0], ages[-1]), "years": (years[0], years[-1])}
+    sexes, ages, years = observed.sex.values.tolist(), age_span(observed), observed.year.values.tolist()
+    chosen = {"sex": sexes[0] if len(sexes) == 1 else None, "ages": ages, "years": (years[0], years[-1])}
     pandemic = {"exclude_years": excluded, "excess_fade": options.excess_fade if excluded else None}
     return options.model_copy(update=chosen | pandemic | {"draws": -(-options.draws // CHAINS) * CHAINS})
 
@@ -107,6 +111,24 @@ def _ages(rate: xr.DataArray, span: tuple[int, int] | None, open_age: int | None
             notices.append(f"Of the default ages {format_runs(wanted)}, the data has {format_runs(chosen)}.")
     check_ages(chosen, open_age)
     return chosen
+
+
+def _bands(rate: xr.DataArray, span: tuple[int, int] | None, open_age: int | None, notices: list[str]) -> np.ndarray:
+    """The first age of each band to fit. The models place the last band by the width of the one before it."""
+    groups, (youngest, oldest) = groups_in(rate.assign_attrs(open_age=open_age)), span or DEFAULT_AGES
+    if span is not None:
+        check_edges("--ages", span, groups)
+    chosen = within = [group for group in groups if youngest <= group.first and group.last <= oldest]
+    while len(chosen) > 1 and len({group.last - group.first for group in chosen[-2:]}) > 1:
+        chosen = chosen[:-1]
+    if len(chosen) < MIN_AGES or (span is not None and chosen != within):
+        raise InputError(
+            f"A model needs at least {MIN_AGES} age bands, of which the last two are equally wide, within --ages "
+            f"{youngest}-{oldest}. The data has {format_groups(groups, 30)}. Change --ages."
+        )
+    if span is None and (chosen[0].first, chosen[-1].last) != DEFAULT_AGES:
+        notices.append(f"Of the default ages {youngest}-{oldest}, the bands {format_groups(chosen)} are fitted.")
+    return np.array([group.first for group in chosen])
 
 
 def _check_within(name: str, span: tuple[int, int], present: np.ndarray) -> None:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..mortality.bands import middle_ages
 from .priors import Priors
 
 
@@ -57,6 +58,7 @@ class Family:
 
     def fixed_loadings(self, ages: np.ndarray) -> np.ndarray:
         """b[factor, age] of CBD; for Lee-Carter, β at its prior mean."""
+        ages = middle_ages(np.asarray(ages))
         return np.array([np.ones(len(ages)), ages - np.mean(ages)])[: len(self.factors)]
 
     def shock_scale(self, sexes: int, priors: Priors) -> np.ndarray:

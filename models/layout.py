@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.linalg import null_space, toeplitz
 
+from ..mortality.bands import bend_sizes, middle_ages
 from .structures import KINDS, SCALES, Loading, Motion, Size, Structure, Term
 
 Likelihood = Literal["normal", "poisson", "negative-binomial"]
@@ -89,6 +90,7 @@ class Layout:
 
 def age_loadings(loading: Loading, ages: np.ndarray) -> np.ndarray:
     """b[factor, age]. A free loading is given at its prior mean."""
+    ages = middle_ages(ages)
     centred = ages - ages.mean()
     if loading == "shapes":
         # The leading parts of a smooth random curve over age, once its mean is taken out.
@@ -104,16 +106,23 @@ def age_loadings(loading: Loading, ages: np.ndarray) -> np.ndarray:
 
 def alpha_precision(ages: np.ndarray, is_smooth: bool) -> np.ndarray:
     """α is vague, with small second differences. They may be larger in youth, where the curve has real bends."""
-    middle = ages[1:-1]
-    sd = (0.002 if is_smooth else 0.1) + 0.4 * np.exp(-middle / 8) + 5 * np.exp(-1.0 * middle)
-    bends = np.diff(np.eye(len(ages)), 2, axis=0) / sd[:, None]
+    sd = (0.002 if is_smooth else 0.1) + bend_sizes(middle_ages(ages)[1:-1])
+    bends = _differences(ages)[1] / sd[:, None]
     return bends.T @ bends + np.eye(len(ages)) / (len(ages) * VAGUE_SD**2)
 
 
 def beta_precision(ages: np.ndarray, is_smooth: bool) -> np.ndarray:
     """Of β − 1, given that it sums to 0: small steps from age to age, and if it `is_smooth` small bends too."""
-    steps, bends = (np.diff(np.eye(len(ages)), order, axis=0) for order in (1, 2))
+    steps, bends = _differences(ages)
     return np.eye(len(ages)) + steps.T @ steps / 0.15**2 + is_smooth * bends.T @ bends / 0.005**2
+
+
+def _differences(ages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """First and second differences over age. Between bands they are scaled to the variance that they have between
+    single ages, if the curve or its slope is a random walk."""
+    gaps = np.diff(middle_ages(ages))[:, None]
+    slopes = np.diff(np.eye(len(ages)), axis=0) / gaps
+    return slopes * np.sqrt(gaps), np.diff(slopes, axis=0) / np.sqrt((gaps[1:] + gaps[:-1]) / 2)
 
 
 @cache

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from ..mortality import InputError
+from ..mortality.bands import check_bands
 from ..mortality.grid import DIMS
 from ..mortality.labels import counted, format_runs
 
@@ -25,7 +26,9 @@ def rates_of(data: xr.Dataset) -> xr.DataArray:
         raise InputError("The data has negative or infinite rates. Correct them, or set them to NaN if missing.")
     years = np.arange(int(rate.year.min()), int(rate.year.max()) + 1)
     rate = rate.assign_coords(age=rate.age.astype(int), year=rate.year.astype(int))
-    return rate.transpose(*DIMS).sortby("age").reindex(year=years).astype(float)
+    rate = rate.transpose(*DIMS).sortby("age").reindex(year=years).astype(float)
+    check_bands(rate)
+    return rate
 
 
 def modelled_sexes(sexes: list[str]) -> list[str]:

@@ -1,21 +1,33 @@
 """The names of sexes, and runs of ages or years as people write them."""
 
+import re
+import unicodedata
 from collections.abc import Iterable
 from itertools import groupby
 
 SEXES = ("female", "male", "total")
 
 _SPELLINGS = {
-    "female": ("female", "females", "f", "woman", "women"),
-    "male": ("male", "males", "m", "man", "men"),
-    "total": ("total", "t", "both", "both sexes", "all", "persons"),
+    "female": "female females f woman women v vrouw vrouwen vrouwelijk w weiblich frau frauen femme femmes feminin",
+    "male": "male males m man men mannen mannelijk mann manner maenner mannlich maennlich h homme hommes masculin",
+    "total": "total t both bothsexes all allsexes persons people totaal totaalmannenenvrouwen mannenenvrouwen "
+    "insgesamt gesamt zusammen ensemble lesdeuxsexes",
 }
-_SEX_BY_SPELLING = {spelling: sex for sex, spellings in _SPELLINGS.items() for spelling in spellings}
+_SEX_BY_SPELLING = {spelling: sex for sex, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+
+
+def folded(text: str) -> str:
+    """Text in lower case, without accents or footnote marks, and with plain dashes and spaces."""
+    if text.isascii() and "[" not in text:
+        return " ".join(text.lower().split())
+    text = re.sub(r"[¹²³⁰-⁹]|\[note \d+\]", "", text.casefold())
+    text = re.sub("[‐-―−\xad]", "-", text).replace("’", "'")
+    return " ".join("".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).split())
 
 
 def sex_named(text: str) -> str | None:
-    """`female`, `male` or `total` for a usual spelling of one of them, else None."""
-    return _SEX_BY_SPELLING.get(text.strip().lower())
+    """`female`, `male` or `total` for a usual spelling of one of them in English, Dutch, German or French."""
+    return _SEX_BY_SPELLING.get(re.sub(r"[ _.]", "", folded(text[:60])))
 
 
 def format_runs(numbers: Iterable[int], most: int | None = None) -> str:

@@ -52,6 +52,16 @@ def small_fit(request, us, small_options):
 
 
 @pytest.fixture
+def write(tmp_path):
+    def to_file(content, name="data.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return to_file
+
+
+@pytest.fixture
 def longcast(monkeypatch, capsys):
     """Run the command line in this process: (exit code, standard output, standard error)."""
 

@@ -9,10 +9,13 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from saved import WAYS, as_xlsx
 
-from longcast.hedging import read_curve
+from longcast.hedging import portfolio_table, read_curve
 from longcast.hedging.portfolio import Cover, read_portfolio
-from longcast.mortality import InputError, cells, workbook
+from longcast.hedging.portfolio_table import Reading
+from longcast.mortality import InputError
+from longcast.mortality.sheets import cells, workbook
 
 COVER = Cover(["female", "male"], 55, datetime.date(2025, 1, 1))
 CLEAN = """id,sex,birth_date,amount,frequency,escalation,reversion,spouse_sex,spouse_age
@@ -22,7 +25,7 @@ CLEAN = """id,sex,birth_date,amount,frequency,escalation,reversion,spouse_sex,sp
 
 
 def read(source, **options):
-    portfolio = read_portfolio(source, COVER, **options)
+    portfolio = read_portfolio(source, COVER, Reading(**options))
     return np.column_stack([*portfolio.sex, *portfolio.age, portfolio.amount, portfolio.reversion, portfolio.terms])
 
 
@@ -206,12 +209,12 @@ def test_rows_from_python_may_hold_anything():
 
 def test_the_limits_are_kept(write, tmp_path, monkeypatch):
     excel(tmp_path / "book.xlsx", Members=[["sex", "age", "amount"], ["m", 70, 1]])
-    for module, limit, source, cause in (
-        (workbook, "MAX_UNPACKED_BYTES", tmp_path / "book.xlsx", "unpacks"),
-        (cells, "MAX_ROWS", write(CLEAN), "rows"),
-        (cells, "MAX_BYTES", write(CLEAN), "is over"),
+    for module, name, limit, source, cause in (
+        (workbook, "MAX_UNPACKED_BYTES", 1, tmp_path / "book.xlsx", "unpacks"),
+        (cells, "MAX_ROWS", 1, write(CLEAN), "rows"),
+        (portfolio_table, "LIMIT", portfolio_table.LIMIT._replace(bytes=1), write(CLEAN), "is over"),
     ):
-        monkeypatch.setattr(module, limit, 1)
+        monkeypatch.setattr(module, name, limit)
         with pytest.raises(InputError, match=cause):
             read(source)
 
@@ -221,3 +224,55 @@ def test_a_curve_is_read_however_it_was_saved(write):
         assert read_curve(write(content))[0] == pytest.approx({0.5: -0.002, 10: 0.03})
     with pytest.raises(InputError, match=r"(?s)row 2.*percentage.*row 3.*twice.*row 4.*200 years"):
         read_curve(write("maturity,rate\n1,4\n1,0.04\n2030,0.04\n"))
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_portfolios_and_curves_in_each_language_and_container(write, way):
+    def book(header, male, female, born, monthly):
+        rows = [[male, born, 12500.5, monthly, 0.025, 0.5, female, 70.5], [female, "1960-01-02", 800.0, 1, *[None] * 4]]
+        return write(WAYS[way]([header.split(","), *rows]))
+
+    expected = read(write(CLEAN))
+    dutch = (
+        "Geslacht,Geboortedatum,Jaarbedrag,Frequentie,Indexatie,Overgangspercentage,Geslacht partner,Leeftijd partner"
+    )
+    german = "Geschlecht,Geburtsdatum,Jahresrente,Zahlweise,Dynamik,Reversion,Geschlecht Partner,Alter Partner"
+    french = "Sexe,Date de naissance,Montant,Périodicité,Revalorisation,Taux de réversion,Sexe conjoint,Âge conjoint"
+    np.testing.assert_allclose(read(book(dutch, "M", "V", "24 maart 1950", "maandelijks")), expected)
+    np.testing.assert_allclose(read(book(german, "männlich", "w", "24. März 1950", "monatlich")), expected)
+    np.testing.assert_allclose(read(book(french, "H", "F", "24/03/1950", "mensuel")), expected)
+    for header in (["Looptijd", "Rente"], ["Laufzeit (Jahre)", "Zinssatz"], ["Maturité", "Taux"]):
+        curve = write(WAYS[way]([header, ["6M", -0.002], ["10Y", 0.03], [30, 0.025]]))
+        assert read_curve(curve)[0] == {0.5: -0.002, 10: 0.03, 30: 0.025}
+
+
+def test_parquet_and_objects(write):
+    frame = pd.read_csv(write(CLEAN), parse_dates=["birth_date"])
+    expected = read(write(CLEAN))
+    for source in (write(frame.to_parquet()), frame.set_index("sex"), frame.set_index("id").to_xarray()):
+        np.testing.assert_allclose(read(source), expected)
+    rates = pd.Series([0.02, 0.03], pd.Index([1, 10], name="maturity"), name="rate")
+    for source in (rates, rates.to_xarray(), write(rates.to_frame().to_parquet())):
+        assert read_curve(source)[0] == {1: 0.02, 10: 0.03}
+
+
+def test_the_user_says_what_names_codes_and_commas_mean(write):
+    content, names = "Sesso;Età;Importo;Term\n1;70;1,234;x\n2;60;5;x\n", {"Sesso": "sex", "Età": "age", "Term": "_"}
+    names |= {"importo": "amount", "1": "male", "2": "female"}
+    assert read(write(content), rename=names, decimal="point")[:, [0, 4]].tolist() == [[1, 1234], [0, 5]]
+    assert read(write(content), rename=names, decimal="comma")[0, 4] == 1.234
+    with pytest.raises(InputError, match="may mean a woman"):
+        read(write("sex,age,amount\nH,70,1\nM,70,1\n"))
+    assert read(write("sex,age,amount\nH,70,1\nM,70,1\n"), rename={"M": "female"})[:, 0].tolist() == [1, 0]
+
+
+def test_a_curve_without_a_header_or_with_a_column_for_each_currency(write):
+    for content in ("1,2%\n10,3%\n", "1Y;0,02\n10Y;0,03\n", as_xlsx(A=[[1, 0.02], [10, 0.03]])):
+        assert read_curve(write(content))[0] == {1: 0.02, 10: 0.03}
+    assert read_curve(write("maturity,EUR,USD\n1,0.02,0.04\n"), currency="usd")[0] == {1: 0.04}
+    for content, currency, cause in (
+        ("Months,Rate\n12,0.02\n24,0.03\n", None, "no header for a curve"),
+        ("maturity,rate\n1,0.02\n", "EUR", "no column 'EUR'"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            read_curve(write(content), currency=currency)

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from longcast.mortality import InputError, read_mortality, text
+from longcast.mortality import InputError, read_mortality, reading
 
 CSV = """year,age,sex,deaths,exposure
 2000,60,male,12.5,1250.5
@@ -18,16 +18,6 @@ CSV = """year,age,sex,deaths,exposure
 def hmd(kind="Deaths", place="Utopia", layout="period 1x1", years=(2000, 2001), ages=("0", "1", "2+"), value="5.00"):
     rows = "".join(f"  {year}   {age}   {value}   {value}   {value}\n" for year in years for age in ages)
     return f"{place}, {kind} ({layout}), \tLast modified: 01 Jan 2020\n\n  Year  Age  Female  Male  Total\n{rows}"
-
-
-@pytest.fixture
-def write(tmp_path):
-    def to_file(content, name="data.csv"):
-        path = tmp_path / name
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return path
-
-    return to_file
 
 
 def test_long_csv(write):
@@ -94,24 +84,24 @@ REFUSED = {
     "no header with a year and an age": "a,b\n1,2\n",
     "no rows": "year,age,rate\n",
     "Excel": b"PK\x03\x04....",
-    r"line 3, column 'deaths': -14 is negative": CSV.replace("14", "-14"),
-    r"line 3, column 'deaths': 'many' is not a number": CSV.replace("14", "many"),
+    r"row 3, column 'deaths': -14 is negative": CSV.replace("14", "-14"),
+    r"row 3, column 'deaths': 'many' is not a number": CSV.replace("14", "many"),
     "line 2: .*unclosed quotation": CSV.replace("\n", ",note\n").replace("1250.5,", '1250.5,"'),
     "is not a sex": CSV.replace("male", "1"),
-    "is an age band": CSV.replace(",60,", ",55-59,"),
+    "the band 58-62 overlaps age 61": CSV.replace(",60,", ",58-62,"),
+    "Excel makes of a band": CSV.replace(",60,", ",01-Apr,"),
     "starts of age bands": CSV.replace(",60,", ",56,"),
     "period of several years": CSV.replace("2000", "1995-1999"),
-    "line 5: 3 cells": CSV.replace(",,900", ""),
-    "given twice: 12.5 in .* line 2, and 13 in .* line 6": CSV + "2000,60,male,13,1250.5\n",
+    "row 5: it has 3 cells": CSV.replace(",,900", ""),
+    "given twice: 12.5 in .* row 2, column 'deaths', and 13 in .* row 6, column 'deaths'": CSV
+    + "2000,60,male,13,1250.5\n",
     "decimal mark or a thousands separator": "year;age;deaths\n2000;60;1,234\n",
     "does not say what it holds": "year,age,value\n2000,60,1\n",
     "above 1": "year,age,qx\n2000,60,12\n",
     "not the last age": CSV.replace(",60,", ",60+,"),
     "mistyped year": CSV.replace("2001,61", "201,61"),
-    "5-year age bands": hmd(layout="period 5x1"),
     "10-year periods": hmd(layout="period 1x10"),
     "not by calendar year": hmd("Death rates", layout="cohort 1x1"),
-    "head counts": hmd("Population size", layout="1-year"),
 }
 
 
@@ -126,7 +116,7 @@ def test_refusals_name_the_cause(write, message, content):
     [
         (hmd("Exposure to risk", place="Erewhon"), "different populations"),
         (hmd("Exposure to risk", years=(2000,)), "has the years 2000-2001 and .* has 2000"),
-        (hmd("Exposure to risk", ages=("0", "1+")), "has the ages 0-2 and .* has 0-1"),
+        (hmd("Exposure to risk", ages=("0", "1+")), "has the ages 0-2. and .* has 0-1"),
         (hmd("Exposure to risk", ages=("0", "1", "2")), "open group in only one"),
         (hmd(value="6.00"), "given twice"),
     ],
@@ -161,7 +151,7 @@ def test_a_file_without_a_sex_says_how_it_was_read(write):
 
 
 def test_size_limit(write, monkeypatch):
-    monkeypatch.setattr(text, "MAX_FILE_BYTES", 20)
+    monkeypatch.setattr(reading, "LIMIT", reading.LIMIT._replace(bytes=20))
     with pytest.raises(InputError, match="is over"):
         read_mortality(write(CSV))
 

@@ -12,7 +12,9 @@ import pyarrow.parquet
 import pytest
 import xarray as xr
 from running import QUICK, Site, mounting
+from saved import as_text, as_xlsx
 
+from longcast.app.rest.answers import XLSX
 from longcast.inference import ForecastOptions, load_fit, scenarios
 
 BOOK = b"sex;age;amount\r\nmale;65;1000,5\r\nfemale;70;2000\r\n"
@@ -278,3 +280,23 @@ def test_keys_have_scopes_and_are_stored_hashed(site, us_csv):
     del api.headers["Authorization"], api.headers["Host"]
     refused(api.get("/v1/jobs"), 401)
     assert site.run("keys", "list").stdout.count("revoked") == 2
+
+
+def test_uploads_are_read_as_the_command_line_reads_them(api):
+    rows = [["Età", 2000, 2001], ["60-64", "1,234", 2], ["65+", 3, 4]]
+    files = {"deaths": ("d.xlsx", as_xlsx(A=rows, B=rows, C=rows)), "population": ("p.csv", as_text(rows))}
+    said = {"sheet": ["A", "B"], "rename": ["A=male", "B=female", "Età=age"], "decimal": "point"}
+    assert "population_date" in refused(api.post("/v1/datasets", files=files, data=said), 422)
+    files["population"] = "p.csv", as_text([["sex", *rows[0]], *([sex, *row] for sex in "mf" for row in rows[1:])])
+    dataset = api.post("/v1/datasets", files=files, data=said | {"population_date": "mid-year"}).json()
+    assert (dataset["sexes"], dataset["age_bands"]) == (["female", "male"], ["60-64", "65+"])
+    route = f"/v1/datasets/{dataset['id']}/data"
+    first = {"sex": "female", "age": 60, "last_age": 64, "year": 2000, "deaths": 1234, "exposure": 1234, "rate": 1}
+    assert api.get(route).json()["rows"][0] == first
+    assert pd.read_excel(io.BytesIO(api.get(route, headers={"Accept": XLSX}).content)).iloc[0].to_dict() == first
+
+    files = {"portfolio": ("b.csv", BOOK.replace(b"female", b"2")), "curve": ("c.csv", b"term,EUR,USD\n1,0.03,0.05\n")}
+    said = {"rename": "2=female", "currency": "EUR", "request": '{"scenarios": 100}'}
+    valued = api.post("/v1/fits/us/valuations", files=files, data=said).json()
+    flat = api.post("/v1/fits/us/valuations", json={"portfolio": ROWS, "rate": 0.03, "scenarios": 100}).json()
+    assert valued["pv"]["mean"] == pytest.approx(flat["pv"]["mean"], rel=1e-12)

@@ -1,4 +1,4 @@
-"""Tables as answers: JSON or CSV by `Accept`, each with the fit, the data and the seed behind it."""
+"""Tables as answers: JSON, CSV or a workbook by `Accept`, each with the fit, the data and the seed behind it."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -16,6 +16,8 @@ from ..tables import Table
 from .service import Service
 
 JSON, CSV = "application/json", "text/csv"
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+TABLES = (JSON, CSV, XLSX)
 Accept = Annotated[str, Header(include_in_schema=False)]
 FitReference = Annotated[
     str, Path(description="A fit's id, or a name", openapi_examples={"A name": {"value": "example"}})
@@ -44,14 +46,15 @@ def preferred(accept: str, media_types: Sequence[str]) -> str:
 
 
 def encoded(table: Table, facts: Mapping[str, Any], media_type: str) -> bytes:
-    return (table.csv() if media_type == CSV else replace(table, about={**facts, **table.about}).json()).encode()
+    table = replace(table, about={**facts, **table.about})
+    return table.xlsx() if media_type == XLSX else (table.csv() if media_type == CSV else table.json()).encode()
 
 
 async def of_fit(
     service: Service, reference: str, accept: str, what: str, options: BaseModel | None, make: Callable[[Fit], Table]
 ) -> Response:
     """The table called `what`, which is made once for each fit, `options` and format."""
-    store, media_type = service.store, preferred(accept, (JSON, CSV))
+    store, media_type = service.store, preferred(accept, TABLES)
     stored = await service.look_up(lambda: home_fits.find_at_once(store, reference))
     stored = stored or await run_in_threadpool(home_fits.find, store, reference)
     facts = audit(reference, stored, getattr(options, "seed", None))

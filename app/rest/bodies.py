@@ -15,6 +15,7 @@ from ..store.datasets import MAX_FILES, Upload
 from ..validation import from_json, parse_json
 
 MAX_JSON_BYTES = 1_000_000
+MAX_REPEATS = 30
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -61,26 +62,26 @@ def is_multipart(request: Request) -> bool:
 
 @asynccontextmanager
 async def multipart(
-    request: Request, files: Mapping[str, int], texts: tuple[str, ...]
-) -> AsyncIterator[tuple[list[Upload], dict[str, bytes]]]:
-    """The uploads and the other fields. `files` says how many of each field there may be. A blank one is not given."""
+    request: Request, files: Mapping[str, int], texts: Mapping[str, int]
+) -> AsyncIterator[tuple[list[Upload], dict[str, list[bytes]]]]:
+    """The uploads and the other fields. The mappings say how many of each there may be. A blank one is not given."""
     try:
-        form = await request.form(max_files=2 * MAX_FILES, max_fields=2 * MAX_FILES, max_part_size=MAX_JSON_BYTES)
+        form = await request.form(max_files=2 * MAX_FILES, max_fields=3 * MAX_REPEATS, max_part_size=MAX_JSON_BYTES)
     except (ValueError, HTTPException) as error:
         if isinstance(error, HTTPException) and error.status_code != 400:
             raise
         raise InputError(f"The multipart body cannot be read. {getattr(error, 'detail', '')}".strip()) from None
-    uploads, fields = list[Upload](), dict[str, bytes]()
+    uploads, fields = list[Upload](), dict[str, list[bytes]]()
     try:
         for field, value in form.multi_items():
             if field not in (*files, *texts):
                 raise InputError(f"There is no field {field[:40]!r}. Use {', '.join([*files, *texts])}.")
-            if len(form.getlist(field)) > files.get(field, 1):
-                raise InputError(f"The field {field} is given more often than the {files.get(field, 1)} allowed.")
+            if len(form.getlist(field)) > (most := {**files, **texts}[field]):
+                raise InputError(f"The field {field} is given more often than the {most} allowed.")
             if not (value if isinstance(value, str) else value.filename or value.size):
                 continue
             if field in texts:
-                fields[field] = await _text(field, value)
+                fields.setdefault(field, []).append(await _text(field, value))
             elif isinstance(value, UploadFile):
                 uploads.append(Upload(field, value.filename or field, value.file))
             else:
@@ -88,6 +89,12 @@ async def multipart(
         yield uploads, fields
     finally:
         await form.close()
+
+
+def decoded(fields: Mapping[str, list[bytes]], most: Mapping[str, int]) -> dict[str, Any]:
+    """Each text field that is given: a list if it may be repeated, and otherwise its one text."""
+    texts = {field: [raw.decode(errors="replace") for raw in raws] for field, raws in fields.items()}
+    return {field: each if most[field] > 1 else each[0] for field, each in texts.items()}
 
 
 async def _text(field: str, value: str | UploadFile) -> bytes:

@@ -10,16 +10,16 @@ from fastapi.concurrency import run_in_threadpool
 
 from ...hedging import HedgeOptions, ValuationOptions, hedge, value
 from ...mortality import InputError
-from ..book_requests import add_from_files, take_portfolio
+from ..book_requests import BookFiles, add_from_files, take_portfolio
 from ..store import home_fits
 from ..store.datasets import MAX_FILES, Upload, saved, without_folder
 from ..store.files import disk_space
 from ..tables import Table, hedge_table, valuation_table
 from ..validation import from_json
 from . import shapes
-from .answers import CSV, JSON, Accept, FitReference, audit, audit_headers, encoded, preferred
-from .bodies import is_multipart, json_fields, limited, multipart
-from .description import FILE, FILES, table, takes
+from .answers import TABLES, Accept, FitReference, audit, audit_headers, encoded, preferred
+from .bodies import MAX_REPEATS, decoded, is_multipart, json_fields, limited, multipart
+from .description import FILE, FILES, READING, table, takes
 from .service import Service, Shared
 
 MAX_ROWS_BYTES = 50_000_000
@@ -32,11 +32,14 @@ _BOOK = [{"sex": "male", "age": 65, "amount": 12000, "lives": 500}, {"sex": "fem
 _SWAP = {"type": "survivor_swap", "sex": "male", "age": 65, "premium": 0.01}
 _FORM = {
     "request": {"type": "string", "description": "The JSON body, without what the files give"},
-    "portfolio": FILE | {"description": "CSV or Excel"},
+    "portfolio": FILE | {"description": "CSV, Excel or Parquet"},
     "sheet": {"type": "string", "description": "The portfolio's, if several would do"},
-    "curve": FILE | {"description": "Annual spot rates, in the columns maturity and rate"},
+    "curve": FILE | {"description": "Annual spot rates: the columns maturity and rate, or EIOPA's workbook"},
+    "currency": {"type": "string", "description": "The curve to take from EIOPA's workbook, such as EUR"},
+    "curve_sheet": {"type": "string", "description": "The curve's sheet. Default for EIOPA: RFR_spot_no_VA"},
     "experience": FILES | {"description": "The book's own deaths and exposures, to fit basis risk to"},
-}
+} | READING
+_TEXTS = dict.fromkeys(("request", "sheet", "currency", "curve_sheet", "decimal"), 1) | {"rename": MAX_REPEATS}
 
 
 class _Kind(NamedTuple):
@@ -70,18 +73,17 @@ async def hedge_portfolio(fit: FitReference, request: Request, service: Shared, 
 async def _answer(service: Service, fit: str, request: Request, accept: str, kind: _Kind) -> Response:
     if not is_multipart(request):
         raw = await limited(request, MAX_ROWS_BYTES, "Send the portfolio as a file.").body()
-        return await run_in_threadpool(_calculate, service, fit, accept, kind, [], {"request": raw})
+        return await run_in_threadpool(_calculate, service, fit, accept, kind, [], {"request": [raw]})
     request = limited(request, MAX_FILES_BYTES, "Group the portfolio's rows.")
-    async with multipart(request, {"portfolio": 1, "curve": 1, "experience": MAX_FILES}, ("request", "sheet")) as form:
+    async with multipart(request, {"portfolio": 1, "curve": 1, "experience": MAX_FILES}, _TEXTS) as form:
         return await run_in_threadpool(_calculate, service, fit, accept, kind, *form)
 
 
 def _calculate(
-    service: Service, reference: str, accept: str, kind: _Kind, uploads: list[Upload], texts: dict[str, bytes]
+    service: Service, reference: str, accept: str, kind: _Kind, uploads: list[Upload], texts: dict[str, list[bytes]]
 ) -> Response:
-    stored, media_type = home_fits.find(service.store, reference), preferred(accept, (JSON, CSV))
-    fields = json_fields(texts.get("request") or b"{}", _NAME)
-    sheet = texts["sheet"].decode(errors="replace") if "sheet" in texts else None
+    stored, media_type = home_fits.find(service.store, reference), preferred(accept, TABLES)
+    fields = json_fields(b"".join(texts.pop("request", [])) or b"{}", _NAME)
     with disk_space(), tempfile.TemporaryDirectory() as folder, saved(uploads, Path(folder)) as paths:
         files = {
             name: [path for each, path in zip(uploads, paths, strict=True) if each.field == name] for name in _FORM
@@ -93,8 +95,9 @@ def _calculate(
         _check_size(from_json(kind.options, fields | ({"curve": {1: 0}} if curve else {}), _NAME))
         with service.turn():
             fit = service.fit(stored)
-            notices = add_from_files(fields, fit, curve, files["experience"])
-            result = kind.calculate(fit, book, from_json(kind.options, fields, _NAME), sheet=sheet)
+            beside = BookFiles(curve, files["experience"], **decoded(texts, _TEXTS))
+            notices = add_from_files(fields, fit, beside)
+            result = kind.calculate(fit, book, from_json(kind.options, fields, _NAME), **beside.reading)
     result.notices = [without_folder(notice, Path(folder)) for notice in result.notices + notices]
     facts = audit(reference, stored, result.options.seed)
     return Response(encoded(kind.tabulate(result), facts, media_type), 200, audit_headers(facts), media_type)

@@ -7,11 +7,14 @@ import xarray as xr
 from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import FileResponse
+from pydantic import BeforeValidator
 from starlette.exceptions import HTTPException
 
 from ...inference.options import Sex
 from ...mortality import InputError
-from ...mortality.text import MAX_FILE_BYTES
+from ...mortality.reading import LIMIT
+from ...mortality.sheets.renames import parse_renames
+from ...mortality.vocabulary import COUNTING_DATES
 from ..flags import SOURCES
 from ..store import datasets, schema
 from ..store.datasets import DATASETS, MAX_FILES, Upload
@@ -19,28 +22,39 @@ from ..store.records import Dataset, Name, Page, Paging, Strict
 from ..tables import Table, data_table, life_table_of
 from ..validation import from_json
 from . import shapes
-from .answers import CSV, JSON, Accept, audit_headers, encoded, preferred
-from .bodies import is_multipart, limited, multipart
-from .description import FILE, FILES, download, table, takes
+from .answers import TABLES, Accept, audit_headers, encoded, preferred
+from .bodies import MAX_REPEATS, decoded, is_multipart, limited, multipart
+from .description import FILE, FILES, READING, download, table, takes
 from .fit_routes import LifeTableQuery
 from .service import By, Service, Shared
 
-MAX_UPLOAD_BYTES = 2 * MAX_FILE_BYTES
+MAX_UPLOAD_BYTES = 2 * LIMIT.bytes
 
 router = APIRouter(prefix="/v1/datasets", tags=["Datasets"])
 _Reference = Annotated[
     str, Path(description="A dataset's id, or its name", openapi_examples={"A name": {"value": "example"}})
 ]
 _FORM = {
-    "files": FILES | {"description": "HMD 1x1 files or long CSV, which say what they hold"},
+    "files": FILES | {"description": "HMD, CSV, Excel, Parquet or XTbML files that say what they hold"},
     "name": {"type": "string", "default": "example", "description": "It then means the latest upload with that name"},
     "sex": {"type": "string", "enum": ["female", "male", "total"], "description": "Keep this one, or name the file's"},
-} | {field: FILE | {"description": f"A file of {field} that does not say so"} for field in SOURCES}
+    **{field: FILE | {"description": f"A file of {field} that does not say so"} for field in SOURCES},
+    "population_date": {"type": "string", "enum": list(COUNTING_DATES), "description": "When the heads were counted"},
+    "year": {"type": "string", "description": "The calendar year of a table that names none"},
+    "sheet": {"type": "array", "items": {"type": "string"}, "description": "The sheets to read"},
+} | READING
+_TEXTS = dict.fromkeys(("name", "sex", "population_date", "year", "decimal"), 1)
+_TEXTS |= dict.fromkeys(("sheet", "rename"), MAX_REPEATS)
 
 
 class _Labels(Strict):
     name: Name | None = None
     sex: Sex | None = None
+    population_date: str | None = None
+    year: Annotated[int | None, BeforeValidator(int)] = None
+    sheet: list[str] = []  # noqa: RUF012
+    rename: list[str] = []  # noqa: RUF012
+    decimal: str | None = None
 
 
 class DatasetPaging(Paging):
@@ -53,11 +67,11 @@ async def upload_dataset(request: Request, response: Response, service: Shared, 
     request = limited(request, MAX_UPLOAD_BYTES, "Give one population's data at a time.")
     if not is_multipart(request):
         raise InputError("Send the data as multipart/form-data, in the field files. With curl, write -F files=@FILE.")
-    async with multipart(request, {"files": MAX_FILES} | dict.fromkeys(SOURCES, 1), ("name", "sex")) as form:
+    async with multipart(request, {"files": MAX_FILES} | dict.fromkeys(SOURCES, 1), _TEXTS) as form:
         uploads, fields = form
-        labels = from_json(_Labels, {name: raw.decode(errors="replace") for name, raw in fields.items()}, "The form")
-        if any(upload.content.seek(0, 2) > MAX_FILE_BYTES or upload.content.seek(0) for upload in uploads):
-            raise HTTPException(413, f"A file is over {MAX_FILE_BYTES // 10**6} MB. Give one population's data.")
+        labels = from_json(_Labels, decoded(fields, _TEXTS), "The form")
+        if any(upload.content.seek(0, 2) > LIMIT.bytes or upload.content.seek(0) for upload in uploads):
+            raise HTTPException(413, f"A file is over {LIMIT.megabytes} MB. Give one population's data.")
         dataset = await run_in_threadpool(_keep, service, uploads, labels, by)
     response.headers["Location"] = f"/v1/datasets/{dataset.id}"
     return dataset
@@ -65,7 +79,8 @@ async def upload_dataset(request: Request, response: Response, service: Shared, 
 
 def _keep(service: Service, uploads: list[Upload], labels: _Labels, by: str | None) -> Dataset:
     with service.turn(), service.store.files.scratch("upload") as scratch:
-        prepared = datasets.prepare(uploads, labels.sex, scratch)
+        said = labels.model_dump(include={"sex", "population_date", "year", "decimal"})
+        prepared = datasets.prepare(uploads, scratch, **said, sheets=labels.sheet, rename=parse_renames(labels.rename))
         with service.store.database.writing() as connection:
             return datasets.add(service.store, connection, prepared, labels.name, by)
 
@@ -113,7 +128,7 @@ def delete_dataset(dataset: Annotated[str, Path(description="A dataset's id")], 
 
 
 def _of_dataset(service: Service, reference: str, accept: str, make: Callable[[xr.Dataset], Table]) -> Response:
-    found, media_type = get_dataset(reference, service), preferred(accept, (JSON, CSV))
+    found, media_type = get_dataset(reference, service), preferred(accept, TABLES)
     facts = {"dataset_id": found.id, "data_hash": found.data_hash}
     with service.turn():
         content = encoded(make(datasets.load(service.store, found)), facts, media_type)

@@ -6,15 +6,23 @@ from fastapi import FastAPI
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
-from .answers import CSV, JSON
+from .answers import CSV, JSON, XLSX
 from .problems import MEDIA_TYPE, Problem
 
 INTRODUCTION = """Bayesian mortality forecasts, valuations and longevity hedges.
 
 The examples work in order. Upload deaths and exposures as the dataset `example`, start the fit, wait for its job, and
-then ask for results under the name `example`. Tables come as JSON, or as CSV by `Accept`."""
+then ask for results under the name `example`. Tables come as JSON, or as CSV or Excel by `Accept`."""
 FILE = {"type": "string", "format": "binary"}
 FILES = {"type": "array", "items": FILE}
+READING = {
+    "rename": {"type": "array", "items": {"type": "string"}, "description": "Each THEIRS=OURS, such as 1=male"},
+    "decimal": {
+        "type": "string",
+        "enum": ["point", "comma"],
+        "description": "For a file in which 1,234 could be either",
+    },
+}
 
 _REFERENCE = "#/components/schemas/{model}"
 _ERRORS = {
@@ -40,7 +48,7 @@ def takes(
 
 def table(shape: type[BaseModel]) -> dict[int | str, dict[str, Any]]:
     """A route's `responses`."""
-    return {200: {"model": shape, "description": "JSON, or its rows as CSV", "content": {CSV: {}}}}
+    return {200: {"model": shape, "description": "JSON, or its rows as CSV or Excel", "content": {CSV: {}, XLSX: {}}}}
 
 
 def download(*media_types: str) -> dict[int | str, dict[str, Any]]:

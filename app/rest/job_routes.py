@@ -13,7 +13,7 @@ from ..store.schedules import SCHEDULES
 from ..tables import Table
 from ..work.inbox import folder_in
 from . import shapes
-from .answers import CSV, JSON, Accept, audit_headers, encoded, preferred
+from .answers import TABLES, Accept, audit_headers, encoded, preferred
 from .bodies import body
 from .description import table, takes
 from .service import By, Shared
@@ -66,7 +66,7 @@ def _submit(request: FitRequest | BacktestRequest, response: Response, service: 
 @router.get("/backtests/{job}", tags=["Jobs"], responses=table(shapes.Backtest))
 def get_backtest(job: str, service: Shared, accept: Accept = "") -> Response:
     """The `result` of a backtest's job: each model's mean scores by horizon."""
-    found, media_type = get_job(job, service), preferred(accept, (JSON, CSV))
+    found, media_type = get_job(job, service), preferred(accept, TABLES)
     if not isinstance(found.request, BacktestRequest):
         raise NotFound("That job is not a backtest.")
     if found.result is None:

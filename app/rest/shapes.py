@@ -37,14 +37,18 @@ class _Cell(BaseModel):
     age: int
 
 
-class DataRow(_Cell):
+class _Band(_Cell):
+    last_age: int | None = Field(default=None, description="Only for age bands, which start at `age`; null if open")
+
+
+class DataRow(_Band):
     year: int
     deaths: float | None
     exposure: float | None
     rate: float | None
 
 
-class ForecastRow(_Cell):
+class ForecastRow(_Band):
     """With a field such as `q0.05` for each quantile."""
 
     model_config = ConfigDict(extra="allow")

@@ -12,9 +12,8 @@ import sqlalchemy as sa
 import xarray as xr
 
 from ...inference.provenance import data_hash
-from ...mortality import InputError
-from ...mortality.columns import PLURALS
-from ...mortality.reading import read_files
+from ...mortality import InputError, read_mortality
+from ...mortality.bands import groups_in, is_banded
 from ...mortality.saving import replacing
 from . import schema
 from .errors import Conflict, Damaged, NotFound
@@ -23,7 +22,6 @@ from .records import LABEL, Dataset, is_id, new_id
 from .rows import Rows
 from .store import Store
 
-FORMAT_VERSION = 1
 MAX_FILES = 20
 DATASETS = Rows(schema.datasets, Dataset, "No dataset has that id or name. GET /v1/datasets lists them.")
 
@@ -63,19 +61,22 @@ def without_folder(text: str, folder: Path) -> str:
     return re.sub(re.escape(str(folder)) + r"[/\\]\d+[/\\]", "", text)
 
 
-def prepare(uploads: Sequence[Upload], sex: str | None, scratch: Path) -> Prepared:
-    """Read the uploads, and lay them out in `scratch` as a dataset's folder."""
+def prepare(uploads: Sequence[Upload], scratch: Path, **reading: Any) -> Prepared:
+    """Read the uploads with the keywords of `read_mortality`, and lay them out in `scratch` as a dataset's folder."""
     if len(uploads) > MAX_FILES:
         raise InputError(f"That is {len(uploads)} files, and the limit is {MAX_FILES}. Give one population's.")
     folder = scratch / "dataset"
     folder.mkdir()
     with saved(uploads, folder) as paths:
-        declared = {upload.field: path for upload, path in zip(uploads, paths, strict=True)}
+        declared: dict[str, Any] = {
+            upload.field: path for upload, path in zip(uploads, paths, strict=True) if upload.field != "files"
+        }
         plain = [path for upload, path in zip(uploads, paths, strict=True) if upload.field == "files"]
-        data = read_files(plain, [declared.get(field) for field in PLURALS.values()], sex)
+        data = read_mortality(*plain, **(reading | declared))
     data.attrs["notices"] = [without_folder(notice, folder) for notice in data.attrs["notices"]]
     stored = data.copy()
-    stored.attrs = {"format": "longcast dataset", "format_version": FORMAT_VERSION, "about": json.dumps(data.attrs)}
+    version = 2 if is_banded(data) else 1  # the oldest format that can hold it
+    stored.attrs = {"format": "longcast dataset", "format_version": version, "about": json.dumps(data.attrs)}
     with replacing(folder / "data.nc") as file:
         file.write(stored.to_netcdf(engine="h5netcdf"))
     for each in (folder, *(path.parent for path in paths)):
@@ -86,6 +87,7 @@ def prepare(uploads: Sequence[Upload], sex: str | None, scratch: Path) -> Prepar
         "holds": [name for name in ("deaths", "exposure", "rate") if data[name].notnull().any()],
         "sexes": data.sex.values.tolist(),
         "ages": data.age.values[[0, -1]].tolist(),
+        "age_bands": list(map(str, groups_in(data))) if is_banded(data) else None,
         "years": data.year.values[[0, -1]].tolist(),
     }
     return Prepared(folder, data, {"population": None, "open_age": None} | data.attrs | about)

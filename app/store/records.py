@@ -132,6 +132,7 @@ class Dataset(Record):
     holds: list[str]
     sexes: list[str]
     ages: tuple[int, int]
+    age_bands: list[str] | None = Field(default=None, description="Null for single ages")
     open_age: int | None
     years: tuple[int, int]
     notices: list[str]

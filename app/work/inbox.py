@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from ...mortality import InputError
-from ...mortality.text import MAX_FILE_BYTES
+from ...mortality.reading import LIMIT
 from ..store import datasets
 
 _SETTLE_SECONDS = 2
@@ -28,7 +28,7 @@ def read(folder: Path, scratch: Path) -> datasets.Prepared:
         paths = _settled(folder)
         with ExitStack() as stack:
             uploads = [datasets.Upload("files", path.name, stack.enter_context(path.open("rb"))) for path in paths]
-            return datasets.prepare(uploads, None, scratch)
+            return datasets.prepare(uploads, scratch)
     except (PermissionError, FileNotFoundError) as error:
         raise InputError(f"The inbox folder {folder.name} cannot be read: {error.strerror}. Check it.") from None
 
@@ -48,8 +48,8 @@ def _files(folder: Path) -> list[Path]:
     found = [path for path in sorted(folder.iterdir()) if path.name[0] not in ".~" and path.name.lower() not in _LITTER]
     paths = [path for path in found if path.is_symlink() or not path.is_dir()]
     for path in paths:
-        if path.is_symlink() or not path.is_file() or path.stat().st_size > MAX_FILE_BYTES:
-            limit = MAX_FILE_BYTES // 10**6
+        if path.is_symlink() or not path.is_file() or path.stat().st_size > LIMIT.bytes:
+            limit = LIMIT.megabytes
             raise InputError(f"{path.name} in the inbox is not a plain file of at most {limit} MB. Take it out.")
     if not 1 <= len(paths) <= datasets.MAX_FILES:
         raise InputError(f"The inbox folder {folder.name} has {len(paths)} files. Put 1 to {datasets.MAX_FILES} in it.")

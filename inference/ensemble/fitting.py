@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 from ..fit_file import Fit, member_name
 from ..pool import Pool
 from ..projection import MAX_LATTICE, MIN_LATTICE
-from ..provenance import data_hash, provenance
+from ..provenance import provenance
 from .launch import as_dataset, pooled
 from .members import FinalMember, Member, MemberFits, evenly
 from .plan import EnsemblePlan
@@ -31,7 +31,7 @@ def fit_ensemble(plan: EnsemblePlan, pool: Pool, population: str | None) -> Fit:
     if plan.options.weighting == "dic":
         weights = by_dic(plan, dic)
 
-    attrs = provenance(plan.options, data_hash(plan.observed, *plan.peers), plan.notices, population)
+    attrs = provenance(plan.options, [plan.observed, *plan.peers], plan.notices, population)
     weight = {member: float(weights.member_weight.loc[member.model, member.window]) for member in finals}
     leading = max(weight, key=weight.__getitem__)
     groups = {

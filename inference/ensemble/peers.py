@@ -7,6 +7,7 @@ import xarray as xr
 
 from ...models.observations import MIN_OBSERVED_YEARS, check_rates, rates_of
 from ...mortality import InputError
+from ...mortality.bands import format_groups, groups_in, is_banded
 from ...mortality.labels import format_runs
 from ..excess import measure_excess
 from ..options import MAX_PEERS, FitOptions
@@ -47,6 +48,8 @@ def _aligned(
         raise InputError(f"It has none of the years {format_runs(observed.year.values)}. Choose another.")
     notices += peer.attrs.get("notices", [])
     chosen, _ = select(peer, options.model_copy(update={"years": (shared[0], shared[-1])}), [])
+    if (is_banded(chosen) or is_banded(observed)) and groups_in(chosen) != groups_in(observed):
+        raise InputError(f"It does not have the ages {format_groups(groups_in(observed))}. Group both alike.")
     chosen = chosen.reindex(age=observed.age, year=observed.year, fill_value={"used": False})
     recent = chosen.isel(year=slice(-shortest, None))
     if recent.used.sum("year").min() < MIN_OBSERVED_YEARS:

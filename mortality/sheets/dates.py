@@ -5,7 +5,22 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+from ..labels import folded
+
+_MONTHS = (
+    "january januari januar janvier",
+    "february februari februar fevrier",
+    "march maart mrt marz maerz mrz mars",
+    "april avril",
+    "may mei mai",
+    "june juni juin",
+    "july juli juillet",
+    "august augustus aout",
+    "september septembre",
+    "october oktober octobre",
+    "november novembre",
+    "december dezember decembre",
+)
 _TIME = re.compile(r"[T ]\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*(z|am|pm)?$", re.IGNORECASE)
 _DIGITS = re.compile(r"(\d{4})(\d\d)(\d\d)", re.ASCII)
 _PARTS = re.compile(r"(\w{1,9})[-/. ]+(\w{1,9})[-/., ]+(\d{1,4})", re.ASCII)
@@ -36,7 +51,7 @@ def parse_dates(texts: Sequence[str]) -> tuple[list[datetime.date | str], list[s
 
 def _readings(text: str) -> dict[str, datetime.date]:
     """The dates that `text` can be: one that is `plain`, or those with the `day` and the `month` first."""
-    text = _TIME.sub("", text[:60])
+    text = _TIME.sub("", folded(text[:60]))
     match = _DIGITS.fullmatch(text) or _PARTS.fullmatch(text)
     if match is None:
         return {}
@@ -51,8 +66,10 @@ def _readings(text: str) -> dict[str, datetime.date]:
 
 
 def _date(year: str, month: str, day: str) -> datetime.date | None:
-    named = [number for number, name in enumerate(_MONTHS, 1) if len(month) > 2 and name.startswith(month.lower())]
+    named = [number for number, names in enumerate(_MONTHS, 1) if len(month) > 2 and f" {month}" in f" {names}"]
     try:
-        return datetime.date(int(year), named[0] if named else int(month), int(day)) if len(year) == 4 else None
+        return (
+            datetime.date(int(year), named[0] if len(named) == 1 else int(month), int(day)) if len(year) == 4 else None
+        )
     except ValueError:
         return None

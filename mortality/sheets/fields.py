@@ -1,38 +1,37 @@
 """Reading the named columns of a table, and gathering every fault in them into one message."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .cells import Cells, Column
+from ..errors import InputError
+from ..labels import counted, format_runs
+from .cells import STORED_PERCENT, Cells, Column
 from .dates import parse_dates
-from .errors import InputError
-from .headings import find_columns
-from .labels import counted, format_runs
-from .numerals import MARK_NAMES, MISSING, decimal_mark, parse_number
-from .workbook import STORED_PERCENT
+from .headings import Names, find_columns
+from .numerals import MARK_NAMES, MISSING, decimal_mark, marked, parse_number
 
 LISTED_ROWS = 20  # more rows than this with one fault share a line
 
 _BLANKS = pa.array(sorted(MISSING - {"#n/a"}))  # Excel's #N/A is a failed look-up, not an absent term
 _CURRENCIES = "€$£¥"
-_DOUBTFUL = "may have a decimal mark or a thousands separator. Write it with no thousands separator, or two decimals"
+_DOUBTFUL = "may have a decimal mark or a thousands separator. Give the decimal mark, with --decimal point or comma"
 
 
 class Fields:
     """The columns that `find_columns` finds. Reading a field notes its faults, and `finish` reports them all."""
 
     def __init__(
-        self, cells: Cells, names: Mapping[str, Sequence[str]], numeric: Sequence[str], hints: Mapping[str, str]
+        self, cells: Cells, names: Names, numeric: Sequence[str], hints: Mapping[str, str], decimal: str | None = None
     ) -> None:
-        self.cells, self.notices = cells, list(cells.notices)
+        self.cells, self.notices, self._renames = cells, list(cells.notices), names.renames
         self._index = find_columns(cells, names, hints, self.notices)
         self._faults: list[tuple[int, str]] = []
         self._is_ragged = np.isin(cells.rows, list(cells.ragged))
-        self._has_fault = {field: self._is_ragged.copy() for field in names}
+        self._has_fault = {field: self._is_ragged.copy() for field in names.english}
         self._bad_rows = self._is_ragged.copy()
         for reason in set(cells.ragged.values()):
             rows = [row for row in cells.rows[self._is_ragged].tolist() if cells.ragged[row] == reason]
@@ -44,7 +43,11 @@ class Fields:
         self._columns = {field: _without_blanks(cells.columns[index]) for field, index in self._index.items()}
         signs = self._currencies(numeric)
         self._doubts_points = cells.doubts_points or "€" in signs
-        self._decimal, self._doubtful = decimal_mark(self._marked(numeric), self._doubts_points)
+        texts = map(_bare, marked([self._columns[field].text for field in numeric if field in self]))
+        self._decimal, self._doubtful = decimal_mark(texts, self._doubts_points, decimal)
+        self._is_inferred = (
+            decimal != self._decimal and (self._doubts_points or self._decimal == ",") and not self._doubtful
+        )
         if self._doubtful and signs & {"£", "$"} and "," in self._doubtful:
             self._doubtful = None
 
@@ -56,6 +59,12 @@ class Fields:
 
     def given(self, field: str) -> np.ndarray:
         return ~self._columns[field].is_blank if field in self else np.zeros(len(self.cells.rows), bool)
+
+    def is_written(self, field: str, code: str) -> np.ndarray:
+        """Which cells hold this lower-case `code`, unless the user has said what it means."""
+        if field not in self or self._renames.meaning(code, bool):
+            return np.zeros(len(self.cells.rows), bool)
+        return pc.equal(pc.ascii_lower(self._columns[field].text), code).to_numpy(zero_copy_only=False)
 
     def numbers(self, field: str, most_plain: float | None = None) -> np.ndarray:
         """NaN where blank or faulty. With `most_plain` the field is a fraction, which may be written with %; a number
@@ -80,11 +89,11 @@ class Fields:
         self.refuse(
             field, self.given(field) & ~np.isfinite(values), f"is not a number. Write one in digits, with a {mark}"
         )
-        if (self._doubts_points or self._decimal == ",") and not self._doubtful:
-            marked = text.filter(pc.match_substring(text, self._decimal))
-            if len(marked) and pc.all(pc.match_substring_regex(marked, r"^\D*[1-9]\d{0,2}[.,]\d{3}\D*$")).as_py():
+        if self._is_inferred:
+            some = text.filter(pc.match_substring(text, self._decimal))
+            if len(some) and pc.all(pc.match_substring_regex(some, r"^\D*[1-9]\d{0,2}[.,]\d{3}\D*$")).as_py():
                 self.notices.append(
-                    f"{self.cells.name}: {marked[0].as_py()!r} is read with a {mark}, like other numbers there."
+                    f"{self.cells.name}: {some[0].as_py()!r} is read with a {mark}, like other numbers there."
                 )
         if most_plain is not None:
             self._settle_percentages(field, values, ~has_sign, most_plain)
@@ -93,8 +102,11 @@ class Fields:
     def choices(self, field: str, choose: Callable[[str], int | None], cure: str) -> np.ndarray:
         """The code that `choose` gives each cell's text; −1 where blank or faulty."""
         texts, codes = self._distinct(field)
-        chosen = np.array([-1 if not text or (code := choose(text)) is None else code for text in texts], int)[codes]
-        self.refuse(field, self.given(field) & (chosen < 0), f"is not known. Write {cure}")
+        known = [self._renames.read(text, choose) if text else None for text in texts]
+        chosen = np.array([-1 if code is None else code for code in known], int)[codes]
+        self.refuse(
+            field, self.given(field) & (chosen < 0), f"is not known. Write {cure}, or say which it means with --rename"
+        )
         return chosen
 
     def dates(self, *fields: str) -> list[np.ndarray]:
@@ -139,14 +151,6 @@ class Fields:
             )
         return signs
 
-    def _marked(self, fields: Sequence[str]) -> Iterator[str]:
-        """The numbers that have a point or a comma in them."""
-        for text in (self._columns[field].text for field in fields if field in self):
-            marked = text.filter(pc.or_(pc.match_substring(text, "."), pc.match_substring(text, ",")))
-            for start in range(0, len(marked), 10_000):
-                texts = marked[start : start + 10_000].to_pylist()
-                yield from (_bare(each) for each in texts if not each.endswith(STORED_PERCENT))
-
     def _number(self, text: str, is_fraction: bool) -> float | None:
         number = parse_number(_bare(text), "." if text.endswith(STORED_PERCENT) else self._decimal)
         if number is None or not text.endswith("%"):
@@ -164,14 +168,7 @@ class Fields:
             self.refuse(field, lacks_sign & (np.abs(values) > 0), reason)
 
     def _distinct(self, field: str) -> tuple[list[str], np.ndarray]:
-        """The different cells of a field, as text, and which of them each row has."""
-        if field not in self:
-            return [""], np.zeros(len(self.cells.rows), int)
-        text, number = self._columns[field]
-        if not (is_text := np.isnan(number)).all():
-            text = pc.if_else(is_text, text, pa.array(number).cast(pa.string()))
-        encoded = text.dictionary_encode()
-        return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+        return self._columns[field].distinct() if field in self else ([""], np.zeros(len(self.cells.rows), int))
 
 
 def _bare(text: str) -> str:

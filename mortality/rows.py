@@ -1,0 +1,157 @@
+"""What each row of a table is of. Totals, headings and notes are set aside, with a notice."""
+
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .axes import MAX_AGE, OPEN, AgeGroup, age_group, why_not_a_year, why_not_an_age, year_of
+from .errors import InputError
+from .labels import folded, format_runs, sex_named
+from .layout import Layout
+from .sheets.cells import Cells
+from .sheets.numerals import MISSING, parse_number
+from .sheets.renames import Renames
+from .titles import read_heading
+from .vocabulary import M_OR_Q, PLURALS, Facets, facets_of, role_of
+
+MAX_NOTES = 3000
+MAX_LABELS = 5000  # different texts in one column
+
+_TOTAL = re.compile(
+    r"(grand |sub ?)?total( all ages| general)?|all|all ages|all years|sum|totaal( leeftijd| alle leeftijden)?|"
+    r"alle leeftijden|insgesamt|gesamt|summe|zusammen|ensemble|tous ages|"
+    r"unk|unknown|not stated|onbekend|(alter )?unbekannt|inconnu|y_open"
+)
+_SKIP = "skip"
+
+
+class RowLabels(NamedTuple):
+    """For each role, the meanings of the column's different texts, and which of them each row has. `heading` is the
+    role of the lines between blocks."""
+
+    meanings: dict[str, list[Any]]
+    codes: dict[str, np.ndarray]
+
+    def each(self, role: str, get: Callable[[Any], Any], default: Any, dtype: type = int) -> np.ndarray:
+        """What `get` takes from each row's meaning, or `default` where there is none."""
+        found = [None if meaning in (None, _SKIP) else get(meaning) for meaning in self.meanings[role]]
+        return np.array([default if each is None else each for each in found], dtype)[self.codes[role]]
+
+
+def label_rows(cells: Cells, layout: Layout, renames: Renames) -> RowLabels:
+    """Leave only the rows of data in `cells`, and give their labels."""
+    meanings, codes, texts = dict[str, list[Any]](), dict[str, np.ndarray](), dict[str, list[str]]()
+    for role, index in layout.labels.items():
+        texts[role], codes[role] = cells.columns[index].distinct()
+        if len(texts[role]) > MAX_LABELS:
+            raise InputError(f"{cells.name}, {cells.heading(index)} has too many different values for the {role}.")
+        meanings[role] = [renames.read(text, _UNDERSTAND[role]) for text in texts[role]]
+        if role != "last_age":
+            codes[role] = _filled_down(cells, index, codes[role], meanings[role])
+
+    def marks(test: Callable[[Any], bool]) -> np.ndarray:
+        return np.array([np.array(list(map(test, meanings[role])), bool)[codes[role]] for role in codes])
+
+    is_ragged = np.isin(cells.rows, list(cells.ragged))
+    is_aside = marks(lambda meaning: meaning == _SKIP).any(axis=0)
+    is_data = marks(lambda meaning: meaning is not None).all(axis=0) & ~is_ragged & ~is_aside
+    is_odd = ~is_data & ~is_aside
+    if layout.is_matrix:  # a numbered footnote has its number where an age would be
+        for row in np.flatnonzero(is_data)[::-1][:50].tolist():
+            filled = list(filter(None, cells.texts(row)))
+            if len(filled) > 2 or len(filled[-1].split()) < 4:
+                break
+            is_data[row], is_odd[row] = False, True
+
+    headings, last = [Facets()], np.flatnonzero(is_data).max(initial=-1)
+    starts = np.zeros(len(cells.rows), int)
+    for count, row in enumerate(np.flatnonzero(is_odd).tolist()):
+        faulty = [role for role in codes if meanings[role][codes[role][row]] is None]
+        if count >= MAX_NOTES or not _is_note(cells, layout, row, faulty, row > last):
+            raise _fault(cells, layout, row, faulty)
+        text = " ".join(filter(None, cells.texts(row)))
+        heading = read_heading(f"{cells.name}, row {cells.rows[row]}", renames.read(text, str) or text)
+        if row < last and (heading.sex or heading.quantity in (*PLURALS, M_OR_Q)):
+            headings.append(heading.over(Facets(headings[-1].quantity, headings[-1].sex)))
+            starts[row] = 1
+    if not is_data.any():
+        raise InputError(f"{cells.name} has a header but no rows with a year and an age. Export or download it again.")
+    for rows, kind in ((starts > 0, "are headings of the rows below them"), (~is_data & (starts == 0), "")):
+        if rows.any():
+            kind = kind or "are totals, notes or other figures, and are not read"
+            cells.notices.append(f"{cells.name}: some rows {kind} (row {format_runs(cells.rows[rows], 5)}).")
+    meanings["heading"], codes["heading"] = list(headings), np.cumsum(starts)
+    cells.keep(is_data)
+    return RowLabels(meanings, {role: each[is_data] for role, each in codes.items()})
+
+
+def _axis(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+    def understand(text: str) -> Any:
+        text = folded(text)
+        return parse(text) or (_SKIP if _TOTAL.fullmatch(text) or role_of(text) in ("age", "year") else None)
+
+    return understand
+
+
+def _last_age(text: str) -> AgeGroup | None:
+    return AgeGroup(MAX_AGE, OPEN) if text.lower() in MISSING else age_group(folded(text))
+
+
+def _measure(text: str) -> Facets | str | None:
+    facets = facets_of(text)
+    return facets if facets and facets.quantity in (*PLURALS, M_OR_Q) else _SKIP if text else None
+
+
+_UNDERSTAND: dict[str, Callable[[str], Any]] = {
+    "age": _axis(age_group),
+    "year": _axis(year_of),
+    "last_age": _last_age,
+    "sex": sex_named,
+    "measure": _measure,
+}
+
+
+def _filled_down(cells: Cells, index: int, codes: np.ndarray, meanings: list[Any]) -> np.ndarray:
+    """A pivot table writes a label once, and leaves it blank until it changes."""
+    is_blank = cells.columns[index].is_blank
+    written = codes[~is_blank]
+    is_known = np.array([meaning is not None for meaning in meanings], bool)[written]
+    if 3 * is_blank.sum() < len(codes) or not is_known.any() or ((np.diff(written) == 0) & is_known[1:]).any():
+        return codes
+    cells.notices.append(f"{cells.name}: a blank in {cells.heading(index)} is read as the label above it.")
+    return codes[np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(codes))))]
+
+
+def _is_note(cells: Cells, layout: Layout, row: int, faulty: list[str], is_below: bool) -> bool:
+    """Whether a row holds words, and no numbers that would be lost with it."""
+    texts = cells.texts(row)
+    axes = [role for role in ("age", "year") if role in layout.labels]
+    is_numbered = any(texts[layout.labels[role]][:1].isdigit() for role in axes)
+    has_values = any(parse_number(texts[index], mark) is not None for index in layout.values for mark in ".,")
+    words = len(re.findall(r"[^\W\d_]{2,}", " ".join(texts)))
+    if has_values:
+        is_prose = cells.rows[row] in cells.ragged or not layout.is_matrix
+        return is_below and not is_numbered and is_prose and bool(set(axes) <= set(faulty) and words)
+    if cells.rows[row] in cells.ragged and is_numbered:
+        return words > 2
+    is_outline = all(not texts[layout.labels[role]] for role in faulty) and not any(texts[i] for i in layout.values)
+    return is_outline or words > 2 or (words > 0 and not is_numbered)
+
+
+def _fault(cells: Cells, layout: Layout, row: int, faulty: list[str]) -> InputError:
+    if (reason := cells.ragged.get(cells.rows[row])) or not faulty:
+        return InputError(
+            f"{cells.name}, row {cells.rows[row]}: it {reason or 'is not data'}. Correct it; if the file was cut "
+            "short, download or export it again."
+        )
+    role, index = faulty[0], layout.labels[faulty[0]]
+    text = cells.columns[index].shown(row)
+    if role == "sex":
+        reason = f"is not a sex. Write male, female or total, or say which it is: --rename {text[:20] or 'CODE'}=male"
+    elif role == "measure":
+        reason = "does not say what the row holds. Write deaths, exposure, population, m or q"
+    else:
+        reason = (why_not_a_year if role == "year" else why_not_an_age)(folded(text))
+    return InputError(f"{cells.place(row, index)}: {repr(text[:40]) if text else 'a blank'} {reason}.")

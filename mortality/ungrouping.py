@@ -1,0 +1,79 @@
+"""Death rates at single ages from those of age bands.
+
+log m(x) is the curve with the least squared second differences that gives each band its rate. A band's rate is that of
+the life table's own stationary population,
+
+    M = Σ L(x) m(x) / Σ L(x),    L(x) = l(x) (1 − exp(−m(x))) / m(x).
+
+A straight line in log m, Gompertz's law, comes back as it was. The curve may bend more in childhood.
+"""
+
+import numpy as np
+import xarray as xr
+
+from .axes import MAX_AGE
+from .bands import bend_sizes, check_bands, is_banded
+from .closure import CRUDE_LAST_AGE
+from .errors import InputError
+
+NOTICE = "The rates are for age bands. Single ages lie on the smoothest curve of log m that gives each band its rate."
+
+_ADULT_BEND = 0.002
+_ROUNDS = 4  # each leaves about a tenth of the last one's error
+
+
+class Ungrouping:
+    """For the bands that run from each of `first` to each of `last`, without a break."""
+
+    def __init__(self, first: np.ndarray, last: np.ndarray) -> None:
+        if len(first) < 2:
+            raise InputError("One age band gives no rates at single ages. Give two or more, below age 100.")
+        self.ages = np.arange(first[0], last[-1] + 1)
+        self._band = np.repeat(np.arange(len(first)), last - first + 1)
+        self._middles = (first + last) / 2
+        self._sums = (self._band == np.arange(len(first))[:, None]).astype(float)
+        self._before = np.tril(self._band[:, None] == self._band, -1).astype(float)
+        means = self._sums / self._sums.sum(axis=1, keepdims=True)
+        bends = np.diff(np.eye(len(self.ages)), 2, axis=0) / (1 + bend_sizes(self.ages[1:-1]) / _ADULT_BEND)[:, None]
+        system = np.block([[bends.T @ bends, means.T], [means, np.zeros((len(first), len(first)))]])
+        self._curve = np.linalg.inv(system)[: len(self.ages), len(self.ages) :]  # log m, from each band's mean of it
+
+    def __call__(self, rate: np.ndarray) -> np.ndarray:
+        """m[sex, age, scenario] from M[sex, band, scenario]. A band that is 0 or missing is so at each of its ages."""
+        is_known = rate > 0
+        target = np.log(np.where(is_known, rate, 1))
+        if not is_known.all():
+            for sex, scenario in np.argwhere(~is_known.all(axis=1) & is_known.any(axis=1)):
+                known, logs = is_known[sex, :, scenario], target[sex, :, scenario]
+                logs[:] = _extended(self._middles, self._middles[known], logs[known])
+        means = target.copy()
+        for _ in range(_ROUNDS):
+            m = np.exp((self._curve @ means).clip(-50, 3))
+            died = np.exp(-self._before @ m) * -np.expm1(-m)
+            given = self._sums @ died / (self._sums @ (died / m))
+            means += target - np.log(given)
+        return m * (rate / given)[:, self._band]
+
+
+def ungrouping_of(data: xr.Dataset | xr.DataArray) -> Ungrouping | None:
+    check_bands(data)
+    return Ungrouping(data.age.values, data.last_age.values) if is_banded(data) else None
+
+
+def by_single_age(rate: xr.DataArray) -> xr.DataArray:
+    """m[sex, age, year], which is returned as it is unless it is by band."""
+    if (ungroup := ungrouping_of(rate)) is None:
+        return rate
+    labels = {"sex": rate.sex.values, "age": ungroup.ages, "year": rate.year.values}
+    return xr.DataArray(ungroup(rate.transpose(*labels).values), labels, tuple(labels))
+
+
+def usable_bands(rate: xr.DataArray) -> xr.DataArray:
+    """Observed rates without an open band, or those so old that they rest on too few deaths."""
+    return rate.sel(age=(rate.last_age < MAX_AGE) & (rate.age <= CRUDE_LAST_AGE)) if is_banded(rate) else rate
+
+
+def _extended(at: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Straight between the points, and beyond the last along the line through the last two."""
+    slope = (y[-1] - y[-2]) / (x[-1] - x[-2]) if len(x) > 1 else 0
+    return np.interp(at, x, y) + slope * np.maximum(at - x[-1], 0)
