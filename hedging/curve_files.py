@@ -13,7 +13,7 @@ from ..inference.options import Confirmed
 from ..mortality import InputError
 from ..mortality.labels import folded
 from ..mortality.sheets.cells import Cells, Column, column_of
-from ..mortality.sheets.fields import Fields
+from ..mortality.sheets.fields import PERCENT, Fields
 from ..mortality.sheets.headings import Names
 from ..mortality.sheets.numerals import mark_named
 from ..mortality.sheets.pages import Page
@@ -34,10 +34,11 @@ _OTHER_NAMES = {
     "rate": "rates rente rentevoet spotrente zins zinssatz kassazins taux tauxspot tauxzerocoupon tauxdinteret",
 }
 _HINTS = {"unit|month|maand|monat|mois": "that maturities are not in years, convert them"}
+_OTHER_UNITS = r"\b(in|en) (months|maanden|monaten|mois)|basis ?p[ou]\w+|\bbps?\b|continuous\w*|stetig\w*"
 _TENOR = re.compile(
     r"(\d{1,4}) ?(?:(y|yrs?|years?|j|jaar|jahre?|a|ans?)|m|mo|months?|maand(?:en)?|monate?|mois)", re.ASCII
 )
-_FIGURE = re.compile(r"[-+]?\d+([.,]\d+)?([eE]-\d+)? ?%?", re.ASCII)
+_FIGURE = re.compile(r"[-+]?\d+([.,]\d+)?([eE]-\d+)?[ \u2009]?%?", re.ASCII)
 
 
 def read_curve(
@@ -63,7 +64,10 @@ def read_curve(
         if currency and folded(currency) not in map(folded, cells.header):
             raise InputError(f"{cells.name} has no column {currency[:40]!r}, and is not EIOPA's. Drop --currency.")
     cells.set_notes_aside()
-    column = names.fields(cells.header).index("maturity")
+    cells.refuse_title(_OTHER_UNITS, "Give maturities in years, and annual effective rates")
+    column, rates = map(names.fields(cells.header).index, _NAMES)
+    if re.search(PERCENT, cells.title.replace("%", " in percent" * ("in %" in cells.title or "(%)" in cells.title))):
+        cells.header[rates] += " (%)" * (names.renames.header(cells.header)[rates] == cells.header[rates])
     cells.columns[column] = _in_years(cells.columns[column])
     fields = Fields(cells, names, list(_NAMES), _HINTS, mark_named(decimal))
     maturity, rate = fields.numbers("maturity"), fields.numbers("rate", _MAX_PLAIN_RATE)

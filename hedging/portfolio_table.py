@@ -15,6 +15,7 @@ from ..mortality.sheets.numerals import mark_named
 from ..mortality.sheets.renames import Renames
 from ..mortality.sheets.sources import one_table, pages_of
 from ..mortality.sheets.text import Limit
+from ..mortality.vocabulary import THOUSANDS
 
 PortfolioSource: TypeAlias = str | PathLike[str] | pd.DataFrame | xr.Dataset | Sequence[Mapping[str, Any]]
 
@@ -43,9 +44,9 @@ _OTHER_NAMES = {
     "sex": "geslacht geschlecht sexe genre",
     "age": "leeftijd alter",
     "birth_date": "geboortedatum geburtsdatum datedenaissance datenaissance",
-    "amount": "bedrag jaarbedrag pensioen ouderdomspensioen uitkering jaaruitkering betrag jahresbetrag rente "
+    "amount": "bedrag jaarbedrag jaarpensioen pensioen ouderdomspensioen uitkering jaaruitkering betrag jahresbetrag rente "
     "jahresrente montant montantannuel renteannuelle pensionannuelle",
-    "lives": "aantal anzahl nombre effectif",
+    "lives": "aantal anzahl nombredetetes effectif",
     "contract": "vertragsart contrat typedecontrat produit produkt",
     "timing": "betaalmoment falligkeit",
     "frequency": "frequentie betaalfrequentie zahlweise zahlungsweise frequence periodicite fractionnement",
@@ -70,10 +71,13 @@ _HINTS = {
     "freq": "frequency",
     "timing|arrears": "timing",
     r"\bterm\b": "term",
-    "partnerpensioen|nabestaande|witwe|hinterblieben": "reversion",
-    "pensioendatum|ingangsdatum|rentenbeginn|retraite": "start_age",
-    "indexer|dynami|revalor|rentenanpassung": "escalation",
-    "date of death|deceased|overlijden|sterbedatum|date de deces": "a member's death, remove the rows of the dead",
+    "partnerpensioen|nabestaande|witwe|hinterblieben|ehegatte|conjoint.*rente|rente.*conjoint": "reversion",
+    "pensioendatum|ingangsdatum|rentenbeginn|retraite|liquidation": "start_age",
+    "indexer|dynami|revalor|anpassung|steigerung": "escalation",
+    "garanti": "guarantee",
+    "uitstel|aufschub|differe": "deferral",
+    "looptijd|laufzeit|duree|endalter|eindleeftijd": "term",
+    "date of death|deceased|overlijd|(sterbe|todes)d|date de deces": "a member's death, remove the rows of the dead",
 }
 
 
@@ -96,6 +100,11 @@ def portfolio_fields(source: PortfolioSource, reading: Reading, total_is_a_sex: 
             f"{cells.name} has no column for {' or for '.join(lacking)}: its columns are "
             f"{', '.join(repr(name[:40]) for name in cells.header[:20])}. Add it, or name it with --rename."
         )
+
+    cells.refuse_title(THOUSANDS, "Give the amounts in whole units")
+    plains = list(map(plain_name, names.renames.header(cells.header)))
+    if plains[found.index("amount")] == "rente" and {"geslacht", "leeftijd", "geboortedatum"} & set(plains):
+        raise InputError(f"{cells.name}: in Dutch, 'Rente' is interest. Name the amount's column with --rename.")
 
     def is_total(texts: list[str]) -> bool:
         label = next(filter(None, texts))

@@ -20,7 +20,7 @@ _OPEN = re.compile(
 _UNDER = re.compile(rf"(?:<|lt|under|less than|below|jonger dan|unter|moins) ?{_N}", re.ASCII)
 _THROUGH = re.compile(rf"{_N} ?(?:-|to|a|bis|t/m|tot en met) ?{_N}", re.ASCII)
 _UP_TO = re.compile(rf"{_N} ?(?:tot|bis unter|to under|- ?<) ?{_N}|\[{_N}, ?{_N}\)", re.ASCII)
-_YEAR = re.compile(r"(\d{1,4})(?:[.,]0{1,2})? ?([+-]?|\*{1,3}|\(?[pre]\)?|\(\d\)|\d\))", re.ASCII)
+_YEAR = re.compile(r"(\d{1,4})(?:[.,]0{1,2})? ?([+-]?|\*{1,3}|\(?[pre]\)?|\(\d\)|\d\)|jj00)", re.ASCII)
 _YEAR_AS_DATE = re.compile(
     r"(\d{4})-(?:01-01|06-30|07-01|12-31)(?:[ t]00:00(?::00)?)?|(?:0?1[./-]0?1|30[./-]0?6|31[./-]12)[./-](\d{4})",
     re.ASCII,
@@ -43,6 +43,7 @@ class Year(NamedTuple):
 
     number: int
     side: int = 0
+    date: str | None = None
 
 
 OPEN = MAX_AGE + 1
@@ -74,7 +75,11 @@ def year_of(text: str) -> Year | None:
     if match := _YEAR.fullmatch(text):
         return Year(int(match[1]), {"+": 1, "-": -1}.get(match[2], 0))
     match = _YEAR_AS_DATE.fullmatch(text)
-    return Year(int(match[1] or match[2])) if match else None
+    if match is None:
+        return None
+    is_first_day = re.search(r"^0?1[./-]0?1\b|-01-01", text)  # which, stored as a date, may stand for the whole year
+    date = "31-december" if re.search(r"^31|-12-31", text) else "mid-year" if not is_first_day else None
+    return Year(int(match[1] or match[2]), date="1-january" if is_first_day and match[2] else date)
 
 
 def why_not_an_age(text: str) -> str:

@@ -8,9 +8,7 @@ import numpy as np
 import xarray as xr
 
 from .bands import is_banded
-from .labels import format_runs
-
-WARNING = "Check this: "
+from .labels import WARNING, format_runs
 
 _SMOOTH = 0.002  # chance alone makes the second difference of log m that small only with a million deaths in a cell
 _FEWEST_SMOOTH_YEARS = 8

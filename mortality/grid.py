@@ -14,8 +14,9 @@ from .axes import MAX_AGE, OPEN, AgeGroup
 from .bands import format_groups, has_bands
 from .errors import InputError
 from .head_counts import exposures_from
+from .labelling import DEATHS, EXPOSURE, POPULATION, RATE
 from .labels import SEXES, counted, format_runs
-from .records import DEATHS, EXPOSURE, KEY, POPULATION, RATE, Table, place, tables_of
+from .records import KEY, Table, place, tables_of
 from .vocabulary import PLURALS, QUANTITIES, plain
 
 DIMS = ("sex", "age", "year")

@@ -7,8 +7,9 @@ number alive at each age to move in a line through the year. A count on 31 Decem
 import pandas as pd
 
 from .errors import InputError
+from .labelling import EXPOSURE
 from .labels import format_runs
-from .records import EXPOSURE, tables_of
+from .records import tables_of
 from .vocabulary import COUNTING_DATES
 
 _CELL = ["sex", "age", "last", "year"]

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from itertools import groupby
 
 SEXES = ("female", "male", "total")
+WARNING = "Check this: "  # begins a notice about what looks wrong
 
 _SPELLINGS = {
     "female": "female females f woman women v vrouw vrouwen vrouwelijk w weiblich frau frauen femme femmes feminin",

@@ -3,17 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from itertools import pairwise, takewhile
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from .axes import age_group, why_not_a_year
 from .errors import InputError
-from .labels import folded, sex_named
+from .header_rows import column_facets, header_rows
+from .labels import WARNING, folded, sex_named
 from .sheets.cells import Cells
 from .sheets.renames import Renames
-from .vocabulary import M_OR_Q, PLURALS, Facets, facets_of, is_preferred, plain, role_of
+from .vocabulary import M_OR_Q, PLURALS, Facets, facets_of, is_preferred, measure_named, plain, role_of
 
 _AXES = ("year", "age")
 
@@ -50,7 +51,7 @@ def is_header(names: Sequence[str]) -> bool:
     fewest = 2 if years or not names[:1] or not names[0] else 5 if names[0] in numbered else 3
     return (
         len(set(across)) >= max(fewest, len(across) / 9)
-        and 2 * len(across) > sum(map(bool, names))
+        and 2 * len(across) >= sum(map(bool, names))
         and "to" not in names
     )
 
@@ -61,9 +62,9 @@ def is_header_of_one_year(names: Sequence[str]) -> bool:
 
 def find_layout(cells: Cells, above: list[list[str]], renames: Renames, declared: str | None) -> Layout:
     """`above` is the rows above the header. A second row of names below the header is taken out of `cells`."""
-    stack = _header_rows(cells, above, renames)
+    stack = header_rows(cells, above, renames)
     names = [next((row[index] for row in stack[::-1] if row[index]), "") for index in range(len(cells.header))]
-    facets, notices = _column_facets(stack), list[str]()
+    facets, notices = column_facets(stack), list[str]()
     labels = _label_columns(cells, [next(filter(role_of, column[::-1]), "") for column in zip(*stack, strict=True)])
     facets = {index: each for index, each in facets.items() if role_of(names[index]) in (None, "value")}
     across = next((axis for axis in _AXES if any(_has(each, axis) for each in facets.values())), None)
@@ -85,7 +86,7 @@ def find_layout(cells: Cells, above: list[list[str]], renames: Renames, declared
         for index, name in enumerate(names)
         if index not in facets and name != "_" and not role_of(name) and not cells.columns[index].is_blank.all()
     ]
-    _label_by_contents(cells, labels, others, across, min(facets, default=0), renames)
+    notices += _label_by_contents(cells, labels, others, across, facets, renames)
     if "sex" in labels:
         facets = {index: each for index, each in facets.items() if each.sex is None}
     others = [index for index in others if index not in labels.values() and names[index]]
@@ -112,54 +113,13 @@ def _has(facets: Facets, axis: str) -> bool:
     return bool(facets.age if axis == "age" else facets.year or facets.period)
 
 
-def _header_rows(cells: Cells, above: list[list[str]], renames: Renames) -> list[list[str]]:
-    """The header, with the rows above or below it that head groups of columns, such as `Males` and `Females`."""
-    width = len(cells.header)
-
-    def padded(row: list[str]) -> list[str]:
-        return renames.header([*row, *[""] * width][:width])
-
-    def heads_groups(row: list[str]) -> bool:
-        return any(row[1:]) and any(map(facets_of, row[1:])) and sum(bool(t) and not facets_of(t) for t in row[1:]) < 3
-
-    stack = [*list(takewhile(heads_groups, map(padded, above[:-3:-1])))[::-1], padded(cells.header)]
-    below = padded(cells.texts(0)) if len(cells.rows) else []
-    if sum(bool(facets_of(text, True)) for text in below) > 1 and not any(re.search(r"\d", text) for text in below):
-        cells.ragged.pop(cells.rows[0], None)
-        cells.keep(np.arange(len(cells.rows)) > 0)
-        stack.append(below)
-    return stack
-
-
-def _column_facets(stack: list[list[str]]) -> dict[int, Facets]:
-    """A name in an upper row holds until the next one. A column whose own name is not known is left out."""
-    found: dict[int, Facets] = {}
-    for row in stack[::-1]:
-        m_is_male = any((each := facets_of(name)) and each.sex == "female" for name in row)
-        m_is_male = m_is_male and any(re.search(r"(?<![a-z])m(?![a-z])", name.lower()) for name in row)
-        upper = None
-        for index, name in enumerate(row):
-            own = facets_of(name, m_is_male) or (Facets() if role_of(name) == "value" else None)
-            if row is stack[-1]:
-                found |= {index: own} if own is not None else {}
-                continue
-            upper = own if name else upper
-            if index in found or (own and not stack[-1][index]):
-                found[index] = found.get(index, Facets()).over(upper)
-    return dict(sorted(found.items()))
-
-
 def _label_columns(cells: Cells, names: list[str]) -> dict[str, int]:
     labels: dict[str, int] = {}
     for index in sorted(range(len(names)), key=lambda index: not is_preferred(names[index])):
         role = role_of(names[index])
         if role is None or role == "value" or (first := labels.setdefault(role, index)) == index:
             continue
-        (texts, codes), (first_texts, first_codes) = cells.columns[index].distinct(), cells.columns[first].distinct()
-        is_copy = (np.array(texts, object)[codes] == np.array(first_texts, object)[first_codes]) | cells.columns[
-            index
-        ].is_blank
-        if is_preferred(names[index]) == is_preferred(names[first]) and not is_copy.all():
+        if is_preferred(names[index]) == is_preferred(names[first]) and not _is_copy(cells, index, first):
             raise _twins(cells, role, first, index)
     if "measure" in labels and not _share(cells, labels["measure"], _quantity_named):
         del labels["measure"]
@@ -167,38 +127,69 @@ def _label_columns(cells: Cells, names: list[str]) -> dict[str, int]:
 
 
 def _label_by_contents(
-    cells: Cells, labels: dict[str, int], others: list[int], across: str | None, first_value: int, renames: Renames
-) -> None:
-    """The corner of a matrix is often blank, or has a name that is not known."""
+    cells: Cells,
+    labels: dict[str, int],
+    others: list[int],
+    across: str | None,
+    facets: dict[int, Facets],
+    renames: Renames,
+) -> list[str]:
+    """The corner of a matrix is often blank, or has a name that is not known. It returns its notices."""
+    notices = []
     for index in others:
+        has_sexes = {"female", "male"} <= set(map(sex_named, cells.columns[index].distinct()[0][:200]))
+        role = "sex" if has_sexes else "measure" if _share(cells, index, _quantity_named) > 0.5 else None
         if (
-            "sex" not in labels
-            and _share(cells, index, sex_named) > 0.5
-            and len(cells.columns[index].distinct()[0]) > 1
+            role
+            and role not in labels
+            and not any(each.sex if has_sexes else each.quantity for each in facets.values())
         ):
-            labels["sex"] = index
-        elif "measure" not in labels and _share(cells, index, _quantity_named) > 0.5:
-            labels["measure"] = index
-    if across is None or (axis := "age" if across == "year" else "year") in labels:
-        return
+            labels[role] = index
+            notices.append(f"{cells.name}: {cells.heading(index)} is read as the {role}.")
+    if across is None:
+        return notices
+    axis, first_value = "age" if across == "year" else "year", min(facets)
+    if axis not in labels:
+        labels[axis] = _axis_column(
+            cells, [index for index in others if index not in labels.values()], across, first_value, renames
+        )
+        if cells.columns[labels[axis]].distinct()[0] == [str(number + 1) for number in range(len(cells.rows))]:
+            notices.append(
+                f"{WARNING}{cells.name}: the unnamed first column, 1 to {len(cells.rows)}, is read as the ages. If it "
+                "only numbers the rows, every age may be wrong."
+            )
+    for index in others:
+        if first_value < index < max(facets) and not cells.header[index] and not _is_copy(cells, index, labels[axis]):
+            raise _twins(cells, axis, labels[axis], index)
+    return notices
+
+
+def _axis_column(cells: Cells, others: list[int], across: str, first_value: int, renames: Renames) -> int:
+    axis = "age" if across == "year" else "year"
 
     def understand(text: str) -> object:
         return age_group(folded(text)) if axis == "age" else re.match(r"(1[5-9]|2[0-4])\d\d(?!\d)", text)
 
     named = [index for index, name in enumerate(cells.header) if role_of(name) == across]
-    left = [index for index in (*others, *named) if index < first_value and index not in labels.values()]
+    left = [index for index in (*others, *named) if index < first_value]
     fitting = [index for index in left if _share(cells, index, lambda text: renames.read(text, understand)) >= 0.5]
     if len(fitting) != 1:
         raise Unclear(
             f"{cells.name} has {across}s across, and {'several columns' if fitting else 'no column'} before them "
             f"that could be the {axis}s. Name that column, or a data frame's index, {axis}."
         )
-    labels[axis] = fitting[0]
+    return fitting[0]
+
+
+def _is_copy(cells: Cells, index: int, first: int) -> bool:
+    own, other = (
+        np.array(texts, object)[codes] for texts, codes in (cells.columns[at].distinct() for at in (index, first))
+    )
+    return bool(((own == other) | (own == "")).all())
 
 
 def _quantity_named(text: str) -> str | None:
-    facets = facets_of(text)
-    return facets.quantity if facets and facets.quantity in (*PLURALS, M_OR_Q) and len(text) > 1 else None
+    return facets.quantity if len(text) > 1 and (facets := measure_named(text)) else None
 
 
 def _share(cells: Cells, index: int, understand: Callable[[str], object]) -> float:
@@ -217,7 +208,11 @@ def _value_columns(
 ) -> dict[int, Facets]:
     plains = {plain(name) for name in names}
     quantities = {each.quantity for each in facets.values()}
-    is_pair = {"d", "e"} <= quantities and not quantities & {"deaths", "exposure"} and not plains & {"lx", "qx"}
+    is_pair = (
+        {"d", "e"} <= quantities
+        and not quantities & {"deaths", "exposure", "rate", "probability"}
+        and "lx" not in plains
+    )
     short = {"d": "deaths", "e": "exposure"} if is_pair else {}
     # Beside D(x) and N(x), M(x) is a discounted sum of deaths and not the death rate.
     is_commutation = {"Dx", "Nx"} <= {re.sub(r"[\W_]", "", name) for name in names}

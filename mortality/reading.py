@@ -10,8 +10,8 @@ from .bands import groups_in
 from .doubts import doubts
 from .errors import InputError
 from .grid import assemble
+from .labelling import Given
 from .labels import sex_named
-from .records import Given
 from .sheets.numerals import mark_named
 from .sheets.renames import Renames
 from .sheets.sources import Source, no_such_sheet, pages_of, sheets_named

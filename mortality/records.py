@@ -1,38 +1,24 @@
 """From one table, long or a matrix, to records: one number for each quantity, sex, age and year."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .axes import OPEN, Year
+from .axes import OPEN
 from .errors import InputError
-from .labels import SEXES, counted
+from .labelling import EXPOSURE, POPULATION, PROBABILITY, RATE, Context, Given, check_central, labelled, stated_for
+from .labels import counted
 from .layout import Layout, Unclear, find_layout
-from .rows import RowLabels, label_rows
+from .rows import label_rows
 from .sheets.cells import Cells
 from .sheets.pages import Found
-from .sheets.renames import Renames
 from .titles import Title, read_title
 from .values import read_values, refuse_cells
-from .vocabulary import COUNTING_DATES, M_OR_Q, PLURALS, QUANTITIES, Facets, plain
+from .vocabulary import PLURALS, plain
 
-DEATHS, EXPOSURE, RATE, PROBABILITY, POPULATION = range(len(QUANTITIES))
 KEY = ["quantity", "sex", "age", "last", "year", "side", "date"]
-
-_KINDS = (*QUANTITIES, M_OR_Q)
-
-
-@dataclass(frozen=True)
-class Given:
-    """What the user says about files that do not say it themselves."""
-
-    sex: str | None = None
-    year: int | None = None
-    date: str | None = None
-    decimal: str | None = None
-    renames: Renames = field(default_factory=Renames)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,13 +48,12 @@ def tables_of(records: pd.DataFrame) -> str:
     return " and ".join(dict.fromkeys(origin.table for origin in records.origin.unique()))
 
 
-def read_table(found: Found, named: Facets, renamed: Facets, declared: str | None, given: Given) -> Table:
-    """`named` is what the sheet's name says, and `renamed` what the user says of the sheet or the file. `declared` is
-    the quantity that the file was given as."""
-    cells = found.read()
+def read_table(found: Found, sheet: str | None, context: Context) -> Table:
+    cells, declared, given = found.read(), context.declared, context.given
     title = read_title(cells.name, found.title)
+    title = title._replace(is_by_cohort=title.is_by_cohort or read_title(cells.name, [sheet or ""]).is_by_cohort)
     layout = find_layout(cells, found.above, given.renames, declared)
-    stated = _stated(cells, layout, title, named, renamed, declared, given)
+    stated = stated_for(cells, layout, title, sheet is not None, context)
     cells.refuse_merges(
         merge
         for merge in cells.merges
@@ -80,7 +65,8 @@ def read_table(found: Found, named: Facets, renamed: Facets, declared: str | Non
         is_said = declared or stated.quantity in PLURALS or any(each.quantity for each in layout.values.values())
         raise error if is_said else Unclear(str(error)) from None
     columns, notices = list(layout.values), [*layout.notices]
-    grids = _labelled(cells, layout, labels, stated, declared, given, notices)
+    grids = labelled(cells, layout, labels, stated, context, notices)
+    check_central(cells, layout, title, grids["quantity"])
     values, is_percent = _values(cells, layout, grids["quantity"], given)
     is_rate = np.isin(grids["quantity"], (RATE, PROBABILITY))
     refuse_cells(cells, columns, is_percent & ~is_rate, "is a percentage, not a count")
@@ -96,111 +82,6 @@ def read_table(found: Found, named: Facets, renamed: Facets, declared: str | Non
     records = pd.DataFrame({name: np.broadcast_to(grid, values.shape)[is_read] for name, grid in grids.items()})
     _check_labels(cells, layout, records)
     return Table(cells.name, title, records, cells.notices + notices)
-
-
-def _stated(
-    cells: Cells, layout: Layout, title: Title, named: Facets, renamed: Facets, declared: str | None, given: Given
-) -> Facets:
-    """What holds for the whole table, wherever its columns and rows say nothing."""
-    if title.is_by_cohort and layout.is_matrix:
-        raise Unclear(f"{cells.name} is a table by year of birth, says its title. Give one by calendar year and age.")
-    if title.is_by_cohort:
-        layout.notices.append(f"{cells.name}: its title speaks of cohorts, but its years are read as calendar years.")
-    said = title.facets.over(named) if title.is_firm or named.quantity not in PLURALS else named.over(title.facets)
-    if title.facets.sex and named.sex and title.facets.sex != named.sex and not renamed.sex:
-        raise Unclear(f"{cells.name} has a title for {title.facets.sex}s. Correct the title or the sheet's name.")
-    stated = renamed.over(said if title.is_firm or given.sex != "total" else said._replace(sex=None))
-    if declared and stated.quantity in PLURALS and stated.quantity != declared:
-        conflict = f"{cells.name} was given as {PLURALS[declared]}, but its title says {PLURALS[stated.quantity]}"
-        if title.is_firm or renamed.quantity or named.quantity:
-            raise Unclear(f"{conflict}. Give it without the flag.")
-        if any(each.quantity is None for each in layout.values.values()):
-            layout.notices.append(f"{conflict}. It is read as {PLURALS[declared]}.")
-    if not layout.values:
-        raise _unsaid(cells, layout, stated.quantity)
-    return stated._replace(year=stated.year or (None if given.year is None else Year(given.year)))
-
-
-def _labelled(
-    cells: Cells,
-    layout: Layout,
-    labels: RowLabels,
-    stated: Facets,
-    declared: str | None,
-    given: Given,
-    notices: list[str],
-) -> dict[str, np.ndarray]:
-    """Each label of each value[column, row]: from its column's name, or else its row, or else the table."""
-
-    def grid(name: str, code: Any, role: str | None = None, default: int = -1) -> np.ndarray:
-        def of(facets: Facets) -> int | None:
-            return None if (said := getattr(facets, name)) is None else code(said)
-
-        by_row = np.full(len(cells.rows), default if (whole := of(stated)) is None else whole)
-        for each, get in (("heading", of), ("measure", of), (role, code)):
-            if each in labels.codes:
-                by_row = np.where((own := labels.each(each, get, -9)) != -9, own, by_row)
-        by_column = np.array([-9 if (said := of(facets)) is None else said for facets in layout.values.values()])
-        return np.where(by_column[:, None] != -9, by_column[:, None], by_row)
-
-    if declared:
-        stated = stated._replace(quantity=declared)
-    quantity = grid("quantity", lambda name: _KINDS.index(name) if name in _KINDS else None)
-    is_either = quantity == _KINDS.index(M_OR_Q)
-    if stated.quantity in ("rate", "probability"):
-        quantity[is_either] = _KINDS.index(stated.quantity)
-    if declared:
-        quantity[quantity != _KINDS.index(declared)] = -1
-    if (quantity == _KINDS.index(M_OR_Q)).any() or (quantity < 0).all() or ((quantity < 0).any() and not declared):
-        raise _unsaid(cells, layout, M_OR_Q if is_either.any() else None)
-    if len(np.unique(quantity)) > 1 and stated.thousands:
-        raise Unclear(f"{cells.name}: its title says thousands, but not of what. Say so in each column's name instead.")
-
-    sex = grid("sex", SEXES.index, "sex")
-    if (sex < 0).all() and not given.sex:
-        notices.append(
-            f"{cells.name} does not name a sex, so it is read as total. --sex male or --sex female says otherwise."
-        )
-    elif (sex < 0).any() and len(labels.meanings["heading"]) > 1 and any(h.sex for h in labels.meanings["heading"]):
-        raise Unclear(f"{cells.name}: the rows from {cells.rows[0]} have no sex, though later ones do. Add a heading.")
-    sex[sex < 0] = SEXES.index(given.sex if given.sex and (sex < 0).all() else "total")
-
-    date = grid("date", COUNTING_DATES.index)
-    is_population = quantity == POPULATION
-    if given.date:
-        if (is_population & (date >= 0) & (date != COUNTING_DATES.index(given.date))).any():
-            raise InputError(
-                f"{cells.name} says that its heads are not counted at {given.date}. Drop --population-date."
-            )
-        date[:] = COUNTING_DATES.index(given.date)
-    last = grid("age", lambda group: group.last, "age")
-    if "last_age" in labels.codes:
-        last = np.broadcast_to(labels.each("last_age", lambda group: group.last, OPEN), last.shape)
-    return {
-        "quantity": quantity,
-        "sex": sex,
-        "age": grid("age", lambda group: group.first, "age"),
-        "last": last,
-        "year": grid("year", lambda year: year.number, "year"),
-        "side": grid("year", lambda year: year.side, "year", 0),
-        "date": np.where(is_population, date, 0),
-        "per": grid("per", int, default=1),
-        "thousands": grid("thousands", int, default=0) > 0,
-    }
-
-
-def _unsaid(cells: Cells, layout: Layout, quantity: str | None) -> Unclear:
-    if quantity == M_OR_Q and layout.values:
-        return Unclear(
-            f"{cells.name} holds mortality rates, but does not say which: central death rates m, or probabilities q? "
-            "Give it with --rates or --probabilities."
-        )
-    columns = ", ".join(repr(name[:40]) for name in cells.header[:8]) + ", ..." * (len(cells.header) > 8)
-    return Unclear(
-        f"{cells.name} does not say what it holds: its columns are {columns}. Give a file of one quantity with "
-        "--deaths, --exposures, --population, --rates (m) or --probabilities (q); or name a column, with --rename "
-        "NAME=deaths."
-    )
 
 
 def _values(cells: Cells, layout: Layout, quantity: np.ndarray, given: Given) -> tuple[np.ndarray, np.ndarray]:
@@ -265,7 +146,7 @@ def _rates_from_probabilities(
 
 def _check_labels(cells: Cells, layout: Layout, records: pd.DataFrame) -> None:
     for is_faulty, fault in (
-        (records.year < 0, "has no year. Add a column for it, or give a table of one year with --year"),
+        (records.year < 0, "has no year. Name the column of years, as in --rename Anno=year; or give --year"),
         ((records.side != 0) & (records.quantity != POPULATION), "has a + or - after its year. Give single years"),
         (records["last"] < records.age, "has a last age below its first. Correct it"),
         (layout.is_matrix & ~records.year.between(1500, 2500), "has no year from 1500 to 2500. Correct it"),

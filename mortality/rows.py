@@ -14,15 +14,15 @@ from .sheets.cells import Cells
 from .sheets.numerals import MISSING, parse_number
 from .sheets.renames import Renames
 from .titles import read_heading
-from .vocabulary import M_OR_Q, PLURALS, Facets, facets_of, role_of
+from .vocabulary import M_OR_Q, PLURALS, Facets, facets_of, measure_named, role_of
 
 MAX_NOTES = 3000
 MAX_LABELS = 5000  # different texts in one column
 
 _TOTAL = re.compile(
-    r"(grand |sub ?)?total( all ages| general)?|all|all ages|all years|sum|totaal( leeftijd| alle leeftijden)?|"
+    r"(.* |sub)?total( all ages| general)?|all|all ages|all years|sum|totaal( leeftijd| alle leeftijden)?|"
     r"alle leeftijden|insgesamt|gesamt|summe|zusammen|ensemble|tous ages|"
-    r"unk|unknown|not stated|onbekend|(alter )?unbekannt|inconnu|y_open"
+    r"unk|unknown|not stated|onbekend|(alter )?unbekannt|inconnu|y_open|open-ended age class"
 )
 _SKIP = "skip"
 
@@ -69,19 +69,29 @@ def label_rows(cells: Cells, layout: Layout, renames: Renames) -> RowLabels:
     starts = np.zeros(len(cells.rows), int)
     for count, row in enumerate(np.flatnonzero(is_odd).tolist()):
         faulty = [role for role in codes if meanings[role][codes[role][row]] is None]
+        if count < MAX_NOTES and _repeats_header(cells, layout, row):
+            continue
         if count >= MAX_NOTES or not _is_note(cells, layout, row, faulty, row > last):
             raise _fault(cells, layout, row, faulty)
         text = " ".join(filter(None, cells.texts(row)))
-        heading = read_heading(f"{cells.name}, row {cells.rows[row]}", renames.read(text, str) or text)
-        if row < last and (heading.sex or heading.quantity in (*PLURALS, M_OR_Q)):
+        text, where = renames.read(text, str) or text, f"{cells.name}, row {cells.rows[row]}"
+        heading = read_heading(where, text)
+        if row >= last or not (heading.sex or heading.quantity in (*PLURALS, M_OR_Q)):
+            continue
+        # A sentence is a note, unless it is the title of a table with a header of its own.
+        later = range(row + 1, row + 1 + int(is_data[row + 1 : row + 10].argmax()))
+        if len(text.split()) < 5 or facets_of(text) or any(_repeats_header(cells, layout, each) for each in later):
             headings.append(heading.over(Facets(headings[-1].quantity, headings[-1].sex)))
             starts[row] = 1
     if not is_data.any():
         raise InputError(f"{cells.name} has a header but no rows with a year and an age. Export or download it again.")
-    for rows, kind in ((starts > 0, "are headings of the rows below them"), (~is_data & (starts == 0), "")):
-        if rows.any():
-            kind = kind or "are totals, notes or other figures, and are not read"
-            cells.notices.append(f"{cells.name}: some rows {kind} (row {format_runs(cells.rows[rows], 5)}).")
+    if starts.any():
+        said = (" ".join(filter(None, (each.sex, each.quantity))) for each in headings[1:9])
+        read = "; ".join(f"row {number} as {what}" for number, what in zip(cells.rows[starts > 0], said, strict=False))
+        cells.notices.append(f"{cells.name}: these headings hold for the rows below them: {read}.")
+    if (is_skipped := ~is_data & (starts == 0)).any():
+        skipped = format_runs(cells.rows[is_skipped], 5)
+        cells.notices.append(f"{cells.name}: totals, notes and other figures are not read (row {skipped}).")
     meanings["heading"], codes["heading"] = list(headings), np.cumsum(starts)
     cells.keep(is_data)
     return RowLabels(meanings, {role: each[is_data] for role, each in codes.items()})
@@ -90,7 +100,7 @@ def label_rows(cells: Cells, layout: Layout, renames: Renames) -> RowLabels:
 def _axis(parse: Callable[[str], Any]) -> Callable[[str], Any]:
     def understand(text: str) -> Any:
         text = folded(text)
-        return parse(text) or (_SKIP if _TOTAL.fullmatch(text) or role_of(text) in ("age", "year") else None)
+        return parse(text) or (_SKIP if _TOTAL.fullmatch(text) else None)
 
     return understand
 
@@ -100,15 +110,18 @@ def _last_age(text: str) -> AgeGroup | None:
 
 
 def _measure(text: str) -> Facets | str | None:
-    facets = facets_of(text)
-    return facets if facets and facets.quantity in (*PLURALS, M_OR_Q) else _SKIP if text else None
+    return measure_named(text) or (_SKIP if text else None)
+
+
+def _sex(text: str) -> str | None:
+    return sex_named(text) or (_SKIP if folded(text).endswith(" total") else None)
 
 
 _UNDERSTAND: dict[str, Callable[[str], Any]] = {
     "age": _axis(age_group),
     "year": _axis(year_of),
     "last_age": _last_age,
-    "sex": sex_named,
+    "sex": _sex,
     "measure": _measure,
 }
 
@@ -124,6 +137,19 @@ def _filled_down(cells: Cells, index: int, codes: np.ndarray, meanings: list[Any
     return codes[np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(codes))))]
 
 
+def _repeats_header(cells: Cells, layout: Layout, row: int) -> bool:
+    """A second header that differs from the first is refused: the rows below it would be misread."""
+    texts, axes = cells.texts(row), [index for role, index in layout.labels.items() if role in ("age", "year")]
+    if all(folded(texts[index]) == folded(cells.header[index]) for index in (*axes, *layout.values)):
+        return True
+    if all(role_of(texts[index]) in ("age", "year") for index in axes) and any(texts[index] for index in layout.values):
+        raise InputError(
+            f"{cells.name}, row {cells.rows[row]}: a second header differs from the first. Give each block the same "
+            "columns in the same order, or a file or sheet of its own."
+        )
+    return False
+
+
 def _is_note(cells: Cells, layout: Layout, row: int, faulty: list[str], is_below: bool) -> bool:
     """Whether a row holds words, and no numbers that would be lost with it."""
     texts = cells.texts(row)
@@ -131,6 +157,8 @@ def _is_note(cells: Cells, layout: Layout, row: int, faulty: list[str], is_below
     is_numbered = any(texts[layout.labels[role]][:1].isdigit() for role in axes)
     has_values = any(parse_number(texts[index], mark) is not None for index in layout.values for mark in ".,")
     words = len(re.findall(r"[^\W\d_]{2,}", " ".join(texts)))
+    if faulty and _TOTAL.fullmatch(folded(texts[0])) and not any(texts[layout.labels[role]] for role in faulty):
+        return True  # a total that is named in a column of notes
     if has_values:
         is_prose = cells.rows[row] in cells.ragged or not layout.is_matrix
         return is_below and not is_numbered and is_prose and bool(set(axes) <= set(faulty) and words)

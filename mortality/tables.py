@@ -1,12 +1,14 @@
 """Which tables of a file are read. A workbook may hold the deaths on one sheet and the exposures on another."""
 
-from collections.abc import Sequence
-from itertools import combinations
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import pandas as pd
+
 from .errors import InputError
+from .labelling import Context, Given
 from .layout import Unclear, is_header, is_header_of_one_year
-from .records import Given, Table, read_table
+from .records import Table, read_table
 from .sheets.pages import Found, Page
 from .sheets.sources import listed
 from .titles import read_heading, read_title
@@ -21,7 +23,7 @@ def read_tables(pages: list[Page], chosen: Sequence[Page], declared: str | None,
     if any(page.sheet == "RFR_spot_no_VA" for page in pages):
         raise InputError(f"{book} holds EIOPA's interest rates, not mortality. Give it to `value` as --curve.")
     visible = [page for page in pages if not page.is_hidden]
-    found = [(page, header) for page in visible if (header := _find(page, given, _named(page).year is not None))]
+    found = [(page, header) for page in visible if (header := _find(page, given, _is_dated(page)))]
     if not found and given.year is not None:
         found = [(page, header) for page in visible if (header := _find(page, given, True))]
     if not found:
@@ -36,7 +38,7 @@ def read_tables(pages: list[Page], chosen: Sequence[Page], declared: str | None,
     if not tables:
         sheets = f" Its tables are on the sheets {listed(page for page, _ in found)}; --sheet chooses among them."
         raise InputError(str(next(iter(doubts.values()))) + sheets * (len(found) > 1))
-    if any(_clash(*pair) for pair in combinations(tables.values(), 2)):
+    if _clash(tables.values()):
         raise InputError(
             f"{book} has tables on the sheets {listed(page for page, _ in found)}, and they are not parts of one. "
             "Choose with --sheet, once for each; or say what a sheet holds, as in --rename 'Sheet1=male deaths'."
@@ -62,7 +64,7 @@ def _read_chosen(pages: Sequence[Page], declared: str | None, given: Given) -> l
 
 
 def _read(page: Page, header: Found, declared: str | None, given: Given) -> Table:
-    return read_table(header, _named(page), _renamed(page, given), declared, given)
+    return read_table(header, page.sheet, Context(_named(page), _renamed(page, given), declared, given))
 
 
 def _holds(page: Page, header: Found, given: Given) -> str | None:
@@ -83,16 +85,20 @@ def _named(page: Page) -> Facets:
     return named._replace(age=None, quantity=named.quantity if len(page.sheet or "") > 1 else None)
 
 
+def _is_dated(page: Page) -> bool:
+    return bool(_named(page).year or _named(page).period)
+
+
 def _renamed(page: Page, given: Given) -> Facets:
     file = Path(page.name.rpartition(", sheet ")[0] if page.sheet else page.name)
     meanings = (given.renames.meaning(name, facets_of) for name in (page.sheet or "", file.name, str(file)))
     return next(filter(None, meanings), Facets())
 
 
-def _clash(first: Table, second: Table) -> bool:
+def _clash(tables: Iterable[Table]) -> bool:
     """Two sheets may not have the same quantity, sex and year."""
-    key = ["quantity", "sex", "year"]
-    return len(first.records[key].drop_duplicates().merge(second.records[key].drop_duplicates())) > 0
+    held = pd.concat([table.records[["quantity", "sex", "year"]].drop_duplicates() for table in tables])
+    return bool(held.duplicated().any())
 
 
 def _no_header(name: str) -> InputError:

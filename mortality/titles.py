@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
+from .axes import PERIOD
 from .errors import InputError
 from .labels import folded, sex_named
-from .vocabulary import M_OR_Q, Facets, facets_of, units_in
+from .vocabulary import M_OR_Q, Facets, as_rate, facets_of, units_in
 
 _GAP = r'[,;\s"]{1,9}'
 _HMD_KINDS = {
@@ -37,7 +38,15 @@ _PHRASES = {
 }
 _NOTES = re.compile(r"\W*(notes?|source|bron|quelle|toelichting)\b|\d\. ")
 _PROJECTION = r"\bproject(ed|ions?)\b|forecast|prognose|vorausberechnung|prevision"
-_COHORT = r"\bcohorte?s?\b|year of birth|birth year|geboortejaar|geburtsjahr|kohorte|annee de naissance"
+_COHORT = (
+    r"\bcohort|year of birth|birth year|geboortejaar|geburtsjahr|kohorte|annee de naissance|generationen|generatietafel"
+    r"|(par|de) generation"
+)
+_ISSUED = re.compile(
+    r"(last |date )?(published|released?|updated|modified|extracted|downloaded|gewijzigd|stand\b|mis a)"
+)
+_SEX_WORDS = r"\b(?:(?:fe)?males?|(?:wo)?men|persons|mannen|vrouwen|mae?nn(?:er|lich)|frauen|weiblich|hommes|femmes)\b"
+INITIAL = r"initial[ _]?expos"
 
 
 class Title(NamedTuple):
@@ -46,8 +55,11 @@ class Title(NamedTuple):
     facets: Facets = Facets()
     population: str | None = None
     is_firm: bool = False
+    is_sex_in_prose: bool = False
     is_projection: bool = False
     is_by_cohort: bool = False
+    is_initial: bool = False
+    period: str | None = None
 
 
 def read_title(name: str, lines: Sequence[str]) -> Title:
@@ -56,14 +68,27 @@ def read_title(name: str, lines: Sequence[str]) -> Title:
         if (match := _HMD.search(line[:400])) and (title := _hmd_title(name, match)):
             return title
     lines = [" ".join(folded(line).strip(' ,;"#|').split()) for line in lines]
-    text = "\n".join(takewhile(lambda line: not _NOTES.match(line), lines))
-    found, rest = units_in(text)
     own_lines = {sex_named(line) for line in lines} - {None}
-    sexes = own_lines or {sex_named(word) for word in re.findall(r"[a-z]{4,}|\bmen\b", text)} - {None, "total"}
+    lines = [line for line in takewhile(lambda line: not _NOTES.match(line), lines) if not _ISSUED.match(line)]
+    text = "\n".join(lines)
+    found, rest = units_in(text)
+    quantities = _quantities(rest)
+    if len(quantities) > 1 or "other" in quantities:  # a unit may then be another figure's
+        found = Facets(date=found.date)
+    elif quantities:
+        found = as_rate(found._replace(quantity=quantities.pop()))
+    sexes = own_lines or set(map(sex_named, re.findall(_SEX_WORDS, text)))
     is_blend = re.search(r"unisex|blend|both sexes|\d ?% ?(fe)?male", text)
-    found = found._replace(quantity=_quantity(rest), sex=sexes.pop() if len(sexes) == 1 and not is_blend else None)
-    is_by_cohort = bool(re.search(_COHORT, text)) and not re.search(r"\bperiod\b|calendar year", text)
-    return Title(found, is_projection=bool(re.search(_PROJECTION, text)), is_by_cohort=is_by_cohort)
+    return Title(
+        found._replace(sex=sexes.pop() if len(sexes) == 1 and not is_blend else None),
+        is_sex_in_prose=not own_lines,
+        is_projection=bool(re.search(_PROJECTION, text)),
+        is_by_cohort=any(
+            re.search(_COHORT, line) and not re.search(r"\bperiod\b|calendar year", line) for line in lines
+        ),
+        is_initial=bool(re.search(INITIAL, text)),
+        period=next((match[0] for line in lines if (match := PERIOD.search(line))), None),
+    )
 
 
 def read_heading(name: str, text: str) -> Facets:
@@ -71,14 +96,14 @@ def read_heading(name: str, text: str) -> Facets:
     return facets_of(text, m_is_male=True) or read_title(name, [text]).facets
 
 
-def _quantity(text: str) -> str | None:
+def _quantities(text: str) -> set[str]:
     found = set()
     for quantity, phrase in _PHRASES.items():
         text, count = re.subn(phrase, " ", text)
         found |= {quantity} if count else set()
     if found & {"rate", "probability"}:
         found -= {M_OR_Q, "population"}
-    return found.pop() if len(found) == 1 and "other" not in found else None
+    return found
 
 
 def _hmd_title(name: str, match: re.Match[str]) -> Title | None:

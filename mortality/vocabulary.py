@@ -26,7 +26,7 @@ _ROLES = {
     "age": "age ages x | agex agegroup agegroups agegrp ageband agebands agerange ageclass ageatdeath attainedage "
     "agelastbirthday singleyearofage singleyearages leeftijd leeftijden leeftijdsgroep leeftijdsklasse alter "
     "altersjahr altersjahre altersgruppe altersgruppen vollendetesalter agerevolu groupedage groupedages classedage "
-    "tranchedage firstage agefrom",
+    "tranchedage fiveyearagegroups tenyearagegroups firstage agefrom",
     "last_age": "| lastage ageto",
     "sex": "sex gender | sexes geslacht geschlecht sexe genre",
     "measure": "| measure variable quantity indicator indicde statistic onderwerp merkmal indicateur",
@@ -66,12 +66,12 @@ _PER = re.compile(
     r"(?:\b(?:per|pour|je|pro|sur)|/) ?(100[ ,.']?000|10[ ,.']?000|1[ ,.'‚]?000|thousand|mille|100)(?![\d,.]\d|\d)"
     r"(?: (?:population|persons?|people|inhabitants|inwoners|einwohner|habitants|person[- ]years))?|(‰)|(\(%\)|in %)"
 )
-_THOUSANDS = re.compile(r"\b(in |en )?(thousands|milliers|tausend|duizendtallen)\b|\b(x|in) ?1[ ,.]?000\b|\('?000s?\)")
+THOUSANDS = r"\b(in |en )?(thousands|milliers|tausend|duizendtallen)\b|\b(x|in) ?1[ ,.]?000\b|\('?000s?\)"
 _YEAR_WITHIN = re.compile(
     r"(?<![\d.,])(?:\b(?:year|jaar|jahr|annee|x|y)[ _.]?)?((?:1[5-9]|2[0-4])\d\d)(?:\.0)?(?![\d.,])\**"
 )
 _JOINED_SEX = re.compile(r"(fe)?males?|total")
-_FILLERS = {"of", "on", "at", "op", "am", "au", "the", "for"}
+_FILLERS = {"of", "on", "at", "op", "am", "au", "the", "for", "aantal", "anzahl"}
 
 
 class Facets(NamedTuple):
@@ -122,7 +122,7 @@ def units_in(text: str) -> tuple[Facets, str]:
     """The unit and the counting date that `folded` text states, if it states just one; and the rest of the text."""
     words = {"thousand": 1000, "mille": 1000, "‰": 1000, "(%)": 100, "in %": 100}
     pers = {words.get("".join(groups)) or int(re.sub(r"\D", "", groups[0])) for groups in _PER.findall(text)}
-    text, thousands = _THOUSANDS.subn(" ", _PER.sub(" ", text))
+    text, thousands = re.subn(THOUSANDS, " ", _PER.sub(" ", text))
     dates = [date for date, pattern in _DATES.items() if re.search(pattern, text)]
     for date in dates:
         text = re.sub(_DATES[date], " ", text)
@@ -136,7 +136,7 @@ def facets_of(name: str, m_is_male: bool = False) -> Facets | None:
     if not name or len(name) > 80:
         return None
     if (year := year_of(folded(name))) and 1500 <= year.number < 2500:
-        return Facets(year=year)
+        return Facets(year=year, date=year.date)
     found, text = units_in(_JOINED_SEX.sub(r" \g<0> ", folded(re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", name))))
     if match := PERIOD.search(text):
         found, text = found._replace(period=match[0]), text.replace(match[0], " ")
@@ -153,8 +153,19 @@ def facets_of(name: str, m_is_male: bool = False) -> Facets | None:
         if (held := _quantity_and_age(rest.strip(" _,:"))) and (
             found := found.over(held)._replace(sex=sex)
         ) != Facets():
-            return found
+            return as_rate(found)
     return None
+
+
+def measure_named(text: str) -> Facets | None:
+    """What a row holds, by a text such as `Deaths` or `nMx - age-specific death rate`."""
+    facets = facets_of(text) or facets_of(text.partition(" - ")[0])
+    return facets if facets and facets.quantity in (*PLURALS, M_OR_Q) else None
+
+
+def as_rate(facets: Facets) -> Facets:
+    """Deaths per thousand are no count."""
+    return facets._replace(quantity=M_OR_Q) if facets.quantity == "deaths" and facets.per else facets
 
 
 def _quantity_and_age(text: str) -> Facets | None:

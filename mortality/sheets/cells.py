@@ -1,6 +1,7 @@
 """A table below its header, held by column so that millions of rows read quickly."""
 
 import datetime
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
@@ -71,6 +72,7 @@ class Cells:
     ragged: dict[int, str] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
     merges: list[Merge] = field(default_factory=list)
+    title: str = ""
 
     def __post_init__(self) -> None:
         is_blank = np.all([column.is_blank for column in self.columns], axis=0)
@@ -96,6 +98,11 @@ class Cells:
             raise InputError(
                 f"{self.name}: the cells {merge.reference} are merged. Unmerge them, and fill in each row."
             )
+
+    def refuse_title(self, units: str, cure: str) -> None:
+        """Where the title matches `units`, the numbers are not what their columns' names say."""
+        if match := re.search(units, self.title):
+            raise InputError(f"{self.name} has {match[0]!r} in its title. {cure}, and take those words out.")
 
     def set_notes_aside(self, is_total: Callable[[list[str]], bool] = lambda texts: False) -> None:
         """Drop the footnotes and totals below the table, with a notice. What might be a record stays, to be refused."""

@@ -18,6 +18,7 @@ from .text import Limit
 
 _DELIMITERS = (",", ";", "\t", "|", None)  # None: runs of spaces, as in HMD files
 _LONGEST_HEADER = 100 * MAX_COLUMNS
+_DELIMITED = re.compile(r"[,;]|\t[^\t]{0,80}\S \S[^\t]{0,80}\t")  # so its spaces are within cells
 _EUROSTAT = re.compile(r"[\w,]{1,200}\\\w+\t")
 
 
@@ -30,15 +31,19 @@ def text_page(name: str, text: str, limit: Limit) -> Page:
 
     def find(is_header: IsHeader) -> Found | None:
         ways = (
-            [Row(number, _split(line, delimiter), delimiter) for delimiter in _DELIMITERS]
+            [
+                Row(number, _split(line, delimiter), delimiter, bool(delimiter) or not _DELIMITED.search(line))
+                for delimiter in _DELIMITERS
+            ]
             for number, line in enumerate(lines[:MAX_TITLE_LINES], start=1)
         )
         if (row := find_header(ways, is_header)) is None:
             return None
         title, below = lines[: row.number - 1], lines[row.number :]
         following = _split(next((line for line in below[:-1] or below if line.strip()), ""), row.delimiter)
-        header = padded_header(row.cells, following)
-        has_row_names = below and below[0].startswith('"1"') and lines[row.number - 1].startswith('"')
+        above = [_split(line, row.delimiter) for line in title] if row.delimiter else []
+        header = padded_header(row.cells, following, [[], *above][-1][: len(row.cells)])
+        has_row_names = below and re.match(r'"\d+"', below[0]) and lines[row.number - 1].startswith('"')
         if len(following) > len(header) == len(row.cells) and (_is_all_numbers(header) or has_row_names):
             header.insert(0, "")  # R leaves out the corner, as does any file whose cells are parted by spaces
 
@@ -47,7 +52,6 @@ def text_page(name: str, text: str, limit: Limit) -> Page:
             cells.notices += notices
             return cells
 
-        above = [_split(line, row.delimiter) for line in title] if row.delimiter else []
         return Found(header, [line[:2000] for line in title], above, read)
 
     return Page(name, find)

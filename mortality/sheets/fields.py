@@ -15,9 +15,11 @@ from .headings import Names, find_columns
 from .numerals import MARK_NAMES, MISSING, decimal_mark, marked, parse_number
 
 LISTED_ROWS = 20  # more rows than this with one fault share a line
+PERCENT = r"%|\b(pct|per ?cent|pro[cz]ent|pour ?cent)"
 
 _BLANKS = pa.array(sorted(MISSING - {"#n/a"}))  # Excel's #N/A is a failed look-up, not an absent term
 _CURRENCIES = "€$£¥"
+_CODES = {"EUR": "€", "GBP": "£", "USD": "$"}
 _DOUBTFUL = "may have a decimal mark or a thousands separator. Give the decimal mark, with --decimal point or comma"
 
 
@@ -41,9 +43,10 @@ class Fields:
                 else []
             )
         self._columns = {field: _without_blanks(cells.columns[index]) for field, index in self._index.items()}
+        self._columns |= {field: _in_signs(self._columns[field]) for field in numeric if field in self}
         signs = self._currencies(numeric)
         self._doubts_points = cells.doubts_points or "€" in signs
-        texts = map(_bare, marked([self._columns[field].text for field in numeric if field in self]))
+        texts = map(_as_evidence, marked([self._columns[field].text for field in numeric if field in self]))
         self._decimal, self._doubtful = decimal_mark(texts, self._doubts_points, decimal)
         self._is_inferred = (
             decimal != self._decimal and (self._doubts_points or self._decimal == ",") and not self._doubtful
@@ -159,7 +162,7 @@ class Fields:
 
     def _settle_percentages(self, field: str, values: np.ndarray, lacks_sign: np.ndarray, most: float) -> None:
         is_large = lacks_sign & (np.abs(values) > most)
-        if not re.search(r"%|\b(pct|percent)", self.heading(field).lower().replace("_", " ")):
+        if not re.search(PERCENT, self.heading(field).lower().replace("_", " ")):
             self.refuse(field, is_large, "looks like a percentage. Write it with %, or as a fraction: 4% is 0.04")
         elif is_large.any():
             values[lacks_sign] /= 100
@@ -173,6 +176,21 @@ class Fields:
 
 def _bare(text: str) -> str:
     return text[:100].removesuffix("%").strip().strip(_CURRENCIES + " ").replace("−", "-")
+
+
+def _as_evidence(text: str) -> str:
+    """No percentage runs to thousands, so 2,512% has a decimal comma."""
+    return _bare(text) + "0" * bool(re.search(r"^\D?\d{1,3}[.,]\d{3} ?%$", text))
+
+
+def _in_signs(column: Column) -> Column:
+    """`EUR 1.200,-` as `€ 1.200,00`."""
+    text = column.text
+    if pc.any(pc.match_substring_regex(text, "[A-Z]|-$")).as_py():
+        text = pc.replace_substring_regex(text, r"(\d[.,])-{1,2}$", r"\100")
+        for code, sign in _CODES.items():
+            text = pc.replace_substring(text, code, sign)
+    return Column(text, column.number)
 
 
 def _without_blanks(column: Column) -> Column:

@@ -19,7 +19,7 @@ def frame_page(name: str, frame: pd.DataFrame, limit: Limit) -> Page:
     """Rows are numbered from 1. The index is read if it has a name, or if the columns are those of a matrix."""
     check_size(name, len(frame), len(frame.columns), limit)
     header, series = [_name(label) for label in frame.columns], [values for _, values in frame.items()]
-    is_matrix = bool(header) and all(re.search(r"\d", label) for label in header)
+    is_matrix = sum(bool(re.search(r"\d", label)) for label in header) >= max(len(header) - 1, min(len(header), 2), 1)
     is_numbering = frame.index.equals(pd.RangeIndex(len(frame)))
     for level, label in reversed(list(enumerate(map(_name, frame.index.names)))):
         if label not in header if label else is_matrix and not is_numbering:

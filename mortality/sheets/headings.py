@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from ..errors import InputError
@@ -10,9 +10,11 @@ from ..labels import folded
 from .cells import Cells
 from .renames import Renames
 
-_UNITS = frozenset("years year yrs in rate period pct percent pa p a eur gbp usd chf cad aud".split())  # noqa: SIM905
-_UNITS |= {"jaar", "jaren", "jahre", "jahren", "ans", "annees", "en"}
-_LABELS = frozenset({"id", "no", "nr", "number", "ref", "name", "contact"})
+_TIME = frozenset({"years", "year", "yrs", "period", "jaar", "jaren", "jahre", "jahren", "ans", "annees"})
+_SHARE = frozenset({"rate", "pct", "percent", "procent", "prozent"})
+_UNITS = _TIME | _SHARE | {"in", "en", "pa", "p", "a", "annual", "eur", "gbp", "usd", "chf", "cad", "aud"}
+_IN_YEARS = re.compile("age$|deferral|term|guarantee|maturity")
+_LABEL = re.compile(r"\b(id|no|nr|number|ref|name|contact)\b(?! of\b)")
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,11 @@ class Names:
         found = [_field_named(name, self.english) for name in header]
         if self.is_whole(set(found)):
             return found
+        return [field or other for field, other in zip(found, self.in_other_languages(header, found), strict=True)]
+
+    def in_other_languages(self, header: Sequence[str], found: Collection[str | None]) -> list[str | None]:
         others = {field: names.split() for field, names in self.other.items() if field not in found}
-        return [field or _field_named(name, others) for field, name in zip(found, header, strict=True)]
+        return [_field_named(name, others) for name in header]
 
     def is_header(self, header: Sequence[str]) -> bool:
         return self.is_whole(set(self.fields(header)))
@@ -49,9 +54,17 @@ def _field_named(name: str, names: Mapping[str, Sequence[str]]) -> str | None:
     words = [] if name.startswith("_") else _words(name)
     for plain in ("".join(words), "".join(word for word in words if word not in _UNITS)):
         for field, others in names.items():
-            if plain in (field.replace("_", ""), *others):
+            if plain in (field.replace("_", ""), *others) and (plain == "".join(words) or _suits(field, name)):
                 return field
     return None
+
+
+def _suits(field: str, name: str) -> bool:
+    """A `guarantee rate` is no number of years, and a `benefit period` no amount."""
+    words = _words(name)
+    if field == "amount":
+        return not (set(words) & _SHARE - {"rate"}) and not (len(words) == 2 and words[1] in _TIME and "/" not in name)
+    return not (_IN_YEARS.search(field) and set(words) & _SHARE)
 
 
 def find_columns(cells: Cells, names: Names, hints: Mapping[str, str], notices: list[str]) -> dict[str, int]:
@@ -79,10 +92,11 @@ def find_columns(cells: Cells, names: Names, hints: Mapping[str, str], notices: 
 
     fields, doubts = {plain_name(field): field for field in names.english}, []
     for name in others:
-        if not name.startswith("_") and not _LABELS & set(_words(name)):
+        if not name.startswith("_") and not _LABEL.search(" ".join(_words(name))):
             near = [fields[each] for each in difflib.get_close_matches(plain_name(name), fields, n=1, cutoff=0.85)]
             text = " ".join(_words(name.replace("%", " percent")))
             near += [field for hint, field in hints.items() if re.search(hint, text) and field not in found]
+            near += filter(None, names.in_other_languages([name], found))
             doubts += [f"  If {name!r} means {field}{', give it so' * (field in names.english)}." for field in near[:1]]
     if doubts:
         cure = "--rename THEIRS=OURS names a column. To have one ignored, begin its name with _ or rename it to _."

@@ -33,6 +33,7 @@ class Row(NamedTuple):
     number: int
     cells: list[str]
     delimiter: str | None = None
+    may_be_header: bool = True
 
 
 def find_header(lines: Iterable[Sequence[Row]], is_header: IsHeader) -> Row | None:
@@ -43,7 +44,7 @@ def find_header(lines: Iterable[Sequence[Row]], is_header: IsHeader) -> Row | No
     """
     found = None
     for ways in lines:
-        candidate = next((row for row in ways if is_header(row.cells)), None)
+        candidate = next((row for row in ways if row.may_be_header and is_header(row.cells)), None)
         if found is not None:
             cells = next((row.cells for row in ways if row.delimiter == found.delimiter), [])
             has_numbers = sum(map(bool, cells)) > 1 and any(map(_NUMBER.fullmatch, cells))
@@ -60,8 +61,9 @@ def width_of(cells: Sequence[str]) -> int:
     return max((index + 1 for index, text in enumerate(cells) if text), default=0)
 
 
-def padded_header(header: Sequence[str], following: Sequence[str]) -> list[str]:
-    """The header without its empty end, unless the `following` row has more names there."""
+def padded_header(header: Sequence[str], following: Sequence[str], above: Sequence[str] = ()) -> list[str]:
+    """The header without its empty end, unless the row `following` it has more names there, or the row `above` names
+    what is there."""
     is_names = not any(following[:1]) and not any(text[:1].isdigit() for text in following)
-    width = max(width_of(header), width_of(following) * is_names)
+    width = max(width_of(header), width_of(following) if is_names else min(width_of(following), width_of(above)))
     return [*header, *[""] * width][:width]

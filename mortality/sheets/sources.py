@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from ..errors import InputError
+from ..labels import folded
 from .cells import Cells
 from .delimited import text_page
 from .frames import as_frame, frame_page, parquet_page
@@ -73,6 +74,7 @@ def one_table(pages: list[Page], is_header: IsHeader, sheet: str | None, flag: s
     [(page, found)] = tables
     cells = found.read()
     cells.refuse_merges(cells.merges)
+    cells.title = folded(" ".join(found.title))
     if sheet is None and len(pages) > 1:
         cells.notices.insert(0, f"{page.name} is read, and not {listed(each for each in pages if each is not page)}.")
     return cells

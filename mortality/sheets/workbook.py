@@ -49,8 +49,8 @@ def workbook_pages(name: str, raw: bytes, limit: Limit) -> list[Page]:
 
     def top(title: str) -> list[list[Any]]:
         with _reading(name):
-            rows = islice(_rows(book(True)[title], 1, MAX_COLUMNS + 1, values_only=True), MAX_TITLE_LINES + 1)
-            return [list(row) for row in rows]
+            rows = islice(_rows(book(True)[title], 1, MAX_COLUMNS + 1), MAX_TITLE_LINES + 1)
+            return [list(map(_value, row)) for row in rows]
 
     with _reading(name):
         archive = zipfile.ZipFile(io.BytesIO(raw))
@@ -78,13 +78,14 @@ def sheet_page(
 
     @cache
     def lines() -> list[list[str]]:
-        return [padded_header([as_cell(value) for value in row], []) for row in top()]
+        return [padded_header(["" if value is None else as_cell(value) for value in row], []) for row in top()]
 
     def find(is_header: IsHeader) -> Found | None:
         ways = ([Row(number, cells)] for number, cells in enumerate(lines()[:MAX_TITLE_LINES], start=1))
         if (row := find_header(ways, is_header)) is None:
             return None
-        header, above = padded_header(row.cells, [*lines(), []][row.number]), lines()[: row.number - 1]
+        above = lines()[: row.number - 1]
+        header = padded_header(row.cells, [*lines(), []][row.number], [[], *above][-1])
         titles = [" ".join(filter(None, cells))[:2000] for cells in above]
         return Found(header, titles, above, partial(read, name, header, row.number))
 
@@ -111,7 +112,7 @@ def as_shown(number: float, number_format: str) -> float | str:
     """A number that Excel shows with % is text, so that it is not taken for a number of percent."""
     if "%" not in number_format:
         return number
-    is_only_a_label = re.search(r'["\\] ?%', number_format)
+    is_only_a_label = "%" not in re.sub(r'"[^"]*"|[\\_*].', "", number_format)
     return f"{number * (1 if is_only_a_label else 100):.15g}{STORED_PERCENT}"
 
 
@@ -138,13 +139,14 @@ def _values(name: str, sheet: Any, first: int, width: int, limit: Limit) -> dict
         if row is empty or all(cell.value is None for cell in row):
             empty = row  # one object stands for all the rows that the file leaves out
             continue
-        rows[number] = [
-            as_shown(cell.value, cell.number_format) if cell.data_type == "n" and cell.value else cell.value
-            for cell in row
-        ]
+        rows[number] = list(map(_value, row))
         if not len(rows) % 1000:
             check_size(name, len(rows), width, limit)
     return rows
+
+
+def _value(cell: Any) -> Any:
+    return as_shown(cell.value, cell.number_format) if cell.value and cell.data_type == "n" else cell.value
 
 
 def _mark_uncalculated(rows: dict[int, list[Any]], results: Any, formulas: Any, first: int, width: int) -> None:
@@ -163,6 +165,6 @@ def _merges(xml: bytes, header_row: int, width: int) -> list[Merge]:
     return merges_below((range_boundaries(each.decode()) for each in references), header_row, width)
 
 
-def _rows(sheet: Any, first: int, width: int, values_only: bool = False) -> Iterator[Sequence[Any]]:
+def _rows(sheet: Any, first: int, width: int) -> Iterator[Sequence[Any]]:
     sheet.reset_dimensions()  # some writers state too small a range, which would hide rows
-    return islice(sheet.iter_rows(min_row=first, max_col=width, values_only=values_only), _LAST_ROW)
+    return islice(sheet.iter_rows(min_row=first, max_col=width), _LAST_ROW)
