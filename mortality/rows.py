@@ -119,7 +119,7 @@ def _sex(text: str) -> str | None:
 
 _UNDERSTAND: dict[str, Callable[[str], Any]] = {
     "age": _axis(age_group),
-    "year": _axis(year_of),
+    "year": _axis(lambda text: year_of(re.sub(r"^([12])[ ,.'](\d{3})$", r"\1\2", text))),
     "last_age": _last_age,
     "sex": _sex,
     "measure": _measure,
@@ -177,7 +177,8 @@ def _fault(cells: Cells, layout: Layout, row: int, faulty: list[str]) -> InputEr
     role, index = faulty[0], layout.labels[faulty[0]]
     text = cells.columns[index].shown(row)
     if role == "sex":
-        reason = f"is not a sex. Write male, female or total, or say which it is: --rename {text[:20] or 'CODE'}=male"
+        code = text if text.isalnum() and len(text) < 20 else "CODE"
+        reason = f"is not a sex. Write male, female or total, or say which it is: --rename {code}=male"
     elif role == "measure":
         reason = "does not say what the row holds. Write deaths, exposure, population, m or q"
     else:

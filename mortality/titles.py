@@ -80,7 +80,7 @@ def read_title(name: str, lines: Sequence[str]) -> Title:
     sexes = own_lines or set(map(sex_named, re.findall(_SEX_WORDS, text)))
     is_blend = re.search(r"unisex|blend|both sexes|\d ?% ?(fe)?male", text)
     return Title(
-        found._replace(sex=sexes.pop() if len(sexes) == 1 and not is_blend else None),
+        found._replace(sex=min(map(str, sexes)) if len(sexes) == 1 and not is_blend else None),
         is_sex_in_prose=not own_lines,
         is_projection=bool(re.search(_PROJECTION, text)),
         is_by_cohort=any(

@@ -25,6 +25,7 @@ LONG = "year,age,deaths,exposure\n2018,60,10,1000\n2019,60,11,1000\n2020,60,12,1
         LONG.replace("re\n", "re,imputed\n").replace("00\n", "00,F\n", 1).replace("00\n", "00,T\n"),
         LONG.replace("re\n", "re,basis\n").replace("00\n", "00,population\n", 2).replace("00\n", "00,census\n"),
         LONG.replace("2019", "Figures for women are on the next sheet,,,\n2019"),
+        LONG.replace("2019", "2 019"),
         LONG.replace("2019", "year,age,deaths,exposure\n2019"),
         LONG.replace("exposure\n", "exposure\n,,,in thousands\n").replace("1000", "1"),
     ],
@@ -59,6 +60,8 @@ def test_spare_columns_of_a_life_table(write):
 def test_a_doubtful_label_gets_a_warning(write):
     numbered = write('"","X1961","X1962"\n"1",9,9\n"2",5,5\n')
     assert "only numbers the rows" in read_mortality(deaths=numbered).notices[0]
+    with pytest.raises(InputError, match="only male"):
+        read_mortality(write("Males\n" + LONG), sex="female")
     widows = read_mortality(write("Widows of male pensioners\n" + LONG), sex="female")
     assert widows.sex.item() == "female" and "its title speaks of males" in widows.notices[0]
 

@@ -61,7 +61,7 @@ def _decode(path: Path, raw: bytes) -> str:
         if raw.startswith(signature):
             raise InputError(f"{path} is {kind}. Unpack it, or save its table as CSV.")
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\x00" in raw[:64]:
+    if encoding == "utf-8" and 4 * raw[:64].count(0) > len(raw[:64]):
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
     try:
         return raw.decode(encoding)
