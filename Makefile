@@ -29,6 +29,7 @@ benchmark: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/study.py $(DATA)
 	$(BIN)/python benchmarks/counts.py $(DATA)
 	$(BIN)/python benchmarks/reading.py $(DATA)
+	$(BIN)/python benchmarks/pricing.py
 	$(BIN)/longcast fit $(DATA) --out benchmark.nc
 	$(BIN)/python benchmarks/valuation.py benchmark.nc
 	$(BIN)/python benchmarks/hedge.py benchmark.nc

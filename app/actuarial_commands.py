@@ -9,12 +9,17 @@ import typer
 
 from .flags import (
     SOURCES,
+    Currency,
+    Curve,
+    CurveSheet,
     Deaths,
     Decimal,
     Exposures,
     FitFile,
     Format,
+    JsonFormat,
     JumpOff,
+    ModelFile,
     Out,
     Population,
     PopulationDate,
@@ -24,18 +29,12 @@ from .flags import (
     Seed,
     Sex,
     Sheets,
-    Style,
     WithNoise,
     option,
     read_data,
 )
 
-MAX_REQUEST_BYTES = 100_000_000
-
 Scenarios = Annotated[int | None, option("N", "Default: 10000.")]
-Curve = Annotated[Path | None, option("FILE", "Annual spot rates: the columns maturity and rate, or EIOPA's workbook.")]
-Currency = Annotated[str | None, option("CODE", "The curve to take from EIOPA's workbook, such as EUR.")]
-CurveSheet = Annotated[str | None, option("NAME", "The curve's sheet. Default for EIOPA: RFR_spot_no_VA.")]
 Sheet = Annotated[str | None, option("NAME", "The portfolio's sheet, if several in the workbook would do.")]
 Experience = Annotated[
     list[Path] | None, option("FILE", "The book's own deaths and exposures, to fit basis risk to. May be repeated.")
@@ -137,7 +136,8 @@ def value(
 
 def hedge(
     request: Annotated[Path, typer.Argument(metavar="REQUEST.json", help="The instruments and the objective.")],
-    fit: Annotated[Path | None, option("FIT.nc", "The fit on whose scenarios to hedge.")] = None,
+    fit: Annotated[Path | None, option("FIT.nc", "The fit on whose scenarios to hedge, or a model's baseline.")] = None,
+    model: ModelFile = None,
     portfolio: Annotated[Path | None, option("FILE", "A portfolio, for a request that lists none.")] = None,
     sheet: Sheet = None,
     rename: Rename = None,
@@ -146,31 +146,31 @@ def hedge(
     currency: Currency = None,
     curve_sheet: CurveSheet = None,
     experience: Experience = None,
-    style: Annotated[Style | None, typer.Option("--format", help="Default: by the ending of --out, else json.")] = None,
+    style: JsonFormat = None,
     out: Out = None,
 ) -> None:
     """Size a longevity hedge: its notionals, cost and effectiveness."""
     from .. import hedging
     from ..inference import load_fit
     from ..mortality import InputError
-    from ..mortality.sheets.text import Limit, as_text, read_bytes
     from .book_requests import BookFiles, add_from_files, take_portfolio
     from .book_summaries import describe_hedge
+    from .pricing_requests import hedge_scenarios
+    from .request_files import json_style, read_request
     from .tables import hedge_table
-    from .terminal import check_destination, emit, style_of
-    from .validation import from_json, parse_json
+    from .terminal import check_destination, emit
+    from .validation import from_json
 
-    check_destination(out, [request, fit, portfolio, curve, *(experience or [])])
-    raw = read_bytes(request, Limit(MAX_REQUEST_BYTES, "Give its portfolio as a file, with --portfolio."))
-    fields = parse_json(as_text(request, raw), str(request))
-    if fit is None:
-        raise InputError("This hedge is sized on a fit's scenarios. Name the fit with --fit FIT.nc.")
+    check_destination(out, [request, fit, model, portfolio, curve, *(experience or [])])
+    fields = read_request(request, model, {"fit": fit})
+    if (stated := fields.pop("model", None)) is None and fit is None:
+        raise InputError("This hedge is sized on a fit's scenarios. Name the fit with --fit FIT.nc, or give a model.")
     book = take_portfolio(fields, portfolio, str(request))
-    result = load_fit(fit)
+    result = load_fit(fit) if fit else None
     files = BookFiles(curve, experience or (), sheet, currency, curve_sheet, rename or (), decimal)
-    notices = add_from_files(fields, result, files)
+    notices = add_from_files(fields, result if stated is None else None, files)
     options = from_json(hedging.HedgeOptions, fields, str(request))
-    sized = hedging.hedge(result, book, options, **files.reading)
+    source = result if result and stated is None else hedge_scenarios(stated, options, result, str(request))
+    sized = hedging.hedge(source, book, options, **files.reading)
     sized.notices += notices
-    chosen = style or (ending if (ending := style_of(None, out)) in ("csv", "xlsx") else "json")
-    emit(hedge_table(sized), lambda: describe_hedge(sized), chosen, out)
+    emit(hedge_table(sized), lambda: describe_hedge(sized), json_style(style, out), out)

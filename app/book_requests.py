@@ -37,7 +37,7 @@ def take_portfolio(fields: dict[str, Any], file: Path | None, name: str) -> Path
     return file or rows
 
 
-def add_from_files(fields: dict[str, Any], fit: Fit, files: BookFiles) -> list[str]:
+def add_from_files(fields: dict[str, Any], fit: Fit | None, files: BookFiles) -> list[str]:
     """Put the curve and the fitted basis risk among a request's `fields`, and return the notices about them."""
     curve, experience, renames = files.curve, files.experience, parse_renames(files.rename)
     if not curve and (files.currency or files.curve_sheet):
@@ -51,6 +51,10 @@ def add_from_files(fields: dict[str, Any], fit: Fit, files: BookFiles) -> list[s
             curve, currency=files.currency, sheet=files.curve_sheet, rename=renames, decimal=files.decimal
         )
     if experience:
+        if fit is None:
+            raise InputError(
+                "--experience adds basis risk to a fit's scenarios. For a model, calibrate it to that first."
+            )
         data = read_mortality(*experience, rename=renames, decimal=files.decimal)
         fields["basis_risk"], more = fit_basis_risk(data, fit)
         notices += more

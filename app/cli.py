@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from . import actuarial_commands, fitting_commands, service_commands
+from . import actuarial_commands, fitting_commands, pricing_commands, service_commands
 from .flags import (
     DEFAULT_HOME,
     Deaths,
@@ -140,6 +140,8 @@ app.command()(fitting_commands.backtest)
 app.command()(actuarial_commands.life_table)
 app.command()(actuarial_commands.value)
 app.command()(actuarial_commands.hedge)
+app.command()(pricing_commands.price)
+app.command()(pricing_commands.calibrate)
 app.command()(service_commands.serve)
 app.command()(service_commands.worker)
 app.add_typer(service_commands.keys, name="keys")

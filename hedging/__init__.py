@@ -1,20 +1,30 @@
-"""From mortality scenarios and a book of contracts to its value, its capital and its hedge."""
+"""From mortality scenarios and a book of contracts to its value, its capital and its hedge; and prices under models."""
 
 from .basis import BasisRisk
 from .curve_files import read_curve
 from .experience import fit_basis_risk
 from .options import HedgeOptions, ValuationOptions
+from .pricing.calibration import Calibration, calibrate
+from .pricing.prices import Prices, price
+from .pricing.requests import PriceRequest
+from .pricing.scenarios import model_scenarios
 from .static_hedge import Hedge, hedge
 from .valuation import Valuation, value
 
 __all__ = [
     "BasisRisk",
+    "Calibration",
     "Hedge",
     "HedgeOptions",
+    "PriceRequest",
+    "Prices",
     "Valuation",
     "ValuationOptions",
+    "calibrate",
     "fit_basis_risk",
     "hedge",
+    "model_scenarios",
+    "price",
     "read_curve",
     "value",
 ]

@@ -16,6 +16,7 @@ from functools import partial
 import numpy as np
 
 from ..inference.blocks import Block
+from ..inference.cohorts import CohortOutlook
 from ..inference.outlook import Span
 from ..mortality import InputError
 from ..mortality.closure import OLDEST_AGE
@@ -37,6 +38,8 @@ def include(liability: Liability, instruments: Sequence[Instrument]) -> None:
             )
         term = _years(instrument)
         age_now = instrument.age - (term - 1) * (instrument.type == "q_forward")
+        if isinstance(outlook, CohortOutlook):
+            outlook.check(np.array([age_now]), f"instrument {number}")
         years, youngest, oldest = max(years, term), min(youngest, age_now), max(oldest, age_now + term - 1)
         if instrument.customised:
             liability.sexes.add(instrument.sex)

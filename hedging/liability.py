@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from ..inference import Fit
 from ..inference.blocks import Block
+from ..inference.cohorts import CohortOutlook
 from ..inference.outlook import Outlook, Span, decimal_year
 from ..mortality import InputError
 from .basis import Factors
@@ -45,11 +46,18 @@ class Liability:
         if not isinstance(source, Fit | xr.DataArray):
             raise InputError("A book is valued on a fit, or on scenarios of death rates. Fit the data first.")
         self._source, self._options = source, options
-        self.outlook = outlook = Outlook(source, options)
+        is_by_cohort = isinstance(source, xr.DataArray) and "cohort" in source.dims
+        self.outlook = outlook = CohortOutlook(source) if is_by_cohort else Outlook(source, options)  # type: ignore[arg-type]
         self.date = options.date or datetime.date(outlook.next_year, 1, 1)
+        if isinstance(outlook, CohortOutlook):
+            self.date = outlook.starting(options.date)
+            if options.basis_risk:
+                raise InputError("A model's scenarios take no basis_risk. Use a cointegrated or two-factor model.")
         members = read_portfolio(portfolio, Cover(outlook.sexes, outlook.youngest, self.date), reading)
         outlook.notify(*members.notices)
         self.book = lay_out(members, options._spot_rates)
+        if isinstance(outlook, CohortOutlook):
+            outlook.check(self.book.cohort_age, "the portfolio")
         self.exposure = exposure_of(self.book)
         self.sexes = {outlook.sexes[index] for index in self.book.cohort_sex}
         self.span = Span(decimal_year(self.date), self.book.years, int(self.book.cohort_age[0]), self.book.oldest)
@@ -65,6 +73,8 @@ class Liability:
         if options.curve and max(options.curve) < self.span.years - 1:
             end, forward = max(options.curve), np.expm1(last_forward(options.curve))
             outlook.notify(f"The curve ends at maturity {end:g}. Its last forward rate, {forward:.2%}, holds beyond.")
+        if isinstance(outlook, CohortOutlook):
+            return outlook.run_pairs(self.span, work)
         ages = np.arange(outlook.youngest, self.span.oldest + 1)
         factors = Factors(options.basis_risk, outlook.sexes, self.sexes, ages) if options.basis_risk else None
 

@@ -21,14 +21,23 @@ def _iso_date(value: Any) -> Any:
 
 
 _Maturity = Annotated[float, Field(gt=0, le=MAX_MATURITY)]
+Curve = Annotated[dict[_Maturity, Rate], Field(min_length=1, max_length=5000)]
 _Positive = Annotated[float, Field(ge=0.000001, le=10**18)]
+
+
+def check_last_forward(curve: dict[float, float] | None) -> None:
+    if curve and len(curve) > 1 and not -0.05 <= (forward := last_forward(curve)) <= 1:
+        raise ValueError(
+            f"The curve's last two rates imply a forward rate of {forward:.0%} a year, which would hold beyond "
+            "them. Check those two, and that the file is whole"
+        )
 
 
 class BookOptions(ScenarioOptions):
     """What a valuation and a hedge both need."""
 
     rate: Rate | None = None
-    curve: Annotated[dict[_Maturity, Rate], Field(min_length=1, max_length=5000)] | None = None
+    curve: Curve | None = None
     date: Annotated[datetime.date, BeforeValidator(_iso_date)] | None = None
     basis_risk: BasisRisk | None = None
 
@@ -36,11 +45,7 @@ class BookOptions(ScenarioOptions):
     def _one_discount(self) -> Self:
         if (self.rate is None) == (self.curve is None):
             raise ValueError("Give either a rate, such as 0.03, or a curve to discount on")
-        if self.curve and len(self.curve) > 1 and not -0.05 <= (forward := last_forward(self.curve)) <= 1:
-            raise ValueError(
-                f"The curve's last two rates imply a forward rate of {forward:.0%} a year, which would hold beyond "
-                "them. Check those two, and that the file is whole"
-            )
+        check_last_forward(self.curve)
         return self
 
     @property

@@ -44,8 +44,8 @@ _OTHER_NAMES = {
     "sex": "geslacht geschlecht sexe genre",
     "age": "leeftijd alter",
     "birth_date": "geboortedatum geburtsdatum datedenaissance datenaissance",
-    "amount": "bedrag jaarbedrag jaarpensioen pensioen ouderdomspensioen uitkering jaaruitkering betrag jahresbetrag rente "
-    "jahresrente montant montantannuel renteannuelle pensionannuelle",
+    "amount": "bedrag jaarbedrag jaarpensioen pensioen ouderdomspensioen uitkering jaaruitkering betrag "
+    "jahresbetrag rente jahresrente montant montantannuel renteannuelle pensionannuelle",
     "lives": "aantal anzahl nombredetetes effectif",
     "contract": "vertragsart contrat typedecontrat produit produkt",
     "timing": "betaalmoment falligkeit",

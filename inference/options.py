@@ -106,7 +106,8 @@ _Window = Annotated[int, Field(ge=MIN_WINDOW, le=MAX_WINDOW)]
 _Horizon = Annotated[int, Field(ge=1, le=MAX_HORIZON)]
 _Seed = Annotated[int, Field(ge=0, lt=2**63)]
 _Label = Annotated[int, Field(ge=0, le=9999)]
-_Span = Annotated[tuple[_Label, _Label], _SPAN, AfterValidator(_ascending)]
+Span = Annotated[tuple[_Label, _Label], _SPAN, AfterValidator(_ascending)]
+Years = Annotated[tuple[_Label, ...], _NUMBERS, _Distinct]
 _Horizons = Annotated[tuple[_Horizon, ...], Field(min_length=1, max_length=30), _NUMBERS, _Distinct]
 _Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_share, json_schema_input_type=float | str)]
 
@@ -124,9 +125,9 @@ class FitOptions(BaseModel):
 
     model: Literal["auto", "lc", "cbd", "apc", "rh", "m6", "m7", "plat", "li-lee", "lc-svd"] = "auto"
     sex: Sex | None = None
-    ages: _Span | None = None
-    years: _Span | None = None
-    exclude_years: Annotated[tuple[_Label, ...], _NUMBERS, _Distinct] | None = None
+    ages: Span | None = None
+    years: Span | None = None
+    exclude_years: Years | None = None
     zero_deaths: Literal["observed", "refuse", "unobserved"] | None = None
     windows: Annotated[tuple[_Window, _Window], _SPAN, AfterValidator(_ascending)] | None = None
     horizons: _Horizons | None = None
@@ -193,7 +194,7 @@ class BacktestOptions(FitOptions):
     origins: Annotated[tuple[_Label, ...], Field(min_length=1, max_length=MAX_ORIGINS), _NUMBERS, _Distinct] | None = (
         None
     )
-    score_ages: _Span | None = None
+    score_ages: Span | None = None
     interval: Level = 0.9
     rate: Rate = 0.03
 

@@ -300,3 +300,36 @@ def test_uploads_are_read_as_the_command_line_reads_them(api):
     valued = api.post("/v1/fits/us/valuations", files=files, data=said).json()
     flat = api.post("/v1/fits/us/valuations", json={"portfolio": ROWS, "rate": 0.03, "scenarios": 100}).json()
     assert valued["pv"]["mean"] == pytest.approx(flat["pv"]["mean"], rel=1e-12)
+
+
+def test_prices_calibrations_and_hedges_under_a_model(api, fit_file, longcast, write):
+    model = {"type": "volterra", "sex": "male", "baseline": {"type": "fit"}, "reversion": 0.1, "volatility": 0.001}
+    bond = {"type": "zero_longevity_bond", "maturity": 10}
+    body = {"model": model, "rate": 0.03, "products": [bond], "fit": "us"}
+    answer = api.post("/v1/prices", json=body).json()
+    assert answer["prices"] == json.loads(longcast("price", write(json.dumps(body)), "--fit", fit_file)[1])["prices"]
+    assert answer["fit_id"] == api.read("fits/us")["id"]
+    assert "kernel.hurst" in refused(
+        api.post("/v1/prices", json=body | {"model": model | {"kernel": {"hurst": 2}}}), 422
+    )
+    refused(api.post("/v1/prices", json=body | {"fit": "nobody"}), 404)
+
+    quote = {"product": bond, "price": 1.01 * answer["prices"][0]["price"]}
+    request = {"type": "prices", "model": model, "rate": 0.03, "fit": "us", "solve": ["esscher"], "quotes": [quote]}
+    loaded = api.post("/v1/calibrations", json=request).json()["model"]
+    assert api.post("/v1/prices", json=body | {"model": loaded}).json()["prices"][0]["price"] == pytest.approx(
+        quote["price"]
+    )
+    history = {"type": "history", "sex": "male", "dataset": "us", "years": "1995-2019", "draws": 100}
+    posterior = api.post("/v1/calibrations", json=history, headers={"Accept": "application/x-netcdf"}).content
+    assert xr.open_datatree(io.BytesIO(posterior), engine="h5netcdf")["posterior"].hurst.shape == (4, 25)
+
+    request = {
+        "model": model,
+        "rate": 0.03,
+        "fit": "us",
+        "portfolio": ROWS[:1],
+        "instruments": [SWAP],
+        "scenarios": 200,
+    }
+    assert api.post("/v1/hedges", json=request).json()["effectiveness"] > 0.999

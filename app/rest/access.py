@@ -10,7 +10,8 @@ from .service import Service
 
 _LOOPBACK_HOST = re.compile(r"(127(\.\d{1,3}){3}|localhost|\[::1\])(:\d+)?", re.IGNORECASE)
 _PUBLIC = re.compile(r"/healthz|/docs|/openapi\.json|/static-offline-docs/[\w.-]+")
-_CALCULATIONS = re.compile(r"/v1/fits/[^/]+/(valuations|hedges)")  # sent by POST, but they store nothing
+# These are sent by POST, but they store nothing.
+_CALCULATIONS = re.compile(r"/v1/(fits/[^/]+/(valuations|hedges)|prices|calibrations|hedges)")
 
 
 def admit(service: Service, method: str, path: str, headers: Headers) -> str | None:

@@ -16,7 +16,16 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ..logs import log
-from . import book_routes, dataset_routes, fit_routes, job_routes, name_routes, problems, scenario_routes
+from . import (
+    book_routes,
+    dataset_routes,
+    fit_routes,
+    job_routes,
+    name_routes,
+    pricing_routes,
+    problems,
+    scenario_routes,
+)
 from .access import admit
 from .description import INTRODUCTION, describe
 from .metrics import Metrics
@@ -39,7 +48,7 @@ def create_app(service: Service) -> ASGIApp:
         exception_handlers=dict.fromkeys(problems.EXPECTED, problems.handle),
     )
     app.state.service, metrics = service, Metrics(service.store)
-    for module in (dataset_routes, job_routes, fit_routes, scenario_routes, book_routes, name_routes):
+    for module in (dataset_routes, job_routes, fit_routes, scenario_routes, book_routes, pricing_routes, name_routes):
         app.include_router(module.router)
 
     @app.get("/healthz", tags=["Operations"], openapi_extra={"security": []})

@@ -92,7 +92,7 @@ def _calculate(
             take_portfolio(fields, next(iter(files["portfolio"]), None), _NAME),
             next(iter(files["curve"]), None),
         )
-        _check_size(from_json(kind.options, fields | ({"curve": {1: 0}} if curve else {}), _NAME))
+        check_size(from_json(kind.options, fields | ({"curve": {1: 0}} if curve else {}), _NAME))
         with service.turn():
             fit = service.fit(stored)
             beside = BookFiles(curve, files["experience"], **decoded(texts, _TEXTS))
@@ -103,7 +103,7 @@ def _calculate(
     return Response(encoded(kind.tabulate(result), facts, media_type), 200, audit_headers(facts), media_type)
 
 
-def _check_size(options: ValuationOptions | HedgeOptions) -> None:
+def check_size(options: ValuationOptions | HedgeOptions) -> None:
     if isinstance(options, HedgeOptions):
         size = options.scenarios * len(options.instruments) * (1 + len(options.premiums))
         if size > MAX_HEDGE_SIZE:

@@ -1,0 +1,45 @@
+"""What the command line and the routes share of requests under a continuous-time model."""
+
+from typing import Any
+
+import xarray as xr
+from pydantic import BaseModel, ConfigDict
+
+from ..hedging import Calibration, HedgeOptions, model_scenarios
+from ..hedging.pricing.requests import CalibrationRequest, CurveCalibration, HistoryCalibration, PriceCalibration
+from ..inference import Fit
+from ..models.continuous.parameters import Model
+from ..mortality import InputError
+from .validation import from_json
+
+_CALIBRATIONS: dict[str, Any] = {
+    "prices": PriceCalibration,
+    "survival": CurveCalibration,
+    "history": HistoryCalibration,
+}
+
+
+class _WithModel(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    model: Model
+
+
+def calibration_request(fields: dict[str, Any], name: str) -> CalibrationRequest:
+    if not isinstance(fields.get("type"), str) or fields["type"] not in _CALIBRATIONS:
+        raise InputError(f"{name} needs a type: {', '.join(_CALIBRATIONS)}. It says what the model is fitted to.")
+    return from_json(_CALIBRATIONS[fields["type"]], fields, name)
+
+
+def hedge_scenarios(model: Any, options: HedgeOptions, fit: Fit | None, name: str) -> xr.DataArray:
+    """Half of them size a hedge, and half measure it."""
+    if options.jump_off != "fitted" or options.with_noise:
+        raise InputError("jump_off and with_noise belong to a fit's scenarios, not a model's. Drop them.")
+    stated = from_json(_WithModel, {"model": model}, name).model
+    return model_scenarios(stated, fit, count=2 * options.scenarios, seed=options.seed)
+
+
+def posterior_file(calibration: Calibration) -> bytes:
+    """netCDF, for `arviz.from_netcdf`."""
+    root = xr.Dataset(attrs=calibration.posterior.attrs)
+    return bytes(xr.DataTree.from_dict({"/": root, "posterior": calibration.posterior}).to_netcdf(engine="h5netcdf"))

@@ -1,0 +1,138 @@
+"""Prices, calibrations and static hedges under the continuous-time models. Nothing is kept."""
+
+from collections.abc import Callable
+from typing import Any
+
+import xarray as xr
+from fastapi import APIRouter, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from ...hedging import HedgeOptions, PriceRequest, calibrate, hedge, price
+from ...inference import Fit
+from ...mortality import InputError
+from ..book_requests import take_portfolio
+from ..pricing_requests import calibration_request, hedge_scenarios, posterior_file
+from ..pricing_tables import calibration_table, prices_table
+from ..store import datasets, home_fits
+from ..tables import Table, hedge_table
+from ..validation import from_json
+from . import pricing_shapes as shapes
+from .answers import TABLES, Accept, audit, audit_headers, encoded, preferred
+from .bodies import MAX_JSON_BYTES, json_fields, limited
+from .book_routes import MAX_ROWS_BYTES, check_size
+from .description import FILE, table, takes
+from .fit_routes import NETCDF
+from .service import Service, Shared
+
+router = APIRouter(prefix="/v1", tags=["Continuous-time models"])
+_NAME = "The request"
+_MODEL = {
+    "type": "volterra",
+    "sex": "male",
+    "age": 65,
+    "baseline": {"type": "gompertz", "level": 0.012, "slope": 0.1},
+    "proportional": True,
+    "kernel": {"type": "fractional", "hurst": 0.83},
+    "reversion": 0.02,
+    "volatility": 0.01,
+}
+_BOND = {"type": "zero_longevity_bond", "maturity": 20}
+_PRICES = {"model": _MODEL, "rate": 0.03, "products": [_BOND, {"type": "annuity"}], "times": [10, 20]}
+_CALIBRATION = {
+    "type": "prices",
+    "model": _MODEL,
+    "rate": 0.03,
+    "solve": ["price_of_risk"],
+    "quotes": [{"product": _BOND, "price": 0.262}],
+}
+_HEDGE = {
+    "model": _MODEL,
+    "rate": 0.03,
+    "portfolio": [{"sex": "male", "age": 65, "amount": 12000, "lives": 500}],
+    "instruments": [{"type": "s_forward", "sex": "male", "age": 65, "term": 20}],
+    "scenarios": 2000,
+}
+_CALIBRATED = table(shapes.CalibrationAnswer)
+_CALIBRATED[200]["content"][NETCDF] = {"schema": FILE}
+
+
+class _Asked:
+    """A request's `fields`, without the names of what is stored; and the `facts` about those, for the answer."""
+
+    def __init__(self, service: Service, raw: bytes, accept: str) -> None:
+        self._service, self.accept = service, accept
+        self.fields, self.facts = json_fields(raw or b"{}", _NAME), dict[str, Any]()
+
+    def fit(self) -> Fit | None:
+        if (reference := self._reference("fit")) is None:
+            return None
+        stored = home_fits.find(self._service.store, reference)
+        self.facts |= audit(reference, stored)
+        return self._service.fit(stored)
+
+    def data(self, field: str) -> xr.Dataset | None:
+        if (reference := self._reference(field)) is None:
+            return None
+        with self._service.store.database.reading() as connection:
+            found = datasets.resolve(connection, reference)
+        self.facts[f"{field}_id"] = found.id
+        return datasets.load(self._service.store, found)
+
+    def answer(self, made: Table) -> Response:
+        media_type = preferred(self.accept, TABLES)
+        return Response(encoded(made, self.facts, media_type), 200, audit_headers(self.facts), media_type)
+
+    def _reference(self, field: str) -> str | None:
+        return getattr(from_json(shapes.Stored, {field: self.fields.pop(field, None)}, _NAME), field)
+
+
+@router.post("/prices", responses=table(shapes.PricesAnswer), openapi_extra=takes(shapes.PriceBody, _PRICES))
+async def price_products(request: Request, service: Shared, accept: Accept = "") -> Response:
+    """Bonds, contracts, swaps and options on a cohort's survival, and its survival curve."""
+
+    def work(asked: _Asked) -> Response:
+        fit = asked.fit()
+        return asked.answer(prices_table(price(from_json(PriceRequest, asked.fields, _NAME), fit)))
+
+    return await _answer(service, request, MAX_JSON_BYTES, accept, work)
+
+
+@router.post("/calibrations", responses=_CALIBRATED, openapi_extra=takes(shapes.CalibrationBody, _CALIBRATION))
+async def calibrate_model(request: Request, service: Shared, accept: Accept = "") -> Response:
+    """A model fitted to prices, a survival curve or history. For history, netCDF gives the posterior."""
+
+    def work(asked: _Asked) -> Response:
+        fit, data, experience = asked.fit(), asked.data("dataset"), asked.data("experience")
+        stated, is_netcdf = calibration_request(asked.fields, _NAME), preferred(accept, (*TABLES, NETCDF)) == NETCDF
+        if is_netcdf and stated.type != "history":
+            raise InputError("Only a calibration to history has a posterior. Accept JSON instead.")
+        result = calibrate(stated, fit=fit, data=data, experience=experience)
+        if is_netcdf:
+            return Response(posterior_file(result), 200, audit_headers(asked.facts), NETCDF)
+        return asked.answer(calibration_table(result))
+
+    return await _answer(service, request, MAX_JSON_BYTES, accept, work)
+
+
+@router.post("/hedges", responses=table(shapes.ModelHedgeAnswer), openapi_extra=takes(shapes.ModelHedgeBody, _HEDGE))
+async def hedge_on_model(request: Request, service: Shared, accept: Accept = "") -> Response:
+    """A static hedge, sized on a model's scenarios."""
+
+    def work(asked: _Asked) -> Response:
+        fit, model, book = asked.fit(), asked.fields.pop("model", None), take_portfolio(asked.fields, None, _NAME)
+        options = from_json(HedgeOptions, asked.fields, _NAME)
+        check_size(options)
+        asked.facts["scenario_seed"] = options.seed
+        return asked.answer(hedge_table(hedge(hedge_scenarios(model, options, fit, _NAME), book, options)))
+
+    return await _answer(service, request, MAX_ROWS_BYTES, accept, work)
+
+
+async def _answer(
+    service: Service, request: Request, most: int, accept: str, work: Callable[[_Asked], Response]
+) -> Response:
+    def in_turn(raw: bytes) -> Response:
+        with service.turn():
+            return work(_Asked(service, raw, accept))
+
+    return await run_in_threadpool(in_turn, await limited(request, most, "").body())

@@ -1,0 +1,1 @@
+"""Prices, calibration and scenarios under the continuous-time models."""

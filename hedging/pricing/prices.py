@@ -1,0 +1,130 @@
+"""One interface to price any product under any of the continuous-time models."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+from ...inference import Fit
+from ...models.continuous.building import interest_model, populations_of
+from ...models.continuous.short_rates import Interest
+from ...mortality import InputError
+from ..discounting import MAX_MATURITY, discount_factors
+from .cohorts import Cohorts, baseline_of
+from .products import Priced, price_of
+from .requests import Market, PriceRequest, Product
+
+_ODD_DISCOUNT = 1.25
+
+
+class Price(BaseModel):
+    """Of the product's whole amount. A swap's `fair_premium` is the one at which its price is 0."""
+
+    product: Product
+    price: float
+    fair_premium: float | None
+
+
+class Term(BaseModel):
+    """`survival` is under the pricing measure. `expected`, `sd` and `quantiles` are the real world's, of the index."""
+
+    population: str
+    time: float
+    discount: float | None
+    survival: float
+    expected: float
+    sd: float | None
+    quantiles: dict[float, float]
+
+
+class Prices(BaseModel):
+    """`solver_error` estimates the largest numerical error in a survival. `data_hash` is the fit's, if there is one."""
+
+    prices: list[Price]
+    term_structure: list[Term]
+    solver_error: float
+    data_hash: str | None
+    notices: list[str]
+
+
+def price(request: PriceRequest, fit: Fit | None = None) -> Prices:
+    """Price the request's products and give its survival curve. `fit` is for a baseline of the type `fit`."""
+    cohorts = Cohorts(request.model, baseline_of(request.model, fit))
+    interest = WatchedInterest(request)
+    priced = price_all(request.products, cohorts, interest)
+    terms = _term_structure(request, cohorts, interest) if request.times else []
+    notices = [*cohorts.notices, *interest.notices, *(each.notice for each in priced if each.notice)]
+    return Prices(
+        prices=[
+            Price(product=product, price=product.amount * each.price, fair_premium=each.fair_premium)
+            for product, each in zip(request.products, priced, strict=True)
+        ],
+        term_structure=terms,
+        solver_error=cohorts.error,
+        data_hash=fit.data_hash if fit else None,
+        notices=list(dict.fromkeys(notices)),
+    )
+
+
+def price_all(products: Sequence[Product], cohorts: Cohorts, interest: Interest) -> list[Priced]:
+    priced = []
+    for number, product in enumerate(products, start=1):
+        try:
+            with np.errstate(all="ignore"):
+                priced.append(price_of(product, cohorts, interest))
+            if not math.isfinite(priced[-1].price):
+                raise InputError("Its price overflows. Lower the volatilities, or shorten its term.")
+        except InputError as error:
+            raise InputError(f"Product {number} ({product.type}): {error}") from None
+    return priced
+
+
+class WatchedInterest:
+    """A market's interest, with `notices` about the discount factors that were asked for."""
+
+    def __init__(self, market: Market) -> None:
+        flat = market.rate if market.force is None else math.expm1(market.force)
+        self.is_given = flat is not None or bool(market.curve or market.short_rate)
+        self._market, self._longest, self._largest = market, 0.0, 0.0
+        curve = partial(discount_factors, market.curve or {float(MAX_MATURITY): flat or 0.0})
+        self._interest = interest_model(market.short_rate, curve)
+
+    def discount(self, times: np.ndarray) -> np.ndarray:
+        with np.errstate(over="ignore"):
+            factors = self._interest.discount(times)
+        if not (factors < 1e100).all():
+            raise InputError(
+                "The discount factors overflow. Lower the short_rate's volatility, or raise its reversion."
+            )
+        self._longest, self._largest = max(self._longest, times.max()), max(self._largest, factors.max())
+        return factors
+
+    def bond_prices(self, expiry: float, maturity: float) -> tuple[np.ndarray, np.ndarray]:
+        return self._interest.bond_prices(expiry, maturity)
+
+    @property
+    def notices(self) -> list[str]:
+        curve, notices = self._market.curve, []
+        if curve and max(curve) < self._longest - 1:
+            notices.append(f"The curve ends at maturity {max(curve):g}. Its last forward rate holds beyond.")
+        if self._market.short_rate and self._largest > _ODD_DISCOUNT:
+            notices.append(f"A discount factor reaches {self._largest:.3g}. Is the short_rate's volatility too high?")
+        return notices
+
+
+def _term_structure(request: PriceRequest, cohorts: Cohorts, interest: WatchedInterest) -> list[Term]:
+    times, age, rows = np.array(request.times), request.model.age, []
+    discount = interest.discount(times) if interest.is_given else [None] * len(times)
+    for population, name in enumerate(populations_of(request.model)):
+        both = (cohorts.survival(age, times, population, is_pricing) for is_pricing in (True, False))
+        for time, factor, survival, expected in zip(request.times, discount, *both, strict=True):
+            law = cohorts.follow(age, time, False).law(time, time, population) if request.quantiles else None
+            spread: dict[str, Any] = {"sd": law.sd if law else None}
+            spread["quantiles"] = {level: law.quantile(level) for level in request.quantiles if law}
+            rows.append(
+                Term(population=name, time=time, discount=factor, survival=survival, expected=expected, **spread)
+            )
+    return rows

@@ -1,0 +1,102 @@
+"""The price of each product. Interest is independent of mortality, so a payment's price is its discount factor times
+its expectation under the pricing measure."""
+
+import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from ...models.continuous.short_rates import Interest
+from ...mortality import InputError
+from ...mortality.closure import OLDEST_AGE
+from ..book import lay_out
+from ..contracts import last_year
+from ..exposure import row_values
+from ..portfolio import Cover, read_portfolio
+from .cohorts import Cohorts
+from .requests import BondOption, Cap, Caplet, Contract, Product, Swap
+
+_OUTLIVING = 0.001  # a larger share alive at 120 gets a notice
+
+
+class Priced(NamedTuple):
+    """For an amount of 1. A swap has the premium at which it would cost nothing."""
+
+    price: float
+    fair_premium: float | None = None
+    notice: str | None = None
+
+
+def price_of(product: Product, cohorts: Cohorts, interest: Interest) -> Priced:
+    age = cohorts.model.age if product.age is None else product.age
+    lives = _Lives(cohorts, age, cohorts.population(product.population, -isinstance(product, Contract)), interest)
+    if isinstance(product, Contract):
+        return lives.contract(product)
+    if isinstance(product, Swap):
+        return lives.swap(product)
+    if isinstance(product, Caplet | BondOption):
+        expiry = product.expiry if isinstance(product, BondOption) else product.maturity
+        return Priced(lives.option(expiry, product.maturity, product.strike, product.type in ("floorlet", "bond_put")))
+    if isinstance(product, Cap):
+        times = _years(product.term)
+        strikes = zip(times, lives.fixed(product.strike, times, "strike"), strict=True)
+        return Priced(sum(lives.option(time, time, strike, product.type == "floor") for time, strike in strikes))
+    times = _years(product.term) if product.type == "longevity_bond" else np.array([product.maturity])
+    return Priced(float(interest.discount(times) @ lives.survival(times)))
+
+
+class _Lives(NamedTuple):
+    cohorts: Cohorts
+    age: int
+    population: int
+    interest: Interest
+
+    def survival(self, times: np.ndarray, is_pricing: bool = True) -> np.ndarray:
+        return self.cohorts.survival(self.age, times, self.population, is_pricing)
+
+    def fixed(self, given: float | tuple[float, ...] | None, times: np.ndarray, name: str) -> np.ndarray:
+        if isinstance(given, tuple) and len(given) != len(times):
+            raise InputError(
+                f"Its {name} has {len(given)} values for {len(times)} payments. Give one, or one for each."
+            )
+        return self.survival(times, is_pricing=False) if given is None else np.broadcast_to(given, times.shape)
+
+    def swap(self, swap: Swap) -> Priced:
+        times = _years(swap.term)[-1 if swap.type == "s_forward" else 0 :]
+        discount = self.interest.discount(times)
+        floating, fixed = (
+            float(discount @ self.survival(times)),
+            float(discount @ self.fixed(swap.fixed, times, "fixed")),
+        )
+        return Priced(floating - (1 + swap.premium) * fixed, floating / fixed - 1 if fixed else None)
+
+    def option(self, expiry: float, maturity: float, strike: float, is_put: bool) -> float:
+        """At expiry the bond is worth D · Y: an ordinary bond's price, times the survival that is then expected."""
+        [survival] = self.survival(np.array([maturity]))
+        law = self.cohorts.follow(self.age, maturity).law(expiry, maturity, self.population)
+        bonds, chances = self.interest.bond_prices(expiry, maturity)
+        early, late = self.interest.discount(np.array([expiry, maturity]))
+        call = early * (chances * bonds) @ law.call(strike / bonds)
+        return max(float(call - is_put * (late * survival - early * strike)), 0)
+
+    def contract(self, contract: Contract) -> Priced:
+        """By the rules of a valuation, on the model's survival after each whole year and its monthly discounts."""
+        row = contract.model_dump(exclude={"type", "amount", "population", "age"}, exclude_none=True)
+        row |= {"contract": contract.type, "sex": "total", "age": self.age, "amount": 1}
+        try:
+            member = read_portfolio([row], Cover(["total"], 0, datetime.date.min))
+        except InputError as error:
+            faults = (line.partition("column ")[2] for line in str(error).splitlines()[1:])
+            raise InputError(" ".join(f"Its {fault}" for fault in faults) or str(error)) from None
+        years = int(last_year(member.terms, np.array([OLDEST_AGE + 1 - self.age]))[0]) + 1
+        months = np.arange(1, 12 * years + 1) / 12
+        book = lay_out(member, dict(zip(months, self.interest.discount(months) ** (-1 / months) - 1, strict=True)))
+        alive, lived = np.zeros(years + 1), min(years, OLDEST_AGE - self.age)
+        alive[: lived + 1] = np.r_[1, self.survival(_years(lived))]
+        notice = f"The model has {alive[lived]:.1%} alive at {OLDEST_AGE}, and contracts take them to die in that year."
+        is_cut = lived < years and alive[lived] > _OUTLIVING
+        return Priced(float(row_values(book, alive[None, None])[0, 0]), notice=notice if is_cut else None)
+
+
+def _years(term: int) -> np.ndarray:
+    return np.arange(1.0, term + 1)
