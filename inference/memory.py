@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
-from ..models.continuous.yearly import PARAMETERS, Series, memory_model
+from ..models.continuous.yearly import PARAMETERS, SHARE, Series, memory_model
 from ..models.observations import check_rates
 from ..mortality import InputError
 from ..mortality.bands import age_span, groups_in
@@ -25,7 +25,7 @@ MIN_YEARS, MIN_PORTFOLIO_YEARS, MAX_YEARS = 20, 8, 300
 SURE = 0.95
 RECENT_YEARS = 5
 
-_THINNING = {1: 24, 2: 90}  # steps for each draw that is kept, by the number of populations
+_THINNING = {1: 24, 2: 72}  # steps for each draw that is kept, by the number of populations
 
 
 class Memory(NamedTuple):
@@ -152,6 +152,8 @@ def _verdicts(posterior: xr.Dataset) -> list[str]:
         said = [f"The data is rougher than a Markov process, with no long memory: {interval}."]
     else:
         said = [f"The data cannot identify long memory: {interval}, which includes 0.5. Price at both ends of it."]
-    if "cointegration" in posterior and max(posterior.comovement.std(), posterior.cointegration.std()) > 0.5:
-        said.append("The experience says little about comovement and cointegration, which are mostly their priors.")
+    if "cointegration" in posterior:
+        lasting = posterior.cointegration / posterior.portfolio_reversion
+        if max(posterior.comovement.std(), lasting.std()) > SHARE[1] / 2:
+            said.append("The experience says little about comovement and cointegration, which are mostly their priors.")
     return said

@@ -258,10 +258,10 @@ def test_the_solvers_stated_error_holds(kernel):
     assert np.abs(values - np.exp(fine + (fine - coarse) / (2**model.process.order - 1))).max() <= error <= 1e-7
 
 
-def test_the_fft_gives_the_direct_convolution():
-    paths, shocks = (
-        Paths(built(MODELS["cointegrated"]).process, 0.1, 50),
-        np.random.default_rng(0).normal(size=(2, 3, 50)),
-    )
-    direct = [[sum(map(np.convolve, rows, shocks[:, path]))[:50] for path in range(3)] for rows in paths._response]
-    np.testing.assert_allclose(paths.states(shocks)[..., 1:] - paths.mean[:, None, 1:], direct, atol=1e-15)
+@given(st.integers(1, 450), st.sampled_from([0.05, 0.5, 0.95]))
+def test_the_fast_convolution_is_the_direct_one(steps, hurst):
+    model = MODELS["cointegrated"]
+    model = model | {"national": model["national"] | {"kernel": {"type": "fractional", "hurst": hurst}}}
+    paths, shocks = Paths(built(model).process, 0.1, steps), np.random.default_rng(0).normal(size=(2, 3, steps))
+    direct = [[sum(map(np.convolve, rows, shocks[:, path]))[:steps] for path in range(3)] for rows in paths._response]
+    np.testing.assert_allclose(paths.states(shocks)[..., 1:] - paths.mean[:, None, 1:], direct, atol=1e-12)

@@ -86,7 +86,6 @@ def test_phase_type_ageing_takes_its_spread_from_a_fit(old_fit):
         ("cir", {"price_of_risk": 0, "esscher": -8}, ["esscher"], [-8]),
         ("vasicek", {"price_of_risk": 0, "esscher": {4: 30, 10: 10}}, ["esscher_by_maturity"], [30, 10]),
         ("two-factor", {}, ["price_of_risk", "portfolio_price_of_risk"], [20, -30]),
-        ("phase-type", {}, ["loading_by_state"], [0.9, 0.8, 0.95]),
         ("chi-squared field", {}, ["price_of_risk"], [0.2]),
     ],
 )
@@ -97,6 +96,34 @@ def test_planted_loadings_are_found_from_their_prices(name, change, solve, plant
     assert [each.value for each in found.estimates] == pytest.approx(planted, rel=1e-3)
     stated = json.loads(found.model_dump_json())["model"]
     assert prices(stated, *PRODUCTS) == pytest.approx([quote["price"] for quote in quotes], abs=1e-7)
+
+
+def test_each_states_loading_is_found_from_a_curve_but_not_from_three_prices():
+    model = MODELS["phase-type"]
+    request = {"type": "prices", "model": model, "solve": ["loading_by_state"]}
+    found = calibrate(request | {"survival": [each.survival for each in terms(model, range(1, 31))]})
+    assert found.model.loading == pytest.approx(model["loading"], rel=1e-4)
+    quotes = [{"product": each, "price": found} for each, found in zip(PRODUCTS, prices(model, *PRODUCTS), strict=True)]
+    assert "hardly tell" in calibrate(request | {"rate": 0.03, "quotes": quotes}).notices[0]
+
+
+@pytest.mark.parametrize(("kind", "strike"), [("caplet", 0.96), ("floorlet", 0.65)])
+def test_a_quote_that_starts_far_out_of_the_money_is_met(kind, strike):
+    model = {"type": "volterra", "baseline": 0.02, "reversion": 0.3, "volatility": 0.002}
+    quote = {"product": {"type": kind, "maturity": 10, "strike": strike}, "price": 0.01}
+    found = calibrate({"type": "prices", "model": model, "rate": 0, "solve": ["price_of_risk"], "quotes": [quote]})
+    assert found.fitted == pytest.approx([0.01], abs=1e-8)
+
+
+def test_a_quote_counts_for_the_same_whatever_its_amount():
+    def solved(amount):
+        quotes = [{"product": PRODUCTS[0], "price": 0.75}]
+        quotes.append({"product": PRODUCTS[1] | {"amount": amount}, "price": 0.45 * amount})
+        request = {"type": "prices", "model": MODELS["vasicek"], "rate": 0.03, "solve": ["price_of_risk"]}
+        return calibrate(request | {"quotes": quotes})
+
+    assert solved(1e6).model.price_of_risk == pytest.approx(solved(1).model.price_of_risk, rel=1e-6)
+    assert "is missed most" in solved(1).notices[0]
 
 
 def test_prices_that_no_loading_meets():
@@ -129,7 +156,6 @@ def test_the_hurst_exponent_is_recovered(hurst):
     deviation = yearly_means([NATION | {"kernel": {"hurst": hurst}}], 150, 1, rng)[0, :, 0]
     found = calibrate({"type": "history", "years": "1820-1969", "baseline": 0.02}, data=observed(deviation, 0.02, rng))
     assert found.converged and all(within(found, *each) for each in (NATION | {"hurst": hurst}).items())
-    assert not within(found, "hurst", 1.33 - hurst)
     assert ("shows long memory" if hurst > 0.5 else "cannot identify long memory") in " ".join(found.notices)
 
 

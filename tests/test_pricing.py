@@ -258,4 +258,9 @@ def test_negative_mortality_and_survival_above_one_are_never_silent():
     assert "negative with probability" in said(MODELS["gaussian field"] | {"sigma": 0.01})
     assert "below 0" in said(MODELS["cir"] | {"kernel": LONG_MEMORY, "volatility": 0.2, "price_of_risk": 0})
     assert "volatility too high" in said(MODELS["cir"], short_rate=RATES[0] | {"volatility": 0.3})
+    assert "rises" in " ".join(price(PriceRequest(model=wild | {"baseline": 0.03}, times=[30])).notices)
+    assert "beyond age 120" in said(MODELS["cir"] | {"age": 100})
+    rough = {"type": "volterra", "process": "cir", "reversion": 0.05, "mean": 0.005, "volatility": 0.1}
+    assert "year of negative" in " ".join(model_scenarios(rough, count=200).attrs["notices"])
+    assert "so skewed" in " ".join(price(PriceRequest(model=rough, times=[20], quantiles=[0.99])).notices)
     assert not any(said(MODELS[name]) for name in ("cir", "cointegrated", "two-factor", "gaussian field"))

@@ -9,10 +9,14 @@ from ...inference import Fit
 from ...inference.cohorts import FitCohorts, fit_cohorts
 from ...models.continuous.building import ages_of, cohort_model, forces_of, is_loaded, populations_of
 from ...models.continuous.cohort import CohortModel, Survival
+from ...models.continuous.laws import Law
 from ...models.continuous.parameters import Model
 from ...models.continuous.volterra import TOLERANCE
 from ...mortality import InputError
+from ...mortality.closure import OLDEST_AGE
 from ...mortality.labels import format_runs
+
+_LAW_TOLERANCE = 1e-5
 
 
 def baseline_of(model: Model, fit: Fit | None) -> FitCohorts | None:
@@ -33,7 +37,7 @@ class Cohorts:
     """It remembers how far each cohort was followed, and whatever was wrong with its survival, for `notices`."""
 
     def __init__(self, model: Model, baseline: FitCohorts | None) -> None:
-        self.model, self.baseline, self.error = model, baseline, 0.0
+        self.model, self.baseline, self.error, self._law_error = model, baseline, 0.0, 0.0
         self._horizons: dict[tuple[int, bool], float] = {}
         self._faults: dict[str, str] = {}
         self._known: dict[Hashable, Survival] = {}
@@ -62,30 +66,49 @@ class Cohorts:
         key = age, times.tobytes(), population, is_pricing and self._is_loaded
         if key not in self._known:
             self._known[key] = self.follow(age, float(times.max()), is_pricing).survival(times, population)
-        values, error = self._known[key]
-        self.error, order = max(self.error, error), np.argsort(times)
-        if values.max() > 1 + 1e-9:
-            self._faults["above"] = (
-                f"The survival is ABOVE 1 after {times[values > 1 + 1e-9].min():g} years, and reaches "
-                f"{values.max():.6g}. It is no probability, and prices that rest on it mean nothing."
-            )
-        if (is_rise := np.diff(values[order]) > 1e-9 + 2 * error).any():
-            self._faults["rise"] = (
-                f"The survival rises after {times[order][:-1][is_rise][0]:g} years, so the chance of death is negative."
-            )
-        return values
+        self.error = max(self.error, self._known[key].error)
+        self._watch(times, self._known[key])
+        return self._known[key].values
+
+    def law(self, age: int, expiry: float, maturity: float, population: int, is_pricing: bool = True) -> Law:
+        law = self.follow(age, maturity, is_pricing).law(expiry, maturity, population)
+        self._law_error = max(self._law_error, law.error)
+        return law
 
     @property
     def notices(self) -> list[str]:
-        notices = [*(self.baseline.notices if self.baseline else []), *self._faults.values()]
+        doubts: list[str] = []
         for is_pricing in (True, False):  # the youngest cohort has the least mortality, and the longest to run
             if ages := [age for age, each in self._horizons if each == is_pricing]:
-                doubts = self._built(min(ages), is_pricing).doubts(self._horizons[min(ages), is_pricing])
-                notices += doubts
-                if doubts:
-                    break
+                model, horizon = self._built(min(ages), is_pricing), self._horizons[min(ages), is_pricing]
+                doubts, between = doubts or model.doubts(horizon), np.linspace(0, horizon, 9)[1:]
+                for population in range(len(populations_of(self.model))):
+                    self._watch(between, model.survival(between, population))
+        notices = [*(self.baseline.notices if self.baseline else []), *self._faults.values(), *doubts]
+        if any(age + horizon > OLDEST_AGE for (age, _), horizon in self._horizons.items()):
+            notices.append(f"The survival index is followed beyond age {OLDEST_AGE}, at which contracts end.")
         if self.error > TOLERANCE:
             notices.append(
                 f"The survival is accurate to about {self.error:.0e} only, short of the usual {TOLERANCE:.0e}."
             )
+        if self._law_error > _LAW_TOLERANCE:
+            notices.append(
+                f"The index is so skewed that the chances in options and quantiles may be {self._law_error:.0e} out."
+            )
         return notices
+
+    def _watch(self, times: np.ndarray, survival: Survival) -> None:
+        values, order = survival.values, np.argsort(times)
+        if not np.isfinite(values).all():
+            raise InputError("The survival overflows. Lower the baseline or the volatility, or shorten the term.")
+        if values.max() > 1 + 1e-9:
+            self._faults.setdefault(
+                "above",
+                f"The survival is ABOVE 1 after {times[values > 1 + 1e-9].min():.3g} years, and reaches "
+                f"{values.max():.6g}. It is no probability, and prices that rest on it mean nothing.",
+            )
+        if (is_rise := np.diff(values[order]) > 1e-9 + 2 * survival.error).any():
+            self._faults.setdefault(
+                "rise",
+                f"The survival rises after {times[order][:-1][is_rise][0]:.3g} years: a negative chance of death.",
+            )

@@ -72,14 +72,20 @@ def solve_loadings(request: PriceCalibration, fit: Fit | None) -> Loaded:
         except InputError:  # survival has exploded there, and the search steps back
             return np.full(len(market), np.inf)
 
-    size = max(np.abs(prices(at(start))).max(), np.abs(market).max(), 1e-300)
-    units = np.array([_unit(misses, start, index, each) for index, each in enumerate(unknowns)])
+    amounts = np.abs([quote.product.amount for quote in request.quotes] or 1)
+    if not amounts.all():
+        raise InputError("A quote's amount is 0, so its price says nothing. Drop it.")
+    size = amounts * max((np.abs([prices(at(start)), market]) / amounts).max(), 1e-300)
+    moves, units = np.transpose([_probe(misses, start, index, each) for index, each in enumerate(unknowns)])
+    start = (start + moves).clip(lower, upper)
     bounds = np.where(np.abs([lower, upper]) < _WIDE, (np.array([lower, upper]) - start) / units, [[-np.inf], [np.inf]])
 
     def scaled(x: np.ndarray) -> np.ndarray:
         return misses(start + units * x) / _FELT
 
-    found = least_squares(scaled, 0 * start, lambda x: _slopes(scaled, x, bounds), bounds, "dogbox", max_nfev=100)
+    found = least_squares(
+        scaled, 0 * start, lambda x: _slopes(scaled, x, bounds), bounds, "dogbox", gtol=1e-13, max_nfev=200
+    )
     values = (start + units * found.x).clip(lower, upper)
     cohorts, notices = at(values), []
     fitted = prices(cohorts)
@@ -89,8 +95,12 @@ def solve_loadings(request: PriceCalibration, fit: Fit | None) -> Loaded:
         notices.append(f"At the end of its range, so that the prices ask for more: {', '.join(ends)}.")
     if len(unknowns) > 1 and np.linalg.cond(found.jac / np.linalg.norm(found.jac, axis=0).clip(1e-300)) > 1e4:
         notices.append("The prices hardly tell these loadings apart, so others would do as well.")
-    if len(unknowns) == len(market) and np.abs(fitted - market).max() > 1e-6 * size:
-        notices.append("No such loadings meet the prices. These are the nearest that were found.")
+    if (gaps := np.abs(fitted - market) / size).max() > 1e-6:
+        worst = int(gaps.argmax())
+        notices.append(
+            f"No such loadings were found that meet every price. At the nearest, number {worst + 1} is missed most: "
+            f"{fitted[worst]:.6g} for {market[worst]:.6g}."
+        )
     named = dict(zip((each.name for each in unknowns), values.tolist(), strict=True))
     return Loaded(cohorts.model, named, market, fitted, notices + cohorts.notices + interest.notices)
 
@@ -148,13 +158,17 @@ def _slopes(misses: Callable[[np.ndarray], np.ndarray], x: np.ndarray, bounds: n
     return np.transpose(columns)
 
 
-def _unit(misses: Callable[[np.ndarray], np.ndarray], start: np.ndarray, index: int, unknown: _Unknown) -> float:
-    """A step that the prices feel. It is 0.001 for one model and a million for another."""
-    before = misses(start)
-    for step in 10.0 ** np.arange(-3, 9, 2):
-        change = np.abs(misses(start + step * (np.arange(len(start)) == index)) - before).max()
+def _probe(
+    misses: Callable[[np.ndarray], np.ndarray], start: np.ndarray, index: int, unknown: _Unknown
+) -> tuple[float, float]:
+    """How far to move the start, and a step that the prices feel: 0.001 for one model and a million for another. An
+    option far out of the money has no slope to follow, so the start moves to where its price responds."""
+    before, direction = misses(start), np.arange(len(start)) == index
+    for step in np.outer(10.0 ** np.arange(-3, 9), [1, -1]).ravel():
+        change = np.abs(misses(start + step * direction) - before).max()
         if 1e-9 < change < np.inf:
-            return float(step * _FELT / change)
+            is_sudden = abs(step) > 0.001 and change > 1e-7
+            return (step, abs(step) / 1000) if is_sudden else (0, abs(step) * _FELT / change)
     raise InputError(
         f"These prices do not depend on {unknown.name}. Give the model a volatility, or quote other products."
     )

@@ -55,8 +55,11 @@ def price(request: PriceRequest, fit: Fit | None = None) -> Prices:
     cohorts = Cohorts(request.model, baseline_of(request.model, fit))
     interest = WatchedInterest(request)
     priced = price_all(request.products, cohorts, interest)
-    terms = _term_structure(request, cohorts, interest) if request.times else []
-    notices = [*cohorts.notices, *interest.notices, *(each.notice for each in priced if each.notice)]
+    with np.errstate(all="ignore"):
+        terms = _term_structure(request, cohorts, interest) if request.times else []
+        notices = [*cohorts.notices, *interest.notices, *(each.notice for each in priced if each.notice)]
+    if any(quantile > 1 + 1e-9 for term in terms for quantile in term.quantiles.values()):
+        notices.append("A quantile of the survival index is ABOVE 1, which no real survival is.")
     return Prices(
         prices=[
             Price(product=product, price=product.amount * each.price, fair_premium=each.fair_premium)
@@ -121,7 +124,9 @@ def _term_structure(request: PriceRequest, cohorts: Cohorts, interest: WatchedIn
     for population, name in enumerate(populations_of(request.model)):
         both = (cohorts.survival(age, times, population, is_pricing) for is_pricing in (True, False))
         for time, factor, survival, expected in zip(request.times, discount, *both, strict=True):
-            law = cohorts.follow(age, time, False).law(time, time, population) if request.quantiles else None
+            law = cohorts.law(age, time, time, population, is_pricing=False) if request.quantiles else None
+            if law and not math.isfinite(law.sd):
+                raise InputError(f"The index's spread overflows after {time:g} years. Lower the volatility.")
             spread: dict[str, Any] = {"sd": law.sd if law else None}
             spread["quantiles"] = {level: law.quantile(level) for level in request.quantiles if law}
             rows.append(

@@ -73,7 +73,7 @@ class _Lives(NamedTuple):
     def option(self, expiry: float, maturity: float, strike: float, is_put: bool) -> float:
         """At expiry the bond is worth D · Y: an ordinary bond's price, times the survival that is then expected."""
         [survival] = self.survival(np.array([maturity]))
-        law = self.cohorts.follow(self.age, maturity).law(expiry, maturity, self.population)
+        law = self.cohorts.law(self.age, expiry, maturity, self.population)
         bonds, chances = self.interest.bond_prices(expiry, maturity)
         early, late = self.interest.discount(np.array([expiry, maturity]))
         call = early * (chances * bonds) @ law.call(strike / bonds)

@@ -12,6 +12,7 @@ from ...inference import Fit
 from ...inference.blocks import Block, in_blocks
 from ...inference.cohorts import COHORT_DIMS
 from ...models.continuous.building import ages_of, forces_of, hazards_of, populations_of
+from ...models.continuous.cohort import LIKELY
 from ...models.continuous.parameters import Model
 from ...mortality import InputError
 from ...mortality.closure import OLDEST_AGE
@@ -51,10 +52,15 @@ def model_scenarios(
         rates[..., block.scenarios] = simulate(block.size, np.random.default_rng([seed, block.number]))
 
     in_blocks(fill, count)
+    if not np.isfinite(rates).all():
+        raise InputError("The scenarios overflow. Lower the volatility, or ask for fewer years.")
+    notices = cohorts.notices
+    if (share := (rates < -1e-12).any(axis=(0, 1, 2)).mean()) >= LIKELY:
+        notices.append(f"{share:.0%} of the scenarios have a year of negative mortality. Lower the volatility.")
     rates[:, np.add.outer(ages, np.arange(years)) >= OLDEST_AGE] = np.nan
     first = (cohorts.baseline.date if cohorts.baseline else datetime.date.today()).year
     labels = list(populations), list(ages), first + np.arange(years), np.arange(count)
-    attrs = {"notices": cohorts.notices} | ({"date": cohorts.baseline.date.isoformat()} if cohorts.baseline else {})
+    attrs = {"notices": notices} | ({"date": cohorts.baseline.date.isoformat()} if cohorts.baseline else {})
     return xr.DataArray(
         rates, {**dict(zip(COHORT_DIMS, labels, strict=True)), "sex": stated.sex}, COHORT_DIMS, "rate", attrs
     )

@@ -82,8 +82,9 @@ class Field(NamedTuple):
 
     def hazards(self, years: int, lifetimes: Sequence[int]) -> Hazards:
         """Each cohort is followed for its own number of years, and has no force after them."""
-        step, ages = 1 / _STEPS_A_YEAR, np.arange(len(self.baselines))
-        t = np.arange(_STEPS_A_YEAR * years + 1) * step
+        steps_a_year = _STEPS_A_YEAR * min(math.ceil(self.speed), 20)  # so that U forgets little within a step
+        step, ages = 1 / steps_a_year, np.arange(len(self.baselines))
+        t = np.arange(steps_a_year * years + 1) * step
         known = np.diff([each.integral(t.clip(0, end)) for each, end in zip(self.baselines, lifetimes, strict=True)])
         values, vectors = np.linalg.eigh(np.exp(-self.age_decay * np.abs(ages[:, None] - ages)))
         root = vectors * np.sqrt(values.clip(0) * step * exprel(-2 * self.speed * step)) @ vectors.T * self.volatility
@@ -94,7 +95,7 @@ class Field(NamedTuple):
             for index, part in enumerate(known.T[..., None]):
                 last, state = state, kept * state + gained + root @ rng.standard_normal(state.shape)
                 gain = part * (last**2 + state**2) / 2 if self.is_squared else part + step * (last + state) / 2
-                total[:, index // _STEPS_A_YEAR] += gain
+                total[:, index // steps_a_year] += gain
             return total[None]
 
         return simulate

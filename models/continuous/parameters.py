@@ -143,8 +143,8 @@ class _Affine(_Cohort):
     esscher: _PriceOfRisk | Annotated[dict[Time, _PriceOfRisk], Field(min_length=1, max_length=MAX_YEARS)] = 0
 
     def _check(self, baseline: object, *factors: Diffusion) -> Self:
-        if self.process == "cir" and any(min(each._drift, each._path[0], each._path[-1]) < 0 for each in factors):
-            raise ValueError("a cir process needs a mean or drift, and an initial value, of 0 or more")
+        if self.process == "cir" and any(min(each._drift, *each._path) < 0 for each in factors):
+            raise ValueError("a cir process needs a mean or drift, and an initial value or history, of 0 or more")
         if self.esscher and any(each.price_of_risk for each in factors):
             raise ValueError("give esscher or price_of_risk, not both: each is a whole change of measure")
         if self.proportional and baseline == _NO_FORCE:

@@ -71,6 +71,8 @@ class PhaseType:
 class _ClockLaw:
     """Of Y = α exp(Λ γ(expiry)) `payoff`, which falls as the clock runs."""
 
+    error = 0.0
+
     def __init__(self, model: PhaseType, expiry: float, payoff: np.ndarray) -> None:
         self._model, self._payoff = model, payoff
         self._shape, self._scale = expiry / model.clock_variance, model.speed * model.clock_variance

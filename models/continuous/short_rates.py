@@ -1,10 +1,13 @@
 """Interest, under the pricing measure and independent of mortality."""
 
+import warnings
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.special import exprel, ndtr
+
+from ...mortality import InputError
 
 _SCORES = np.linspace(-8, 8, 4001)  # normal scores; so many that a payoff's kink costs under 1e-7
 _CHANCES = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
@@ -83,9 +86,14 @@ class CoxIngersollRoss(NamedTuple):
         fading = grown * np.exp(-root * expiry)
         scale = fading + (self.reversion + root) / variance
         law = ncx2(4 * self.drift / variance, 2 * fading * grown * self.initial / scale, scale=1 / (2 * scale))
-        rates = np.r_[law.ppf(ndtr(_SCORES[_SCORES < 0])), law.isf(ndtr(-_SCORES[_SCORES >= 0]))]
+        with warnings.catch_warnings(action="ignore"):  # of quantiles that cannot be found; the mean is checked instead
+            rates = np.r_[law.ppf(ndtr(_SCORES[_SCORES < 0])), law.isf(ndtr(-_SCORES[_SCORES >= 0]))]
         level, slope = self.coefficients(maturity - expiry)
-        return np.exp(level + slope * rates), _CHANCES
+        prices = np.exp(level + slope * np.fmax.accumulate(np.nan_to_num(rates)))  # NaN is too small for a float
+        first, last = self.discount(np.array([expiry, maturity]))
+        if abs(prices @ _CHANCES - last / first) > 1e-6:
+            raise InputError("The short_rate is too skewed to price this option. Lower its volatility, or use vasicek.")
+        return prices, _CHANCES
 
 
 def _annuity(force: float, t: np.ndarray | float) -> np.ndarray:

@@ -75,9 +75,9 @@ class Volterra:
         mean, theta = float(self.survival(at, population).values[0]), float(self.esscher(at)[0])
         steps, variance = max(math.ceil(96 * maturity), 400), self.process.volatility[:, None] ** 2
         s, weights = np.linspace(0, maturity, steps + 1), self.process.weights(maturity / steps, steps)
-        tilted, base = (
-            CubicSpline(s, self._psi(weights, s, population, power)[0], axis=1) for power in (theta + 1, theta)
-        )
+        both = np.array([self._psi(weights, s, population, power)[0] for power in (theta + 1, theta)])
+        self._check_finite(both.sum(axis=(0, 1)), s)
+        tilted, base = (CubicSpline(s, psi, axis=1) for psi in both)
         if not self.process.is_square_root:
             s = np.linspace(maturity - expiry, maturity, 20_001)
             return Lognormal(mean, float(np.trapezoid(variance * (tilted(s) - base(s)) ** 2, s).sum()))
@@ -161,6 +161,7 @@ class Volterra:
         total = self._convexity(psi, t[1])
         for solution, given in zip((rate, psi), self.process.inputs(t), strict=True):
             total[1:] += fftconvolve(_means(solution), given, axes=1)[:, : len(t) - 1].sum(axis=0)
+        self._check_finite(total, t)
         return CubicSpline(t, total)(times)
 
     def _log_moment_of_each(

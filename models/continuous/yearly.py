@@ -27,10 +27,11 @@ SCALES = {"reversion": (0.1, 1.5), "volatility": (0.015, 1.0)}
 PORTFOLIO_SCALES = {"portfolio_reversion": (0.3, 1.0), "portfolio_volatility": (0.01, 1.0)}
 # Of the noise's half-normal prior. One that shunned 0 would favour long memory, as noise and smoothness offset.
 NOISE_SD = 0.02
-# The mean and standard deviation of each normal prior.
-LINKS = {"comovement": (1.0, 1.0), "cointegration": (0.0, 1.0)}
+# The mean and standard deviation of the normal prior on the share of a national move that the portfolio takes: at once,
+# which is the comovement, and in the long run, which is −cointegration / portfolio_reversion.
+SHARE = (1.0, 1.0)
 
-PARAMETERS = ("hurst", *SCALES, "noise", *PORTFOLIO_SCALES, "portfolio_noise", *LINKS)
+PARAMETERS = ("hurst", *SCALES, "noise", *PORTFOLIO_SCALES, "portfolio_noise", "comovement", "cointegration")
 
 _STEPS_A_YEAR = 4
 _LEVEL_SD, _SLOPE_SD, _START_SD = 3.0, 0.1, 0.05
@@ -65,7 +66,9 @@ def memory_model(series: Series) -> pm.Model:
             parameters += [pm.LogNormal(name, np.log(median), sd) for name, (median, sd) in scales.items()]
             standard = pm.HalfNormal(f"{prefix}noise_standard", default_transform=None)
             parameters.append(pm.Deterministic(f"{prefix}noise", NOISE_SD * standard))
-        parameters += [pm.Normal(name, *prior) for name, prior in LINKS.items() if is_pair]
+        if is_pair:
+            cointegration = -pm.Normal("lasting_share", *SHARE) * model["portfolio_reversion"]
+            parameters += [pm.Normal("comovement", *SHARE), pm.Deterministic("cointegration", cointegration)]
         pm.Potential("years", Likelihood()(pt.stack(parameters)))
     return model
 
