@@ -19,7 +19,7 @@ class Convolution:
         blocks = np.where(lags < 0, 0, np.pad(response, (0, size), "reflect", reflect_type="odd")[lags])
         self._direct, self._basis = blocks[0], np.zeros((size, 0))
         if self._count > 1:
-            basis, values, _ = np.linalg.svd(np.linalg.qr(np.hstack(list(blocks[1:])).T, "r").T)
+            basis, values, _ = np.linalg.svd(np.transpose(np.linalg.qr(np.hstack(list(blocks[1:])).T, "r")))
             self._basis = np.ascontiguousarray(basis[:, values > _NEGLIGIBLE * values[0]])
         self._back = self._basis[::-1].T.copy()  # a Toeplitz block's rows are its columns, backwards
         passed, apart = self._basis.T @ blocks @ self._back.T, np.arange(self._count) - np.arange(self._count)[:, None]
