@@ -30,6 +30,8 @@ benchmark: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/counts.py $(DATA)
 	$(BIN)/python benchmarks/reading.py $(DATA)
 	$(BIN)/python benchmarks/pricing.py
+	$(BIN)/python benchmarks/memory.py
+	$(BIN)/python benchmarks/dynamic.py
 	$(BIN)/longcast fit $(DATA) --out benchmark.nc
 	$(BIN)/python benchmarks/valuation.py benchmark.nc
 	$(BIN)/python benchmarks/hedge.py benchmark.nc

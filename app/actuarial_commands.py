@@ -135,7 +135,7 @@ def value(
 
 
 def hedge(
-    request: Annotated[Path, typer.Argument(metavar="REQUEST.json", help="The instruments and the objective.")],
+    request: Annotated[Path, typer.Argument(metavar="REQUEST.json", help="The instruments, or a strategy.")],
     fit: Annotated[Path | None, option("FIT.nc", "The fit on whose scenarios to hedge, or a model's baseline.")] = None,
     model: ModelFile = None,
     portfolio: Annotated[Path | None, option("FILE", "A portfolio, for a request that lists none.")] = None,
@@ -149,13 +149,14 @@ def hedge(
     style: JsonFormat = None,
     out: Out = None,
 ) -> None:
-    """Size a longevity hedge: its notionals, cost and effectiveness."""
+    """Size a longevity hedge, static or dynamic, and say what risk remains."""
     from .. import hedging
     from ..inference import load_fit
     from ..mortality import InputError
     from .book_requests import BookFiles, add_from_files, take_portfolio
     from .book_summaries import describe_hedge
-    from .pricing_requests import hedge_scenarios
+    from .dynamic_tables import describe_dynamic, dynamic_table
+    from .pricing_requests import dynamic_request, hedge_scenarios
     from .request_files import json_style, read_request
     from .tables import hedge_table
     from .terminal import check_destination, emit
@@ -163,11 +164,20 @@ def hedge(
 
     check_destination(out, [request, fit, model, portfolio, curve, *(experience or [])])
     fields = read_request(request, model, {"fit": fit})
+    files = BookFiles(curve, experience or (), sheet, currency, curve_sheet, rename or (), decimal)
+    if "strategy" in fields:
+        if portfolio or sheet or experience:
+            raise InputError(
+                "A dynamic hedge states its liability in the request. Drop --portfolio, --sheet and --experience."
+            )
+        notices = add_from_files(fields, None, files)
+        answer = hedging.dynamic_hedge(dynamic_request(fields, str(request)), load_fit(fit) if fit else None)
+        answer.notices += notices
+        return emit(dynamic_table(answer), lambda: describe_dynamic(answer), json_style(style, out), out)
     if (stated := fields.pop("model", None)) is None and fit is None:
         raise InputError("This hedge is sized on a fit's scenarios. Name the fit with --fit FIT.nc, or give a model.")
     book = take_portfolio(fields, portfolio, str(request))
     result = load_fit(fit) if fit else None
-    files = BookFiles(curve, experience or (), sheet, currency, curve_sheet, rename or (), decimal)
     notices = add_from_files(fields, result if stated is None else None, files)
     options = from_json(hedging.HedgeOptions, fields, str(request))
     source = result if result and stated is None else hedge_scenarios(stated, options, result, str(request))

@@ -6,6 +6,7 @@ import xarray as xr
 from pydantic import BaseModel, ConfigDict
 
 from ..hedging import Calibration, HedgeOptions, model_scenarios
+from ..hedging.dynamic.requests import DynamicHedgeRequest, Insurer, RiskMinimisation, TradingFrequency
 from ..hedging.pricing.requests import CalibrationRequest, CurveCalibration, HistoryCalibration, PriceCalibration
 from ..inference import Fit
 from ..models.continuous.parameters import Model
@@ -17,6 +18,12 @@ _CALIBRATIONS: dict[str, Any] = {
     "survival": CurveCalibration,
     "history": HistoryCalibration,
 }
+_STRATEGIES: dict[str, Any] = {
+    "trading-frequency": TradingFrequency,
+    "mean-variance": Insurer,
+    "equilibrium": Insurer,
+    "risk-minimisation": RiskMinimisation,
+}
 
 
 class _WithModel(BaseModel):
@@ -26,9 +33,17 @@ class _WithModel(BaseModel):
 
 
 def calibration_request(fields: dict[str, Any], name: str) -> CalibrationRequest:
-    if not isinstance(fields.get("type"), str) or fields["type"] not in _CALIBRATIONS:
-        raise InputError(f"{name} needs a type: {', '.join(_CALIBRATIONS)}. It says what the model is fitted to.")
-    return from_json(_CALIBRATIONS[fields["type"]], fields, name)
+    return _chosen(_CALIBRATIONS, "type", fields, name)
+
+
+def dynamic_request(fields: dict[str, Any], name: str) -> DynamicHedgeRequest:
+    return _chosen(_STRATEGIES, "strategy", fields, name)
+
+
+def _chosen(kinds: dict[str, Any], key: str, fields: dict[str, Any], name: str) -> Any:
+    if not isinstance(fields.get(key), str) or fields[key] not in kinds:
+        raise InputError(f"{name} needs a {key}. Choose from {', '.join(kinds)}.")
+    return from_json(kinds[fields[key]], fields, name)
 
 
 def hedge_scenarios(model: Any, options: HedgeOptions, fit: Fit | None, name: str) -> xr.DataArray:

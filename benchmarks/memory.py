@@ -30,7 +30,7 @@ def main(count: int) -> None:
         for path in paths:
             log_rate = path - 0.01 * np.arange(YEARS) + rng.normal(0, TRUTH["noise"], YEARS)
             posterior = sample_memory(Series(log_rate[None], np.zeros((1, YEARS))), 400, 0)
-            found.append(posterior.quantile([0.05, 0.5, 0.95]).to_array().values)
+            found.append(posterior.quantile([0.05, 0.5, 0.95]).to_dataarray().values)
         low, median, high = np.transpose(found, (2, 0, 1))
         truth = [hurst, *TRUTH.values()]
         held = dict(zip(("hurst", *TRUTH), ((low < truth) & (truth < high)).sum(axis=0).tolist(), strict=True))

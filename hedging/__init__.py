@@ -2,6 +2,8 @@
 
 from .basis import BasisRisk
 from .curve_files import read_curve
+from .dynamic.answers import DynamicHedge
+from .dynamic.hedge import dynamic_hedge
 from .experience import fit_basis_risk
 from .options import HedgeOptions, ValuationOptions
 from .pricing.calibration import Calibration, calibrate
@@ -14,6 +16,7 @@ from .valuation import Valuation, value
 __all__ = [
     "BasisRisk",
     "Calibration",
+    "DynamicHedge",
     "Hedge",
     "HedgeOptions",
     "PriceRequest",
@@ -21,6 +24,7 @@ __all__ = [
     "Valuation",
     "ValuationOptions",
     "calibrate",
+    "dynamic_hedge",
     "fit_basis_risk",
     "hedge",
     "model_scenarios",

@@ -1,3 +1,4 @@
+import json
 import os
 import sys
 from pathlib import Path
@@ -122,3 +123,8 @@ def site(request, tmp_path):
 @pytest.fixture(scope="session")
 def us_csv(us):
     return as_csv(us)
+
+
+@pytest.fixture(scope="session")
+def papers(shared):
+    return json.loads((shared / "reference" / "papers.json").read_text())

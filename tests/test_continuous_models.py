@@ -27,11 +27,6 @@ LIU_LIN, WANG = (
 TIMES = np.array([0.3, 1, 7.5, 20, 60])
 
 
-@pytest.fixture(scope="module")
-def papers(shared):
-    return json.loads((shared / "reference" / "papers.json").read_text())
-
-
 def terms(model, times, **more):
     return price(PriceRequest(model=model, times=list(times), **more)).term_structure
 

@@ -59,8 +59,8 @@ def test_the_gad_curve_is_fitted_at_least_as_well_as_in_the_paper():
         assert ("says almost nothing" in found.notices[0]) == (request is not GAD)
 
 
-def test_the_loadings_are_the_true_minimiser_of_liu_and_lins_error(shared):
-    paper = json.loads((shared / "reference" / "papers.json").read_text())["liu_lin_2012"]
+def test_the_loadings_are_the_true_minimiser_of_liu_and_lins_error(papers):
+    paper = papers["liu_lin_2012"]
     request = {"type": "prices", "model": LIU_LIN, "survival": paper["inputs"]["market_implied"]}
     found, best = (
         calibrate(request | {"solve": ["loading", "clock_loading"]}),

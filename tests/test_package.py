@@ -17,6 +17,7 @@ PUBLIC = {
     "hedging": [
         "BasisRisk",
         "Calibration",
+        "DynamicHedge",
         "Hedge",
         "HedgeOptions",
         "PriceRequest",
@@ -24,6 +25,7 @@ PUBLIC = {
         "Valuation",
         "ValuationOptions",
         "calibrate",
+        "dynamic_hedge",
         "fit_basis_risk",
         "hedge",
         "model_scenarios",

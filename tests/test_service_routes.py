@@ -333,3 +333,26 @@ def test_prices_calibrations_and_hedges_under_a_model(api, fit_file, longcast, w
         "scenarios": 200,
     }
     assert api.post("/v1/hedges", json=request).json()["effectiveness"] > 0.999
+
+
+def test_a_dynamic_hedge_comes_at_once_and_a_long_one_as_a_job(api, fit_file, longcast, write):
+    nation = {"baseline": {"type": "fit"}, "volatility": [2e-4]}
+    body = {"strategy": "trading-frequency", "fit": "us", "curve": {"1": 0.02, "30": 0.03}, "trade_every": 2}
+    body |= {"model": {"type": "forward", "sex": "male", "decay": [0.1], "national": nation}}
+    body |= {"horizon": 5, "last_payment": 25, "simulation": {"paths": 100, "steps_a_year": 4}}
+    answer = api.post("/v1/hedges", json=body).json()
+    printed = json.loads(longcast("hedge", write(json.dumps(body)), "--fit", fit_file)[1])
+    assert printed == {name: answer[name] for name in printed} and answer["fit_id"] == api.read("fits/us")["id"]
+    assert api.post("/v1/hedges", json=body, headers={"Accept": "text/csv"}).text.startswith("instrument,age,price")
+    assert "Choose from" in refused(api.post("/v1/hedges", json=body | {"strategy": "best"}), 422)
+    assert "times the limit" in refused(
+        api.post("/v1/hedges", json=body | {"simulation": {"paths": 10**6, "steps_a_year": 1000}}), 422
+    )
+
+    body["simulation"] = {"paths": 25_000}
+    refused(api.post("/v1/hedges", json=body | {"model": body["model"] | {"age": 100}}), 422)
+    first, again = (api.post("/v1/hedges", json=body, headers={"Idempotency-Key": "long"}) for _ in range(2))
+    assert (first.status_code, first.headers["location"]) == (202, again.headers["location"])
+    result = api.finished(first.json()["id"])["result"]
+    assert result["holdings"] == answer["holdings"] and result["fit_id"] == answer["fit_id"]
+    assert abs(result["simulated"][0]["sd"] - result["risk"]["sd"]) < 4 * result["simulated"][0]["sd_error"]

@@ -14,9 +14,10 @@ _PUBLIC = re.compile(r"/healthz|/docs|/openapi\.json|/static-offline-docs/[\w.-]
 _CALCULATIONS = re.compile(r"/v1/(fits/[^/]+/(valuations|hedges)|prices|calibrations|hedges)")
 
 
-def admit(service: Service, method: str, path: str, headers: Headers) -> str | None:
+def admit(service: Service, method: str, path: str, headers: Headers, becomes_job: bool = False) -> str | None:
     """The name of the request's key, where it has one. Raises if the request is refused."""
-    is_write = method not in ("GET", "HEAD", "OPTIONS") and not (method == "POST" and _CALCULATIONS.fullmatch(path))
+    is_calculation = method == "POST" and _CALCULATIONS.fullmatch(path) and not becomes_job
+    is_write = method not in ("GET", "HEAD", "OPTIONS") and not is_calculation
     scheme, _, key = headers.get("authorization", "").partition(" ")
     with service.store.database.reading() as connection:
         holder = keys.holder(connection, key.strip()) if scheme.lower() == "bearer" else None

@@ -22,7 +22,7 @@ router = APIRouter(prefix="/v1")
 _FIT = {"dataset": "example", "name": "example", "model": "auto", "ages": "55-89"}
 _BACKTEST = {"dataset": "example", "origins": [1999, 2009], "horizons": [1, 5, 10], "score_ages": "60-89"}
 _WEEKLY = _FIT | {"cron": "0 3 * * 1", "timezone": "Europe/Amsterdam", "limits": {"life_expectancy": 0.3}}
-_Key = Annotated[
+IdempotencyKey = Annotated[
     str | None,
     Header(min_length=1, max_length=255, pattern=r"^[ -~]+$", description="Repeating it gives the same job"),
 ]
@@ -39,7 +39,7 @@ def start_fit(
     response: Response,
     service: Shared,
     by: By,
-    idempotency_key: _Key = None,
+    idempotency_key: IdempotencyKey = None,
 ) -> Job:
     """Check the options against the data, and queue the fit. Its job is at `Location`."""
     return _submit(request, response, service, by, idempotency_key)
@@ -51,13 +51,15 @@ def start_backtest(
     response: Response,
     service: Shared,
     by: By,
-    idempotency_key: _Key = None,
+    idempotency_key: IdempotencyKey = None,
 ) -> Job:
     """Queue a fit from each origin, to be scored on the later years. Its job is at `Location`, and gets a `result`."""
     return _submit(request, response, service, by, idempotency_key)
 
 
-def _submit(request: FitRequest | BacktestRequest, response: Response, service: Shared, by: By, key: _Key) -> Job:
+def _submit(
+    request: FitRequest | BacktestRequest, response: Response, service: Shared, by: By, key: IdempotencyKey
+) -> Job:
     job = jobs.submit(service.store, service.queue.enqueue, request, key, by, service.settings.max_queued)
     response.headers["Location"] = f"/v1/jobs/{job.id}"
     return job

@@ -1,4 +1,4 @@
-"""Prices, calibrations and static hedges under the continuous-time models. Nothing is kept."""
+"""Prices, calibrations and hedges under the continuous-time models. Only a long simulation is kept, as a job."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,25 +6,32 @@ from typing import Any
 import xarray as xr
 from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
 
-from ...hedging import HedgeOptions, PriceRequest, calibrate, hedge, price
+from ...hedging import HedgeOptions, PriceRequest, calibrate, dynamic_hedge, hedge, price
+from ...hedging.dynamic.hedge import effort
 from ...inference import Fit
 from ...mortality import InputError
 from ..book_requests import take_portfolio
-from ..pricing_requests import calibration_request, hedge_scenarios, posterior_file
+from ..dynamic_tables import dynamic_table
+from ..pricing_requests import calibration_request, dynamic_request, hedge_scenarios, posterior_file
 from ..pricing_tables import calibration_table, prices_table
-from ..store import datasets, home_fits
+from ..store import datasets, home_fits, jobs
+from ..store.records import Job, LongHedge
 from ..tables import Table, hedge_table
 from ..validation import from_json
 from . import pricing_shapes as shapes
-from .answers import TABLES, Accept, audit, audit_headers, encoded, preferred
+from .access import admit
+from .answers import JSON, TABLES, Accept, audit, audit_headers, encoded, preferred
 from .bodies import MAX_JSON_BYTES, json_fields, limited
 from .book_routes import MAX_ROWS_BYTES, check_size
 from .description import FILE, table, takes
 from .fit_routes import NETCDF
+from .job_routes import IdempotencyKey
 from .service import Service, Shared
 
 router = APIRouter(prefix="/v1", tags=["Continuous-time models"])
+MOST_EFFORT_AT_ONCE = 1.2
 _NAME = "The request"
 _MODEL = {
     "type": "volterra",
@@ -46,12 +53,14 @@ _CALIBRATION = {
     "quotes": [{"product": _BOND, "price": 0.262}],
 }
 _HEDGE = {
+    "strategy": "equilibrium",
     "model": _MODEL,
     "rate": 0.03,
-    "portfolio": [{"sex": "male", "age": 65, "amount": 12000, "lives": 500}],
-    "instruments": [{"type": "s_forward", "sex": "male", "age": 65, "term": 20}],
-    "scenarios": 2000,
+    "horizon": 10,
+    "annuity": 1000,
+    "simulation": {"paths": 500, "steps_a_year": 12},
 }
+_HEDGED = table(shapes.AnyHedgeAnswer) | {202: {"model": Job, "description": "The job, which gets a `result`"}}
 _CALIBRATED = table(shapes.CalibrationAnswer)
 _CALIBRATED[200]["content"][NETCDF] = {"schema": FILE}
 
@@ -114,11 +123,30 @@ async def calibrate_model(request: Request, service: Shared, accept: Accept = ""
     return await _answer(service, request, MAX_JSON_BYTES, accept, work)
 
 
-@router.post("/hedges", responses=table(shapes.ModelHedgeAnswer), openapi_extra=takes(shapes.ModelHedgeBody, _HEDGE))
-async def hedge_on_model(request: Request, service: Shared, accept: Accept = "") -> Response:
-    """A static hedge, sized on a model's scenarios."""
+@router.post("/hedges", responses=_HEDGED, openapi_extra=takes(shapes.AnyHedgeBody, _HEDGE))
+async def hedge_on_model(
+    request: Request, service: Shared, accept: Accept = "", idempotency_key: IdempotencyKey = None
+) -> Response:
+    """With a `strategy`, a dynamic hedge; a long simulation of one becomes a job. Otherwise a static hedge, sized on
+    the model's scenarios."""
+
+    def dynamic(asked: _Asked) -> Response:
+        fit, stated = asked.fit(), dynamic_request(asked.fields, _NAME)
+        if effort(stated) <= MOST_EFFORT_AT_ONCE:
+            return asked.answer(dynamic_table(dynamic_hedge(stated, fit)))
+        try:
+            by = admit(service, request.method, request.url.path, request.headers, becomes_job=True)
+        except HTTPException as refusal:
+            raise HTTPException(403, f"So long a simulation must be a job. {refusal.detail} Or lower paths.") from None
+        brief = stated.simulation.model_copy(update={"paths": 8, "steps_a_year": 1})
+        dynamic_hedge(stated.model_copy(update={"simulation": brief}), fit)  # what it refuses is not queued
+        long = LongHedge(hedge=stated, fit=asked.facts.get("fit_id"))
+        job = jobs.submit(service.store, service.queue.enqueue, long, idempotency_key, by, service.settings.max_queued)
+        return Response(job.model_dump_json(), 202, {"Location": f"/v1/jobs/{job.id}"}, JSON)
 
     def work(asked: _Asked) -> Response:
+        if "strategy" in asked.fields:
+            return dynamic(asked)
         fit, model, book = asked.fit(), asked.fields.pop("model", None), take_portfolio(asked.fields, None, _NAME)
         options = from_json(HedgeOptions, asked.fields, _NAME)
         check_size(options)

@@ -2,7 +2,8 @@
 
 from pydantic import BaseModel, Field, RootModel
 
-from ...hedging import Calibration, Hedge, PriceRequest, Prices
+from ...hedging import Calibration, DynamicHedge, Hedge, PriceRequest, Prices
+from ...hedging.dynamic.requests import Insurer, RiskMinimisation, TradingFrequency
 from ...hedging.pricing.requests import CurveCalibration, HistoryCalibration, PriceCalibration
 from ...models.continuous.parameters import Model
 from ..store.records import Reference
@@ -44,6 +45,22 @@ class ModelHedgeBody(HedgeRequest, _WithFit):
     model: Model
 
 
+class TradingFrequencyBody(TradingFrequency, _WithFit):
+    """The minimum-variance hedge of a deferred annuity, with limited trading."""
+
+
+class InsurerBody(Insurer, _WithFit):
+    """The mean-variance or the equilibrium hedge of an annuity and claims."""
+
+
+class RiskMinimisationBody(RiskMinimisation, _WithFit):
+    """The risk-minimising hedge of unit-linked contracts."""
+
+
+class AnyHedgeBody(RootModel[TradingFrequencyBody | InsurerBody | RiskMinimisationBody | ModelHedgeBody]):
+    pass
+
+
 class _Behind(BaseModel):
     fit: str | None = None
     fit_id: str | None = None
@@ -60,3 +77,11 @@ class CalibrationAnswer(Calibration, _Behind):
 
 class ModelHedgeAnswer(Hedge, _Behind):
     scenario_seed: int
+
+
+class DynamicHedgeAnswer(DynamicHedge, _Behind):
+    pass
+
+
+class AnyHedgeAnswer(RootModel[DynamicHedgeAnswer | ModelHedgeAnswer]):
+    pass

@@ -11,7 +11,7 @@ from ...inference.plan import make_plan
 from . import datasets, schema
 from .database import now
 from .errors import Busy, Conflict, Refusal
-from .records import BacktestRequest, FitRequest, Job, JobRequest, new_id, options_of
+from .records import BacktestRequest, FitRequest, Job, JobRequest, LongHedge, new_id, options_of
 from .rows import Rows
 from .store import Store
 
@@ -24,7 +24,7 @@ Enqueue = Callable[[sa.Connection, str], None]
 def submit(
     store: Store,
     enqueue: Enqueue,
-    request: FitRequest | BacktestRequest,
+    request: FitRequest | BacktestRequest | LongHedge,
     key: str | None,
     by: str | None,
     most_queued: int,
@@ -33,19 +33,22 @@ def submit(
     with store.database.reading() as connection:
         if earlier := _repeated(connection, request, key, by):
             return earlier
-        sources = [datasets.resolve(connection, each) for each in (request.dataset, *request.peers)]
-    data, *peers = (datasets.load(store, each) for each in sources)
+        names = () if isinstance(request, LongHedge) else (request.dataset, *request.peers)
+        sources = [datasets.resolve(connection, each) for each in names]
+    loaded = [datasets.load(store, each) for each in sources]
     if isinstance(request, BacktestRequest):
-        plan_backtest(data, options_of(request, BacktestOptions), peers)
-    else:
-        make_plan(data, options_of(request, FitOptions), peers)
+        plan_backtest(loaded[0], options_of(request, BacktestOptions), loaded[1:])
+    elif isinstance(request, FitRequest):
+        make_plan(loaded[0], options_of(request, FitOptions), loaded[1:])
     with store.database.writing() as connection:
         if earlier := _repeated(connection, request, key, by):
             return earlier
         if JOBS.count(connection, schema.jobs.c.status == "queued") >= most_queued:
             raise Busy(f"{most_queued:,} jobs are queued, which is the limit. Wait, or cancel some.")
-        first, *others = (datasets.resolve(connection, each.id).id for each in sources)
-        return add(connection, enqueue, request, by, dataset=first, peers=others, idempotency_key=key)
+        ids = [datasets.resolve(connection, each.id).id for each in sources]
+        return add(
+            connection, enqueue, request, by, dataset=ids[0] if ids else None, peers=ids[1:], idempotency_key=key
+        )
 
 
 def add(connection: sa.Connection, enqueue: Enqueue, request: JobRequest, by: str | None, **columns: Any) -> Job:

@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
+from ...hedging.dynamic.requests import DynamicHedgeRequest
 from ...inference import BacktestOptions, FitOptions
 from ...inference.options import MAX_PEERS
 
@@ -109,7 +110,14 @@ class ScheduleRequest(FitOptions):
             raise ValueError(f"The cron expression would never run: {reason}") from None
 
 
-JobRequest = FitRequest | ScheduleRequest | BacktestRequest
+class LongHedge(Strict):
+    """A dynamic hedge whose simulation is too long to wait for, and the id of any fit that it rests on."""
+
+    hedge: DynamicHedgeRequest
+    fit: str | None
+
+
+JobRequest = FitRequest | ScheduleRequest | BacktestRequest | LongHedge
 
 
 class Record(BaseModel):
@@ -196,7 +204,7 @@ class Job(Record):
     peers: list[str] | None
     fit: str | None
     review: Review | None
-    result: dict[str, Any] | None = Field(description="A backtest's table")
+    result: dict[str, Any] | None = Field(description="A backtest's table, or a dynamic hedge")
     error: str | None
     started: datetime.datetime | None
     finished: datetime.datetime | None

@@ -1,4 +1,4 @@
-"""One attempt at a job: get the data, fit, review and publish; or backtest. Only the latest can write anything."""
+"""One attempt at a job: get the data, fit, review and publish; or backtest, or hedge. Only the latest can write."""
 
 import json
 import os
@@ -13,6 +13,7 @@ from typing import Any
 import sqlalchemy as sa
 import xarray as xr
 
+from ...hedging import dynamic_hedge
 from ...inference import BacktestOptions, Fit, FitOptions, backtest, fit
 from ...inference.plan import make_plan
 from ...inference.provenance import data_hash
@@ -27,6 +28,7 @@ from ..store.records import (
     FitRequest,
     Job,
     Limits,
+    LongHedge,
     Review,
     ScheduleRequest,
     StoredFit,
@@ -56,6 +58,8 @@ class Attempt:
         with store.files.scratch(f"{job.id}-{self._number}") as scratch:
             if isinstance(job.request, BacktestRequest):
                 self._backtest(options_of(job.request, BacktestOptions))
+            elif isinstance(job.request, LongHedge):
+                self._hedge(job.request)
             elif (data := self._load(self._dataset) if self._dataset else self._changed_data(scratch)) is not None:
                 self._fit(data, job.request, scratch)
 
@@ -71,7 +75,14 @@ class Attempt:
 
     def _backtest(self, options: BacktestOptions) -> None:
         table = backtest_table(backtest(self._load(self._dataset or ""), options, **self._how))
-        result = {"job": self._job.id, "dataset_id": self._dataset} | json.loads(table.json())
+        self._answer({"job": self._job.id, "dataset_id": self._dataset} | json.loads(table.json()))
+
+    def _hedge(self, request: LongHedge) -> None:
+        baseline = fits.load(self._store, home_fits.find(self._store, request.fit)) if request.fit else None
+        answer = dynamic_hedge(request.hedge, baseline, progress=self._report)
+        self._answer({"fit_id": request.fit} | answer.model_dump(mode="json"))
+
+    def _answer(self, result: dict[str, Any]) -> None:
         with self._store.database.writing() as connection:
             jobs.finish(connection, self._job.id, self._number, status="succeeded", progress=1, result=result)
 

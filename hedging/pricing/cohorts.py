@@ -10,7 +10,7 @@ from ...inference.cohorts import FitCohorts, fit_cohorts
 from ...models.continuous.building import ages_of, cohort_model, forces_of, is_loaded, populations_of
 from ...models.continuous.cohort import CohortModel, Survival
 from ...models.continuous.laws import Law
-from ...models.continuous.parameters import Model
+from ...models.continuous.parameters import Diffusive, Model
 from ...models.continuous.volterra import TOLERANCE
 from ...mortality import InputError
 from ...mortality.closure import OLDEST_AGE
@@ -19,7 +19,7 @@ from ...mortality.labels import format_runs
 _LAW_TOLERANCE = 1e-5
 
 
-def baseline_of(model: Model, fit: Fit | None) -> FitCohorts | None:
+def baseline_of(model: Model | Diffusive, fit: Fit | None) -> FitCohorts | None:
     """The cohorts of the fit, if the model's baseline is theirs."""
     dates = [force.date for force in forces_of(model) if force.type == "fit"]
     if bool(dates) != (fit is not None):

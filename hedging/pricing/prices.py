@@ -15,7 +15,7 @@ from ...mortality import InputError
 from ..discounting import MAX_MATURITY, discount_factors
 from .cohorts import Cohorts, baseline_of
 from .products import Priced, price_of
-from .requests import Market, PriceRequest, Product
+from .requests import Discounting, PriceRequest, Product
 
 _ODD_DISCOUNT = 1.25
 
@@ -88,7 +88,7 @@ def price_all(products: Sequence[Product], cohorts: Cohorts, interest: Interest)
 class WatchedInterest:
     """A market's interest, with `notices` about the discount factors that were asked for."""
 
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: Discounting) -> None:
         flat = market.rate if market.force is None else math.expm1(market.force)
         self.is_given = flat is not None or bool(market.curve or market.short_rate)
         self._market, self._longest, self._largest = market, 0.0, 0.0

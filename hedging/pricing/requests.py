@@ -106,11 +106,10 @@ class BondOption(_Product):
 Product = Annotated[Contract | ZeroBond | CouponBond | Swap | Caplet | Cap | BondOption, Field(discriminator="type")]
 
 
-class Market(Parameters):
-    """A model of mortality, and interest: a flat annual effective `rate`, a `curve` of such spot rates, a constant
-    `force` of interest, or a `short_rate`. Hull-White needs one of the first three as well."""
+class Discounting(Parameters):
+    """A flat annual effective `rate`, a `curve` of such spot rates, a constant `force` of interest, or a `short_rate`.
+    Hull-White needs one of the first three as well."""
 
-    model: Model
     rate: Rate | None = None
     curve: Curve | None = None
     force: Rate | None = None
@@ -123,6 +122,10 @@ class Market(Parameters):
             raise ValueError("Give one of rate, curve, force, or a vasicek or cir short_rate, to discount on")
         check_last_forward(self.curve)
         return self
+
+
+class Market(Discounting):
+    model: Model
 
 
 class PriceRequest(Market):

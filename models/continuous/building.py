@@ -22,18 +22,20 @@ from .volterra import Volterra
 FitSurvival = Mapping[int, np.ndarray]
 
 
-def ages_of(model: p.Model) -> range:
+def ages_of(model: p.Model | p.Diffusive) -> range:
     return range(model.age, (getattr(model, "last_age", None) or model.age) + 1)
 
 
-def forces_of(model: p.Model) -> list[p.Force]:
+def forces_of(model: p.Model | p.Diffusive) -> list[p.Force]:
+    if model.type == "forward":
+        return [each.baseline for each in (model.national, model.portfolio) if each]
     if model.type == "cointegrated":
         return [model.national.baseline, model.portfolio.baseline or model.national.baseline]
     return [] if model.type == "phase-type" else [model.mean if model.type == "two-factor" else model.baseline]
 
 
-def populations_of(model: p.Model) -> tuple[str, ...]:
-    return ("national", "portfolio") if model.type in ("cointegrated", "two-factor") else ("national",)
+def populations_of(model: p.Model | p.Diffusive) -> tuple[str, ...]:
+    return ("national", "portfolio") if getattr(model, "portfolio", None) else ("national",)
 
 
 def is_loaded(model: p.Model) -> bool:
@@ -46,7 +48,7 @@ def is_loaded(model: p.Model) -> bool:
 
 def cohort_model(model: p.Model, age: int, fitted: FitSurvival, is_pricing: bool) -> CohortModel:
     """For the lives of this `age` today."""
-    forces = [_curve(force, age, age - model.age, fitted) for force in forces_of(model)]
+    forces = [curve_of(force, age, age - model.age, fitted) for force in forces_of(model)]
     if model.type == "phase-type":
         loading = np.array(model.loading if is_pricing else 1.0)
         variance = model.clock_variance + is_pricing * model.clock_loading
@@ -83,7 +85,7 @@ def hazards_of(model: p.Model, years: int, fitted: FitSurvival, is_pricing: bool
     if model.type != "gaussian-field" and model.type != "chi-squared-field":
         return cohort_model(model, model.age, fitted, is_pricing).hazards(years)
     ages = ages_of(model)
-    baselines = [_curve(model.baseline, age, age - model.age, fitted) for age in ages]
+    baselines = [curve_of(model.baseline, age, age - model.age, fitted) for age in ages]
     if isinstance(first := cohort_model(model, model.age, fitted, is_pricing), ChiSquared):
         field = first.field(baselines, model.age_decay)
     else:
@@ -102,7 +104,7 @@ def interest_model(rate: p.ShortRate | None, curve: Callable[[np.ndarray], np.nd
     return vasicek(rate.initial, rate._drift - rate.price_of_risk * rate.volatility, rate.reversion, rate.volatility)
 
 
-def _curve(force: p.Force, age: int, older_by: int, fitted: FitSurvival) -> Curve:
+def curve_of(force: p.Force, age: int, older_by: int, fitted: FitSurvival) -> Curve:
     if force.type == "gompertz":
         level = force.level * math.exp(older_by * (force.slope if force.age_slope is None else force.age_slope))
         return curves.gompertz(level, force.slope, force.constant)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from scipy.special import ndtr
 
 from .laws import Law
 
@@ -32,3 +33,17 @@ class CohortModel(Protocol):
     def hazards(self, years: int) -> Hazards: ...
 
     def doubts(self, horizon: float) -> list[str]: ...
+
+
+def gaussian_doubts(t: np.ndarray, mean: np.ndarray, sd: np.ndarray) -> list[str]:
+    """For a normal force with this `mean` and `sd`[population, time]."""
+    chance = ndtr(-(mean + 1e-15) / np.maximum(sd, 1e-30)).max(axis=0)
+    cure = "Lower the volatility, or use a baseline or the cir process"
+    return if_likely("The force of mortality is negative with probability", t, chance, cure)
+
+
+def if_likely(what: str, t: np.ndarray, chance: np.ndarray, cure: str) -> list[str]:
+    if chance.max() < LIKELY:
+        return []
+    first = t[(chance >= LIKELY).argmax()]
+    return [f"{what} {LIKELY:.0%} or more after {first:.3g} years, and up to {chance.max():.0%}. {cure}."]

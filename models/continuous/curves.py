@@ -21,6 +21,11 @@ class Curve(NamedTuple):
     def times(self, factor: float, plus: float = 0.0) -> "Curve":
         return Curve(lambda t: factor * self.force(t) + plus, lambda t: factor * self.integral(t) + plus * t)
 
+    def after(self, years: float) -> "Curve":
+        """With its time running from that much later."""
+        gone = self.integral(np.array(years))
+        return Curve(lambda t: self.force(t + years), lambda t: self.integral(t + years) - gone)
+
 
 def gompertz(level: float, slope: float = 0.0, constant: float = 0.0) -> Curve:
     """constant + level · exp(slope · t)."""

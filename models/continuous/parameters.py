@@ -140,7 +140,7 @@ class _Affine(_Cohort):
     loading: Annotated[float, Field(gt=0, le=100)] = 1
     proportional: bool = False
     history_step: Annotated[float, Field(ge=0.001, le=10)] = 1
-    esscher: _PriceOfRisk | Annotated[dict[Time, _PriceOfRisk], Field(min_length=1, max_length=MAX_YEARS)] = 0
+    esscher: _PriceOfRisk | Annotated[dict[Time, _PriceOfRisk], Field(min_length=1, max_length=MAX_YEARS)] = 0.0
 
     def _check(self, baseline: object, *factors: Diffusion) -> Self:
         if self.process == "cir" and any(min(each._drift, *each._path) < 0 for each in factors):
@@ -212,7 +212,7 @@ class PhaseTypeModel(_Cohort):
     ageing: tuple[Annotated[float, Field(ge=0, le=10)], ...]
     death: tuple[Annotated[float, Field(ge=0, le=10)], ...]
     clock_variance: Annotated[float, Field(ge=0.0001, le=10)]
-    loading: Annotated[float, Field(ge=0.01, le=5)] | tuple[Annotated[float, Field(ge=0.01, le=5)], ...] = 1
+    loading: Annotated[float, Field(ge=0.01, le=5)] | tuple[Annotated[float, Field(ge=0.01, le=5)], ...] = 1.0
     clock_loading: Annotated[float, Field(ge=0, le=10)] = 0
 
     @model_validator(mode="after")
@@ -265,15 +265,40 @@ class ChiSquaredField(_Field):
     price_of_risk: Annotated[float, Field(ge=-0.24, le=100)] = 0
 
 
-Model = Annotated[
-    VolterraModel | CointegratedModel | TwoFactorModel | PhaseTypeModel | GaussianField | ChiSquaredField,
-    Field(discriminator="type"),
-]
+_PerFactor = Annotated[tuple[_Signed, ...], Field(min_length=1, max_length=10)]
+
+
+class ForwardPopulation(Parameters):
+    baseline: Force
+    volatility: _PerFactor
+
+
+class ForwardModel(_Cohort):
+    """The forward force of mortality at T starts on its `baseline`, and takes volatility · exp(−`decay` · (T − t))
+    times each factor's shock. Without a `portfolio` there is no basis risk."""
+
+    type: Literal["forward"]
+    decay: Annotated[tuple[Annotated[float, Field(ge=-0.3, le=20)], ...], Field(min_length=1, max_length=10)]
+    national: ForwardPopulation
+    portfolio: ForwardPopulation | None = None
+    price_of_risk: _PerFactor | None = None
+
+    @model_validator(mode="after")
+    def _valid(self) -> Self:
+        lists = self.national.volatility, (self.portfolio or self.national).volatility, self.price_of_risk or self.decay
+        if any(len(each) != len(self.decay) for each in lists):
+            raise ValueError(f"give each volatility and any price_of_risk for all {len(self.decay)} factors of decay")
+        return self
+
+
+_Models = VolterraModel | CointegratedModel | TwoFactorModel | GaussianField | ChiSquaredField
+Model = Annotated[_Models | PhaseTypeModel, Field(discriminator="type")]
+Diffusive = Annotated[_Models | ForwardModel, Field(discriminator="type")]  # what can be hedged by trading
 
 
 class ShortRate(Parameters):
     """dr = (drift − reversion · r) dt + volatility dW, with √r too for `cir`. `mean` and `price_of_risk` are as for
-    mortality. Hull-White takes its drift from the curve, and so has neither, nor an `initial` rate."""
+    mortality. Hull-White takes its drift from the curve, and so has no `mean` or `initial` rate."""
 
     type: Literal["vasicek", "cir", "hull-white"]
     reversion: Annotated[float, Field(ge=-0.1, le=20)]
@@ -286,8 +311,8 @@ class ShortRate(Parameters):
     @model_validator(mode="after")
     def _valid(self) -> Self:
         if self.type == "hull-white":
-            if (self.initial, self.mean, self.drift, self.price_of_risk) != (None, None, None, 0):
-                raise ValueError("hull-white fits the curve, so it takes no initial, mean, drift or price_of_risk")
+            if (self.initial, self.mean, self.drift) != (None, None, None):
+                raise ValueError("hull-white fits the curve, so it takes no initial, mean or drift")
             return self
         if self.initial is None or (self.mean is None) == (self.drift is None):
             raise ValueError("give the initial rate, and either its mean or its drift")

@@ -11,6 +11,7 @@ from ...mortality import InputError
 
 _SCORES = np.linspace(-8, 8, 4001)  # normal scores; so many that a payoff's kink costs under 1e-7
 _CHANCES = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 
 
 class Interest(Protocol):
@@ -34,11 +35,7 @@ class HullWhite(NamedTuple):
 
     def bond_prices(self, expiry: float, maturity: float) -> tuple[np.ndarray, np.ndarray]:
         first, last = self.curve(np.array([expiry, maturity]))
-        sd = (
-            self.volatility
-            * _annuity(self.reversion, maturity - expiry)
-            * np.sqrt(_annuity(2 * self.reversion, expiry))
-        )
+        sd = self.volatility * annuity(self.reversion, maturity - expiry) * np.sqrt(annuity(2 * self.reversion, expiry))
         if sd == 0:
             return np.array([last / first]), np.ones(1)
         return last / first * np.exp(sd * _SCORES - sd**2 / 2), _CHANCES
@@ -48,8 +45,8 @@ def vasicek(initial: float, drift: float, reversion: float, volatility: float) -
     """dr = (drift − reversion · r) dt + volatility dW."""
 
     def curve(t: np.ndarray) -> np.ndarray:
-        duration = _annuity(reversion, t)
-        first, second = (t - duration) / reversion, (t - 2 * duration + _annuity(2 * reversion, t)) / reversion**2
+        duration = annuity(reversion, t)
+        first, second = (t - duration) / reversion, (t - 2 * duration + annuity(2 * reversion, t)) / reversion**2
         return np.exp(-initial * duration - drift * first + volatility**2 / 2 * second)
 
     return HullWhite(curve, reversion, volatility)
@@ -96,5 +93,11 @@ class CoxIngersollRoss(NamedTuple):
         return prices, _CHANCES
 
 
-def _annuity(force: float, t: np.ndarray | float) -> np.ndarray:
+def annuity(force: float | np.ndarray, t: np.ndarray | float) -> np.ndarray:
+    """∫ exp(−force · s) ds from 0 to t."""
     return t * exprel(-force * t)
+
+
+def integral(function: Callable[[np.ndarray], np.ndarray], ends: np.ndarray) -> np.ndarray:
+    """Of a smooth function from 0 to each end, by Gauss and Legendre's rule. It is given times[end, node]."""
+    return function(np.outer(ends, (_NODES + 1) / 2)) @ _WEIGHTS * ends / 2

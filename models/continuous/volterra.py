@@ -17,10 +17,9 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import CubicSpline
 from scipy.signal import fftconvolve
-from scipy.special import ndtr
 
 from ...mortality import InputError
-from .cohort import LIKELY, Hazards, Survival
+from .cohort import Hazards, Survival, gaussian_doubts, if_likely
 from .curves import Curve
 from .laws import Law, Lognormal, from_moments
 from .paths import Paths
@@ -36,18 +35,20 @@ _FEWEST_STEPS = 48
 
 @dataclass(frozen=True)
 class Volterra:
-    """Population p is driven by factor p. `esscher` gives θ for each maturity T: outcomes are weighted by S(T)^θ."""
+    """Population p is driven by factor p. `esscher` gives θ for each maturity T: outcomes are weighted by S(T)^θ.
+    `share` is how much of the baseline is in the force by itself: none, in the chi-squared field's m(t) X(t)."""
 
     process: Process
     baselines: tuple[Curve, ...]
     loading: float = 1.0
     is_proportional: bool = False
     esscher: Callable[[np.ndarray], np.ndarray] = np.zeros_like
+    share: float = 1.0
 
     def survival(self, times: np.ndarray, population: int) -> Survival:
         """Three solutions, each with half the last one's step, give two extrapolations. The step is halved until
         those agree within TOLERANCE."""
-        theta, hazard = self.esscher(times), self.baselines[population].integral(times)
+        theta, hazard = self.esscher(times), self.share * self.baselines[population].integral(times)
         is_at_once = not self.is_proportional and np.ptp(theta) == 0
 
         @cache
@@ -100,10 +101,30 @@ class Volterra:
 
         return from_moments(mean, extrapolated)
 
+    def loadings(self, times: np.ndarray, maturities: np.ndarray, population: int) -> np.ndarray:
+        """ψ[time, maturity, factor]: how far a shock dM at that time moves the log of the expected survival."""
+
+        def solved(maturity: float, steps: int) -> tuple[np.ndarray, np.ndarray]:
+            coarse, fine = (
+                self._psi(self.process.weights(maturity / n, n), np.linspace(0, maturity, n + 1), population, 1)[0]
+                for n in (steps, 2 * steps)
+            )
+            s = np.linspace(0, maturity, steps + 1)
+            self._check_finite((coarse + fine[:, ::2]).sum(axis=0), s)
+            return s, fine[:, ::2] + (fine[:, ::2] - coarse) / (2**self.process.order - 1)
+
+        left = (maturities - times[:, None]).clip(0)
+        if not self.is_proportional:
+            s, psi = solved(maturities.max(), 1500)
+            return np.where(left[..., None] > 0, CubicSpline(s, psi.T)(left), 0)
+        each = (solved(maturity, max(100, math.ceil(12 * maturity))) for maturity in maturities)
+        found = [[np.interp(at, s, row) for row in psi] for at, (s, psi) in zip(left.T, each, strict=True)]
+        return np.transpose(found, (2, 0, 1))
+
     def hazards(self, years: int) -> Hazards:
         paths, t = Paths(self.process, 1 / STEPS_A_YEAR, STEPS_A_YEAR * years), np.arange(years + 1.0)
-        scales = self._scales(np.arange(paths.steps + 1) / STEPS_A_YEAR)[:, None]
-        known = np.diff([each.integral(t) for each in self.baselines])[:, None]
+        scales = self.scales(np.arange(paths.steps + 1) / STEPS_A_YEAR)[:, None]
+        known = self.share * np.diff([each.integral(t) for each in self.baselines])[:, None]
 
         def simulate(count: int, rng: np.random.Generator) -> np.ndarray:
             so_far = cumulative_trapezoid(scales * paths.draw(count, rng), dx=paths.step, initial=0)
@@ -115,21 +136,15 @@ class Volterra:
         steps = max(math.ceil(12 * horizon), _FEWEST_STEPS)
         t, paths = np.linspace(0, horizon, steps + 1), Paths(self.process, horizon / steps, steps)
         if not self.process.is_square_root:
-            scales = self._scales(t)
+            scales = self.scales(t)
             mean = np.array([each.force(t) for each in self.baselines]) + scales * paths.mean
-            chance = ndtr(-(mean + 1e-15) / np.maximum(np.abs(scales) * paths.sd, 1e-30)).max(axis=0)
-            what = "The force of mortality is negative with probability"
-            cure = "Lower the volatility, or use a baseline or the cir process"
-        elif self._stays_positive:
+            return gaussian_doubts(t, mean, np.abs(scales) * paths.sd)
+        if self._stays_positive:
             return []
-        else:
-            chance = (paths.draw(1000, np.random.default_rng(0)) < 0).mean(axis=1).max(axis=0)
-            what = "Long memory or a second population can take a cir state below 0. That has the probability"
-            cure = "There scenarios have no volatility, and prices are only approximate. Lower the volatility"
-        if chance.max() < LIKELY:
-            return []
-        first = t[(chance >= LIKELY).argmax()]
-        return [f"{what} {LIKELY:.0%} or more after {first:.3g} years, and up to {chance.max():.0%}. {cure}."]
+        chance = (paths.draw(1000, np.random.default_rng(0)) < 0).mean(axis=1).max(axis=0)
+        what = "Long memory or a second population can take a cir state below 0. That has the probability"
+        cure = "There scenarios have no volatility, and prices are only approximate. Lower the volatility"
+        return if_likely(what, t, chance, cure)
 
     @cached_property
     def _stays_positive(self) -> bool:
@@ -137,7 +152,7 @@ class Volterra:
         is_pulled_up = process.factors == 1 or (process.mixing[1, 0] == 0 and process.reversion[1, 0] <= 0)
         return is_pulled_up and all(each.alpha <= 1 for each in process.kernels)
 
-    def _scales(self, t: np.ndarray) -> np.ndarray:
+    def scales(self, t: np.ndarray) -> np.ndarray:
         """[population, time]: the force that one unit of X adds."""
         return self.loading * np.array(
             [each.force(t) if self.is_proportional else 0 * t + 1 for each in self.baselines]
@@ -146,7 +161,7 @@ class Volterra:
     def _psi(self, weights: Weights, s: np.ndarray, population: int, power: float) -> tuple[np.ndarray, np.ndarray]:
         """ψ and F at the times `s` before the maturity, which is the last of them."""
         forcing = np.zeros((self.process.factors, len(s)))
-        forcing[population] = -power * self._scales(s[-1] - s)[population]
+        forcing[population] = -power * self.scales(s[-1] - s)[population]
         return self.process.riccati(weights, forcing)
 
     def _convexity(self, psi: np.ndarray, step: float) -> np.ndarray:

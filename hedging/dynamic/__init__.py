@@ -1,0 +1,1 @@
+"""Hedges that are rebalanced: what to hold today, and what risk remains."""
