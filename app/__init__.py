@@ -1,3 +1,3 @@
-"""The command line and the REST service. Nothing here is a Python interface."""
+"""The command line, the service and its pages. Only `report` is a Python interface."""
 
 __all__: list[str] = []

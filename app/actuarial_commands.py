@@ -14,6 +14,7 @@ from .flags import (
     CurveSheet,
     Deaths,
     Decimal,
+    Experience,
     Exposures,
     FitFile,
     Format,
@@ -23,11 +24,13 @@ from .flags import (
     Out,
     Population,
     PopulationDate,
+    Portfolio,
     Probabilities,
     Rates,
     Rename,
     Seed,
     Sex,
+    Sheet,
     Sheets,
     WithNoise,
     option,
@@ -35,10 +38,6 @@ from .flags import (
 )
 
 Scenarios = Annotated[int | None, option("N", "Default: 10000.")]
-Sheet = Annotated[str | None, option("NAME", "The portfolio's sheet, if several in the workbook would do.")]
-Experience = Annotated[
-    list[Path] | None, option("FILE", "The book's own deaths and exposures, to fit basis risk to. May be repeated.")
-]
 
 
 def life_table(
@@ -138,7 +137,7 @@ def hedge(
     request: Annotated[Path, typer.Argument(metavar="REQUEST.json", help="The instruments, or a strategy.")],
     fit: Annotated[Path | None, option("FIT.nc", "The fit on whose scenarios to hedge, or a model's baseline.")] = None,
     model: ModelFile = None,
-    portfolio: Annotated[Path | None, option("FILE", "A portfolio, for a request that lists none.")] = None,
+    portfolio: Portfolio = None,
     sheet: Sheet = None,
     rename: Rename = None,
     decimal: Decimal = None,

@@ -13,9 +13,9 @@ from ..mortality.labels import counted, format_runs
 
 
 def describe_valuation(valuation: Valuation, cash_flows: bool = True) -> str:
-    money = _money(valuation.pv.mean)
+    money = money_format(valuation.pv.mean)
     measures = {"Present value": valuation.pv, "With finite lives": valuation.pv_finite_lives}
-    lines = [*_heading(valuation, valuation.options), "", _distributions(measures, money)]
+    lines = [*heading(valuation, valuation.options), "", distribution_rows(measures).to_string(index=False)]
     if capital := valuation.capital:
         lines += [
             "",
@@ -31,22 +31,18 @@ def describe_valuation(valuation: Valuation, cash_flows: bool = True) -> str:
 
 
 def describe_hedge(hedge: Hedge) -> str:
-    options, money = hedge.options, _money(hedge.unhedged.mean)
-    amount = _money(max(max(map(abs, position.notionals)) for position in (hedge, *hedge.sweep)), digits=4)
+    options, money = hedge.options, money_format(hedge.unhedged.mean)
+    amount = _notional_format(hedge)
     kind = f"{'Robust' if options.robust else 'Nominal'} {options.objective.replace('cvar', 'CVaR')} hedge"
     unit = f" per {money(hedge.money_unit)}" * (options.objective == "mean-variance")
-    holdings = [
-        {"instrument": _name(each), "premium": f"{100 * each.premium:g}%", "notional": amount(notional)}
-        for each, notional in zip(options.instruments, hedge.notionals, strict=True)
-    ]
     lines = [f"{kind}, with risk aversion {options.risk_aversion:g}{unit}. Solver: {hedge.status}."]
-    lines += [*_heading(hedge, options), "", pd.DataFrame(holdings).to_string(index=False), ""]
+    lines += [*heading(hedge, options), "", holdings(hedge).to_string(index=False), ""]
     lines.append(f"Cost: {money(hedge.cost)}. Objective: {money(hedge.nominal_objective)}.")
     if hedge.worst_case_objective is not None:
         lines.append(f"Worst-case objective: {money(hedge.worst_case_objective)}, within radius {hedge.radius:.4f}.")
     unseen = f"{hedge.held_out_scenarios:,} scenarios that the optimiser did not see"
     lines.append(f"On {unseen}, it removes {hedge.effectiveness:.1%} of the variance.")
-    lines += ["", _distributions({"Unhedged": hedge.unhedged, "Hedged": hedge.hedged}, money)]
+    lines += ["", distribution_rows({"Unhedged": hedge.unhedged, "Hedged": hedge.hedged}).to_string(index=False)]
     if hedge.sweep:
         sweep = [
             {"premium": f"{100 * (position.premium or 0):g}%"}
@@ -58,7 +54,7 @@ def describe_hedge(hedge: Hedge) -> str:
     return "\n".join([*lines, ""])
 
 
-def _heading(answer: Answer, options: BookOptions) -> list[str]:
+def heading(answer: Answer, options: BookOptions) -> list[str]:
     ends = (
         dict.fromkeys(f"{options.curve[end]:.2%} at {end:g}" for end in (min(options.curve), max(options.curve)))
         if options.curve
@@ -82,7 +78,7 @@ def _by_sex(given: float | Mapping[str, float]) -> str:
     return f"{given:.3g}"
 
 
-def _distributions(named: Mapping[str, Distribution | None], money: Callable[[float], str]) -> str:
+def distribution_rows(named: Mapping[str, Distribution | None]) -> pd.DataFrame:
     columns = {
         name: {
             "mean": each.mean,
@@ -96,7 +92,20 @@ def _distributions(named: Mapping[str, Distribution | None], money: Callable[[fl
         for name, each in named.items()
         if each is not None
     }
-    return pd.DataFrame(columns).to_string(float_format=money)
+    rows = pd.DataFrame(columns)
+    return rows.map(money_format(rows.iloc[0, 0])).reset_index(names="")
+
+
+def holdings(hedge: Hedge) -> pd.DataFrame:
+    amount = _notional_format(hedge)
+    return pd.DataFrame(
+        {"instrument": f"{number}. {_name(each)}", "premium": f"{100 * each.premium:g}%", "notional": amount(notional)}
+        for number, (each, notional) in enumerate(zip(hedge.options.instruments, hedge.notionals, strict=True), start=1)
+    )
+
+
+def _notional_format(hedge: Hedge) -> Callable[[float], str]:
+    return money_format(max(max(map(abs, position.notionals)) for position in (hedge, *hedge.sweep)), digits=4)
 
 
 def _name(instrument: Instrument) -> str:
@@ -107,7 +116,7 @@ def _name(instrument: Instrument) -> str:
     )
 
 
-def _money(size: float, digits: int = 6) -> Callable[[float], str]:
+def money_format(size: float, digits: int = 6) -> Callable[[float], str]:
     """A format with enough decimals to show `size` to so many digits."""
     decimals = max(digits - 1 - math.floor(math.log10(size)), 0) if size > 0 else 0
     return f"{{:,.{decimals}f}}".format

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from . import actuarial_commands, fitting_commands, pricing_commands, service_commands
+from . import actuarial_commands, fitting_commands, pricing_commands, report_command, service_commands
 from .flags import (
     DEFAULT_HOME,
     Deaths,
@@ -42,7 +42,7 @@ app = typer.Typer(
 
 @app.command()
 def demo(out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")] = DEFAULT_HOME) -> None:
-    """Fit the bundled US rates; value and hedge a sample book."""
+    """Fit the bundled US rates; value and hedge a sample book; write a report."""
     from .demo import run_demo
 
     run_demo(out)
@@ -142,6 +142,7 @@ app.command()(actuarial_commands.value)
 app.command()(actuarial_commands.hedge)
 app.command()(pricing_commands.price)
 app.command()(pricing_commands.calibrate)
+app.command()(report_command.report)
 app.command()(service_commands.serve)
 app.command()(service_commands.worker)
 app.add_typer(service_commands.keys, name="keys")

@@ -3,11 +3,13 @@
 import shlex
 from pathlib import Path
 
-from ..hedging import HedgeOptions, ValuationOptions, hedge, value
+from ..hedging import Hedge, HedgeOptions, ValuationOptions, hedge, value
 from ..inference import Fit, ForecastOptions, fit, load_fit
 from ..mortality import InputError, us_death_rates
 from ..mortality.saving import replacing
 from .book_summaries import describe_hedge, describe_valuation
+from .report import report
+from .report_requests import PREMIUMS
 from .summaries import describe_fit, describe_weights
 from .tables import forecast_table, weights_table
 from .terminal import check_destination, notify, progress_bar
@@ -39,12 +41,15 @@ def run_demo(folder: Path) -> None:
     print(describe_fit(result), describe_weights(result), sep="\n")
     print("Forecast of the central death rate, with its median and 90% interval.")
     print(shown.to_string(index=False, float_format="{:.5f}".format))
-    _value_and_hedge(result, folder, rates.notices)
+    sized = _value_and_hedge(result, folder, rates.notices)
+    with replacing(folder / "demo.html") as file:
+        file.write(report(result, hedge=sized).encode())
     print(f"The fit is {path}, with the full tables, the book and the hedge request beside it. To serve it:")
     print(f"  longcast serve --home {shlex.quote(str(folder))}")
+    print(f"The report is {(folder / 'demo.html').resolve()}")
 
 
-def _value_and_hedge(result: Fit, folder: Path, said: list[str]) -> None:
+def _value_and_hedge(result: Fit, folder: Path, said: list[str]) -> Hedge:
     for name in ("book.csv", "hedge.json"):
         with replacing(folder / f"demo-{name}") as file:
             file.write((_SAMPLES / name).read_bytes())
@@ -52,6 +57,7 @@ def _value_and_hedge(result: Fit, folder: Path, said: list[str]) -> None:
     book = _SAMPLES / "book.csv"
     valuation = value(result, book, ValuationOptions(rate=options.rate, scenarios=options.scenarios, solvency=True))
     print(f"\nA made-up pension book, in dollars.\n{describe_valuation(valuation, cash_flows=False)}", flush=True)
-    sized = hedge(result, book, options)
+    sized = hedge(result, book, options.model_copy(update={"premiums": PREMIUMS}))
     print(describe_hedge(sized))
     notify(notice for notice in dict.fromkeys(valuation.notices + sized.notices) if notice not in said)
+    return sized

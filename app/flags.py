@@ -44,6 +44,11 @@ Out = Annotated[Path | None, option("FILE", "Write here instead of to standard o
 Curve = Annotated[Path | None, option("FILE", "Annual spot rates: the columns maturity and rate, or EIOPA's workbook.")]
 Currency = Annotated[str | None, option("CODE", "The curve to take from EIOPA's workbook, such as EUR.")]
 CurveSheet = Annotated[str | None, option("NAME", "The curve's sheet. Default for EIOPA: RFR_spot_no_VA.")]
+Sheet = Annotated[str | None, option("NAME", "The portfolio's sheet, if several in the workbook would do.")]
+Experience = Annotated[
+    list[Path] | None, option("FILE", "The book's own deaths and exposures, to fit basis risk to. May be repeated.")
+]
+Portfolio = Annotated[Path | None, option("FILE", "A portfolio, for a request that lists none.")]
 Request = Annotated[Path, typer.Argument(metavar="REQUEST.json", help="The body of the matching route.")]
 ModelFile = Annotated[Path | None, option("FILE.json", "Take the request's model from a calibration.")]
 JsonFormat = Annotated[Style | None, typer.Option("--format", help="Default: by the ending of --out, else json.")]

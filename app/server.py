@@ -40,7 +40,7 @@ def serve(settings: Settings, host: str, port: int, with_worker: bool) -> None:
         log_as_json()
         url = f"http://{f'[{address}]' if ':' in address else address}:{port}/docs"
         if sys.stderr.isatty():
-            print(f"Serving {home} at {url}", file=sys.stderr)
+            print(f"Serving {home} at {url.removesuffix('docs')}, with its routes at {url}", file=sys.stderr)
         log("serving", url=url, home=home, read_only=is_read_only)
         for number in (signal.SIGTERM, signal.SIGINT):  # Uvicorn raises them again once it has stopped
             signal.signal(number, lambda *_: sys.exit(0))

@@ -1,8 +1,11 @@
 """Results as plain text, for a person at a terminal."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import xarray as xr
+from pydantic import BaseModel
 
 from ..inference import Fit, LifeTableOptions
 from ..inference.fit_file import is_ensemble
@@ -11,6 +14,7 @@ from ..mortality.bands import format_groups, groups_in, is_banded
 from ..mortality.labels import counted, format_runs
 from .tables import Table
 
+PEOPLE = {"female": "Women", "male": "Men", "total": "Both sexes"}
 _MODELS = {name: structure.title for name, structure in STRUCTURES.items()} | {
     "auto": f"The average of {len(MEMBERS)} models",
     "lc-svd": "Classical Lee-Carter (SVD)",
@@ -32,6 +36,11 @@ def describe_life_table(table: Table, options: LifeTableOptions) -> str:
 
 
 def describe_data(data: xr.Dataset) -> str:
+    listing = "".join(f"{name:<15}{text}\n" for name, text in data_facts(data).items())
+    return listing + "\n--format csv lists every cell.\n"
+
+
+def data_facts(data: xr.Dataset) -> dict[str, str]:
     held = [name for name in ("deaths", "exposure", "rate") if data[name].notnull().any()]
     lines = {
         "Population": "".join(filter(str.isprintable, data.attrs.get("population", "not named"))),
@@ -46,8 +55,21 @@ def describe_data(data: xr.Dataset) -> str:
     for name, cells in (("Other gaps", values.isnull() & ~empty_years), ("Zeros", values == 0)):
         ages = format_runs(data.age.values[cells.any(("sex", "year")).values], 8)
         lines[name] = f"{counted(int(cells.sum()), 'cell')}, at ages {ages}" if cells.any() else "none"
-    listing = "".join(f"{name:<15}{text}\n" for name, text in lines.items())
-    return listing + "\n--format csv lists every cell.\n"
+    return lines
+
+
+def plain_options(options: BaseModel) -> dict[str, str]:
+    """Those that are set, as a user would write them. A hedge's instruments and curve are too long."""
+
+    def written(name: str, value: Any) -> str:
+        if name in ("ages", "years", "windows"):
+            return format_runs(range(value[0], value[1] + 1))
+        if isinstance(value, list):
+            return format_runs(value) if name == "exclude_years" else ", ".join(f"{each:g}" for each in value)
+        return str(value).lower()
+
+    given = options.model_dump(mode="json", exclude_none=True, exclude={"instruments", "curve"})
+    return {name: written(name, value) or "none" for name, value in given.items()}
 
 
 def describe_fit(fit: Fit) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
-from pydantic import BaseModel
+from pydantic import BaseModel, ConfigDict, Field
 
 from ..inference import Fit
 from ..models.structures import drifts_of
@@ -26,8 +26,11 @@ class Position(BaseModel):
 
     `notionals` and `prices` follow the order of the instruments. A price is the present value of one unit's fixed leg.
     `cost` is the expected present value of the premiums paid. Both objectives are in money, on the scenarios that sized
-    the hedge. `hedged` and `effectiveness`, 1 − hedged variance / unhedged variance, are on the held-out ones.
+    the hedge. `hedged` and `effectiveness`, 1 − hedged variance / unhedged variance, are on the held-out ones,
+    whose `present_values` with the hedge are given too.
     """
+
+    model_config = ConfigDict(arbitrary_types_allowed=True)
 
     premium: float | None
     status: Status
@@ -38,6 +41,7 @@ class Position(BaseModel):
     worst_case_objective: float | None
     effectiveness: float
     hedged: Distribution
+    present_values: np.ndarray = Field(exclude=True, repr=False)
 
 
 class Hedge(Position, Answer):
@@ -52,6 +56,7 @@ class Hedge(Position, Answer):
     money_unit: float
     unhedged: Distribution
     sweep: list[Position]
+    unhedged_present_values: np.ndarray = Field(exclude=True, repr=False)
 
 
 class Sample(NamedTuple):
@@ -105,6 +110,7 @@ def hedge(
         money_unit=unit,
         unhedged=distribution(held_out.liability, options.level),
         sweep=sweep,
+        unhedged_present_values=held_out.liability,
     )
 
 
@@ -141,6 +147,7 @@ def _position(
         worst_case_objective=objective_value(seen, preference) if has_ball else None,
         effectiveness=1 - float(unseen.var() / held_out.liability.var()),
         hedged=distribution(unseen, options.level),
+        present_values=unseen,
     )
 
 

@@ -163,6 +163,11 @@ def greatest_weight(fit: Fit) -> xr.DataArray:
     return fit.weights.member_weight if is_ensemble(fit) else fit.weights.weight.max(WEIGHT_DIMS[:3])
 
 
+def recorded(fit: Fit) -> dict[str, Any]:
+    """The file's attributes."""
+    return fit._attrs
+
+
 def stored_launch(fit: Fit) -> xr.Dataset:
     return fit._groups["launch"]
 

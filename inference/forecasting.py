@@ -1,5 +1,7 @@
 """Forecast death rates: their means and quantiles, and whole scenarios."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import xarray as xr
 
@@ -26,17 +28,23 @@ def forecast(fit: Fit, options: ForecastOptions | None = None) -> xr.Dataset:
     a draw it is normal on the model's scale, so no shocks are simulated and the result needs no seed. The attribute
     `notices` lists what a reader should know. A fit to age bands gives the bands' rates, each beside its `last_age`.
     """
-    options = options or ForecastOptions()
-    future = Future(fit, options.jump_off, options.horizon, options.with_noise)
-    means, quantiles, capped = [], [], 0
+    return forecast_at(fit, options or ForecastOptions(), fit.data.age.values.tolist())
+
+
+def forecast_at(fit: Fit, options: ForecastOptions, ages: Sequence[int]) -> xr.Dataset:
+    """Only some of the fit's ages, in its order, which is quicker."""
+    future, is_kept = Future(fit, options.jump_off, options.horizon, options.with_noise), fit.data.age.isin(ages).values
+    means, quantiles, capped, cells = [], [], 0, np.tile(is_kept, fit.data.sizes["sex"])
     for horizon in range(1, options.horizon + 1):
-        normals = future.normals(horizon)
+        family, *parts = future.normals(horizon)
+        normals = Normals._make([family, *(part[cells] for part in parts)])
         mean, is_capped = _mean_rate(normals)
         means.append(mean)
         quantiles.append(normals.quantiles(np.array(options.quantiles)))
         capped += int(is_capped.sum())
 
     coords, notices = _coords(fit, options), fit.notices + future.notices
+    coords["age"] = coords["age"][is_kept]
     if capped:
         notices.append(
             f"In {counted(capped, 'cell')} the mean depends on the far tail, where rates count as at most "
@@ -47,7 +55,8 @@ def forecast(fit: Fit, options: ForecastOptions | None = None) -> xr.Dataset:
         "mean_rate": (DIMS, np.stack(means, axis=-1).reshape(shape)),
         "rate": (("quantile", *DIMS), np.stack(quantiles, axis=-1).reshape(-1, *shape)),
     }
-    return xr.Dataset(variables, {**coords, **_bands(fit), "quantile": list(options.quantiles)}, {"notices": notices})
+    bands = {name: (dim, values[is_kept]) for name, (dim, values) in _bands(fit).items()}
+    return xr.Dataset(variables, {**coords, **bands, "quantile": list(options.quantiles)}, {"notices": notices})
 
 
 def scenarios(fit: Fit, options: ForecastOptions | None = None, *, count: int = 1000, seed: int = 0) -> xr.DataArray:

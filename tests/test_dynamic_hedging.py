@@ -262,6 +262,31 @@ def test_no_strategy_gains_on_average_in_a_world_without_premiums(strategy, worl
     assert abs(hedged.mean - unhedged.mean) < 4 * (hedged.mean_error + unhedged.mean_error)
 
 
+def test_a_hedger_knows_only_his_own_model():
+    model = {"type": "volterra", "baseline": 0.02, "reversion": 0.3, "volatility": 0.002}
+    answer = simulated(LI | {"model": model}, 100, model=model | {"mean": 0.03})[0]
+    world = dynamic_hedge(LI | {"model": model | {"mean": 0.03}}).holdings[0]
+    assert answer.path[0].mean * world.price == pytest.approx(answer.holdings[0].amount, rel=2e-3)
+
+    request = ANNUITY | {"rate": 0.03, "model": model | {"kernel": LONG_MEMORY | {"scale": 2}}}
+    ignorant = simulated(request, 100, ignoring=["long_memory"])[1]["ignoring long memory"]
+    markov = simulated(request | {"model": model | {"kernel": {"scale": 2}}}, 100, model=request["model"])[1]
+    assert ignorant.sd == pytest.approx(markov["strategy"].sd, rel=1e-6)
+
+    state = {"time": 1, "forces": {"national": [0.035], "portfolio": [0.04]}}
+    assert simulated(request | {"state": state}, 100, model=MODELS["cointegrated"])[1]["strategy"].sd > 0
+
+
+@pytest.mark.parametrize("guarantee", [0, 1])
+def test_where_nobody_dies_an_annuitys_error_falls_with_the_step(guarantee):
+    request = BOOK | {"model": {"type": "volterra", "reversion": 0, "volatility": 0}, "contract": "annuity"}
+    request |= {"asset": {"volatility": 0.2}, "guarantee": guarantee}
+    coarse, fine = (simulated(request, 200, steps_a_year=each)[1] for each in (52, 208))
+    assert (
+        fine["strategy"].sd < coarse["strategy"].sd / 2 + 1e-6 and coarse["strategy"].sd < coarse["unhedged"].sd / 200
+    )
+
+
 def test_trading_costs():
     once = LI | {"short_rate": None, "trade_every": "once"}
     (answer, free), (_, dear) = (simulated(once, 100, trading_cost=cost) for cost in (0, {"longevity_bond": 0.01}))
@@ -291,6 +316,9 @@ def test_the_hedging_demand_is_in_proportion_to_the_book_and_free_of_the_appetit
         (LI | {"state": {"time": 10}}, "before the horizon"),
         (LI | {"simulation": {"ignoring": ["long_memory"]}}, "no long_memory to ignore"),
         (LI | {"simulation": {"steps_a_year": 2000}}, "Lower steps_a_year"),
+        (LI | {"trade_every": 0.25, "simulation": {"steps_a_year": 1}}, "shorter than"),
+        (WANG | {"simulation": {"trading_cost": {"asset": 0.1}}}, "does not trade"),
+        (WANG | {"claims": {"rate": 1, "mean": 0, "sd": 1}}, "times its mean"),
         (WANG | {"model": MODELS["cointegrated"]}, "one Gaussian population"),
         (WANG | {"model": WANG["model"] | {"price_of_risk": 0, "esscher": 1}}, "Esscher"),
         (WANG | {"model": MODELS["phase-type"]}, "phase-type"),

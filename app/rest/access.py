@@ -4,24 +4,33 @@ import re
 
 from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
+from starlette.requests import cookie_parser
 
 from ..store import keys
 from .service import Service
 
 _LOOPBACK_HOST = re.compile(r"(127(\.\d{1,3}){3}|localhost|\[::1\])(:\d+)?", re.IGNORECASE)
-_PUBLIC = re.compile(r"/healthz|/docs|/openapi\.json|/static-offline-docs/[\w.-]+")
+_PUBLIC = re.compile(r"/healthz|/docs|/openapi\.json|/static-offline-docs/[\w.-]+|/sign-(in|out)")
 # These are sent by POST, but they store nothing.
-_CALCULATIONS = re.compile(r"/v1/(fits/[^/]+/(valuations|hedges)|prices|calibrations|hedges)")
+_CALCULATIONS = re.compile(
+    r"/v1/(fits/[^/]+/(valuations|hedges|report)|prices|calibrations|hedges)|/fits/[^/]+/valuation|/sign-(in|out)"
+)
+PAGES = re.compile(r"/|/(datasets|fits|jobs|names|compare|sign-in|sign-out)(/.*)?")
+COOKIE = "longcast_key"
 
 
 def admit(service: Service, method: str, path: str, headers: Headers, becomes_job: bool = False) -> str | None:
     """The name of the request's key, where it has one. Raises if the request is refused."""
-    is_calculation = method == "POST" and _CALCULATIONS.fullmatch(path) and not becomes_job
-    is_write = method not in ("GET", "HEAD", "OPTIONS") and not is_calculation
+    is_read, is_page = method in ("GET", "HEAD", "OPTIONS"), bool(PAGES.fullmatch(path))
+    is_write = not is_read and not (method == "POST" and _CALCULATIONS.fullmatch(path) and not becomes_job)
     scheme, _, key = headers.get("authorization", "").partition(" ")
+    if not scheme and (is_read or is_page):
+        scheme, key = "bearer", cookie_parser(headers.get("cookie", "")).get(COOKIE, "")
     with service.store.database.reading() as connection:
-        holder = keys.holder(connection, key.strip()) if scheme.lower() == "bearer" else None
+        holder = keys.holder(connection, key.strip()) if key and scheme.lower() == "bearer" else None
         needs_key = holder is not None or service.is_exposed or keys.are_required(connection)
+    if is_page and not is_read and "authorization" not in headers and needs_key:
+        _check_own_page(headers)
     if not needs_key:
         _check_local(headers)
     elif holder is None and not (_PUBLIC.fullmatch(path) and not is_write):
@@ -31,6 +40,14 @@ def admit(service: Service, method: str, path: str, headers: Headers, becomes_jo
     if is_write and service.is_read_only:
         raise HTTPException(403, "The server's home folder is read-only, so it stores nothing. Give it another.")
     return holder.name if holder else None
+
+
+def _check_own_page(headers: Headers) -> None:
+    """A browser sends its cookie from any port or subdomain of the same site. A proxy may change Host, so the browser's
+    own word comes first."""
+    is_same_host = headers.get("origin", "").lower().partition("://")[2] == headers.get("host", "").lower()
+    if headers.get("sec-fetch-site", "same-origin" if is_same_host else "") != "same-origin":
+        raise HTTPException(403, "That form was not sent from this server's own page.")
 
 
 def _check_local(headers: Headers) -> None:

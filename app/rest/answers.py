@@ -35,6 +35,17 @@ def audit_headers(facts: Mapping[str, Any]) -> dict[str, str]:
     return named | {"Vary": "Accept"}
 
 
+def html(content: str | bytes, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
+    """The browser is told to run nothing, fetch nothing and show it in no other page."""
+    policy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; form-action 'self'; frame-ancestors 'none'"
+    return Response(
+        content,
+        status,
+        {**(headers or {}), "Content-Security-Policy": policy, "Cache-Control": "private, no-cache"},
+        "text/html",
+    )
+
+
 def preferred(accept: str, media_types: Sequence[str]) -> str:
     """The one that `accept` rates highest; the first if they tie."""
 

@@ -16,6 +16,7 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ..logs import log
+from ..pages import fitting, results, signing_in
 from . import (
     book_routes,
     dataset_routes,
@@ -24,6 +25,7 @@ from . import (
     name_routes,
     pricing_routes,
     problems,
+    report_routes,
     scenario_routes,
 )
 from .access import admit
@@ -48,7 +50,8 @@ def create_app(service: Service) -> ASGIApp:
         exception_handlers=dict.fromkeys(problems.EXPECTED, problems.handle),
     )
     app.state.service, metrics = service, Metrics(service.store)
-    for module in (dataset_routes, job_routes, fit_routes, scenario_routes, book_routes, pricing_routes, name_routes):
+    of_fits = fit_routes, scenario_routes, report_routes, book_routes
+    for module in (dataset_routes, job_routes, *of_fits, pricing_routes, name_routes, fitting, results, signing_in):
         app.include_router(module.router)
 
     @app.get("/healthz", tags=["Operations"], openapi_extra={"security": []})
@@ -97,7 +100,7 @@ class _Gate:
         except Exception as error:
             if status:
                 raise
-            await problems.problem(error)(scope, receive, marked)
+            await problems.problem(error, path)(scope, receive, marked)
         finally:
             seconds, route = time.perf_counter() - start, scope.get("route")
             is_known = method in getattr(route, "methods", ())

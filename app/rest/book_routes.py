@@ -1,7 +1,8 @@
 """Valuing and hedging a portfolio on a fit's scenarios. Nothing of the portfolio is kept."""
 
 import tempfile
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable, Mapping
+from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from ..book_requests import BookFiles, add_from_files, take_portfolio
 from ..store import home_fits
 from ..store.datasets import MAX_FILES, Upload, saved, without_folder
 from ..store.files import disk_space
+from ..store.records import StoredFit
 from ..tables import Table, hedge_table, valuation_table
 from ..validation import from_json
 from . import shapes
@@ -30,7 +32,8 @@ router = APIRouter(prefix="/v1/fits", tags=["Valuations and hedges"])
 _NAME = "The request"
 _BOOK = [{"sex": "male", "age": 65, "amount": 12000, "lives": 500}, {"sex": "female", "age": 70, "amount": 9000}]
 _SWAP = {"type": "survivor_swap", "sex": "male", "age": 65, "premium": 0.01}
-_FORM = {
+HEDGE_EXAMPLE = {"portfolio": _BOOK, "rate": 0.03, "instruments": [_SWAP]}
+FORM = {
     "request": {"type": "string", "description": "The JSON body, without what the files give"},
     "portfolio": FILE | {"description": "CSV, Excel or Parquet"},
     "sheet": {"type": "string", "description": "The portfolio's, if several would do"},
@@ -42,52 +45,70 @@ _FORM = {
 _TEXTS = dict.fromkeys(("request", "sheet", "currency", "curve_sheet", "decimal"), 1) | {"rename": MAX_REPEATS}
 
 
-class _Kind(NamedTuple):
+class Kind(NamedTuple):
     options: Any
     calculate: Callable[..., Any]
     tabulate: Callable[[Any], Table]
 
 
+class Book(NamedTuple):
+    """A request's files and its other fields. A JSON body is the field `request`."""
+
+    uploads: list[Upload]
+    texts: dict[str, list[bytes]]
+
+    def fields(self) -> dict[str, Any]:
+        return json_fields(b"".join(self.texts.pop("request", [])) or b"{}", _NAME)
+
+
+VALUATION, HEDGE = Kind(ValuationOptions, value, valuation_table), Kind(HedgeOptions, hedge, hedge_table)
+
+
 @router.post(
     "/{fit}/valuations",
     responses=table(shapes.ValuationAnswer),
-    openapi_extra=takes(shapes.ValuationRequest, {"portfolio": _BOOK, "rate": 0.03, "solvency": True}, _FORM),
+    openapi_extra=takes(shapes.ValuationRequest, {"portfolio": _BOOK, "rate": 0.03, "solvency": True}, FORM),
 )
 async def value_portfolio(fit: FitReference, request: Request, service: Shared, accept: Accept = "") -> Response:
     """The distribution of its present value, its cash flows and its capital. A CSV holds the cash flows."""
-    kind = _Kind(ValuationOptions, value, valuation_table)
-    return await _answer(service, fit, request, accept, kind)
+    return await _answer(service, fit, request, accept, VALUATION)
 
 
 @router.post(
     "/{fit}/hedges",
     responses=table(shapes.HedgeAnswer),
-    openapi_extra=takes(shapes.HedgeRequest, {"portfolio": _BOOK, "rate": 0.03, "instruments": [_SWAP]}, _FORM),
+    openapi_extra=takes(shapes.HedgeRequest, HEDGE_EXAMPLE, FORM),
 )
 async def hedge_portfolio(fit: FitReference, request: Request, service: Shared, accept: Accept = "") -> Response:
     """The notionals to hold, their cost, and the share of the variance that they remove."""
-    kind = _Kind(HedgeOptions, hedge, hedge_table)
-    return await _answer(service, fit, request, accept, kind)
+    return await _answer(service, fit, request, accept, HEDGE)
 
 
-async def _answer(service: Service, fit: str, request: Request, accept: str, kind: _Kind) -> Response:
+async def _answer(service: Service, reference: str, request: Request, accept: str, kind: Kind) -> Response:
+    def answer(book: Book) -> Response:
+        stored, media_type = home_fits.find(service.store, reference), preferred(accept, TABLES)
+        result = calculate(service, stored, kind, book, book.fields())
+        facts = audit(reference, stored, result.options.seed)
+        return Response(encoded(kind.tabulate(result), facts, media_type), 200, audit_headers(facts), media_type)
+
+    async with book_of(request) as book:
+        return await run_in_threadpool(answer, book)
+
+
+@asynccontextmanager
+async def book_of(request: Request, more_texts: Mapping[str, int] | None = None) -> AsyncIterator[Book]:
     if not is_multipart(request):
-        raw = await limited(request, MAX_ROWS_BYTES, "Send the portfolio as a file.").body()
-        return await run_in_threadpool(_calculate, service, fit, accept, kind, [], {"request": [raw]})
-    request = limited(request, MAX_FILES_BYTES, "Group the portfolio's rows.")
-    async with multipart(request, {"portfolio": 1, "curve": 1, "experience": MAX_FILES}, _TEXTS) as form:
-        return await run_in_threadpool(_calculate, service, fit, accept, kind, *form)
+        yield Book([], {"request": [await limited(request, MAX_ROWS_BYTES, "Send the portfolio as a file.").body()]})
+        return
+    request, texts = limited(request, MAX_FILES_BYTES, "Group the portfolio's rows."), {**_TEXTS, **(more_texts or {})}
+    async with multipart(request, {"portfolio": 1, "curve": 1, "experience": MAX_FILES}, texts) as form:
+        yield Book(*form)
 
 
-def _calculate(
-    service: Service, reference: str, accept: str, kind: _Kind, uploads: list[Upload], texts: dict[str, list[bytes]]
-) -> Response:
-    stored, media_type = home_fits.find(service.store, reference), preferred(accept, TABLES)
-    fields = json_fields(b"".join(texts.pop("request", [])) or b"{}", _NAME)
+def calculate(service: Service, stored: StoredFit, kind: Kind, given: Book, fields: dict[str, Any]) -> Any:
+    uploads, texts = given
     with disk_space(), tempfile.TemporaryDirectory() as folder, saved(uploads, Path(folder)) as paths:
-        files = {
-            name: [path for each, path in zip(uploads, paths, strict=True) if each.field == name] for name in _FORM
-        }
+        files = {name: [path for each, path in zip(uploads, paths, strict=True) if each.field == name] for name in FORM}
         book, curve = (
             take_portfolio(fields, next(iter(files["portfolio"]), None), _NAME),
             next(iter(files["curve"]), None),
@@ -99,8 +120,7 @@ def _calculate(
             notices = add_from_files(fields, fit, beside)
             result = kind.calculate(fit, book, from_json(kind.options, fields, _NAME), **beside.reading)
     result.notices = [without_folder(notice, Path(folder)) for notice in result.notices + notices]
-    facts = audit(reference, stored, result.options.seed)
-    return Response(encoded(kind.tabulate(result), facts, media_type), 200, audit_headers(facts), media_type)
+    return result
 
 
 def check_size(options: ValuationOptions | HedgeOptions) -> None:

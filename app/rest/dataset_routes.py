@@ -18,7 +18,7 @@ from ...mortality.vocabulary import COUNTING_DATES
 from ..flags import SOURCES
 from ..store import datasets, schema
 from ..store.datasets import DATASETS, MAX_FILES, Upload
-from ..store.records import Dataset, Name, Page, Paging, Strict
+from ..store.records import Dataset, Page, Paging, Strict, Title
 from ..tables import Table, data_table, life_table_of
 from ..validation import from_json
 from . import shapes
@@ -48,7 +48,7 @@ _TEXTS |= dict.fromkeys(("sheet", "rename"), MAX_REPEATS)
 
 
 class _Labels(Strict):
-    name: Name | None = None
+    name: Title | None = None
     sex: Sex | None = None
     population_date: str | None = None
     year: Annotated[int | None, BeforeValidator(int)] = None
@@ -58,7 +58,7 @@ class _Labels(Strict):
 
 
 class DatasetPaging(Paging):
-    name: Name | None = None
+    name: Title | None = None
 
 
 @router.post("", status_code=201, openapi_extra=takes(None, form=_FORM))

@@ -1,6 +1,6 @@
 """Starting fits, now or on a schedule, and backtests, and following their jobs."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import pandas as pd
 from fastapi import APIRouter, Header, Query, Response
@@ -68,15 +68,19 @@ def _submit(
 @router.get("/backtests/{job}", tags=["Jobs"], responses=table(shapes.Backtest))
 def get_backtest(job: str, service: Shared, accept: Accept = "") -> Response:
     """The `result` of a backtest's job: each model's mean scores by horizon."""
-    found, media_type = get_job(job, service), preferred(accept, TABLES)
+    about, media_type = dict(backtest_result(job, service)), preferred(accept, TABLES)
+    scores = Table(pd.DataFrame(about.pop("rows")), about, about.pop("notices"))
+    facts = {name: about[name] for name in ("dataset_id", "data_hash", "seed")}
+    return Response(encoded(scores, facts, media_type), headers=audit_headers(facts), media_type=media_type)
+
+
+def backtest_result(job: str, service: Shared) -> dict[str, Any]:
+    found = get_job(job, service)
     if not isinstance(found.request, BacktestRequest):
         raise NotFound("That job is not a backtest.")
     if found.result is None:
         raise Conflict(f"The backtest has no result, since its status is {found.status}. See /v1/jobs/{found.id}.")
-    about = dict(found.result)
-    scores = Table(pd.DataFrame(about.pop("rows")), about, about.pop("notices"))
-    facts = {name: about[name] for name in ("dataset_id", "data_hash", "seed")}
-    return Response(encoded(scores, facts, media_type), headers=audit_headers(facts), media_type=media_type)
+    return found.result
 
 
 @router.get("/jobs", tags=["Jobs"])

@@ -1,4 +1,4 @@
-"""Every error is an RFC 9457 problem detail."""
+"""Every error is an RFC 9457 problem detail, or a page that says the same."""
 
 import json
 from http import HTTPStatus
@@ -6,6 +6,7 @@ from typing import Any
 
 from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.responses import RedirectResponse
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
@@ -13,7 +14,10 @@ from starlette.requests import ClientDisconnect
 from ...mortality import InputError
 from ..logs import log
 from ..store.errors import Refusal
+from ..templating import render
 from ..validation import explain, without_flags
+from .access import PAGES
+from .answers import html
 
 MEDIA_TYPE = "application/problem+json"
 EXPECTED = (HTTPException, RequestValidationError, InputError, ClientDisconnect)
@@ -26,7 +30,7 @@ class Problem(BaseModel):
     detail: str
 
 
-def problem(error: Exception) -> Response:
+def problem(error: Exception, path: str) -> Response:
     headers: Any = None
     if isinstance(error, HTTPException):
         status, detail, headers = error.status_code, error.detail, error.headers
@@ -42,9 +46,13 @@ def problem(error: Exception) -> Response:
         log("request failed", error)
     if status in (429, 503):
         headers = {"Retry-After": "5"}
+    if PAGES.fullmatch(path) and status == 401 and path != "/sign-in":
+        return RedirectResponse("/sign-in", 303)
+    if PAGES.fullmatch(path):
+        return html(render("problem.html", key=None, is_sign_in=status == 401, detail=detail), status, headers)
     body = {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status, "detail": detail}
     return Response(json.dumps(body), status, headers, MEDIA_TYPE)
 
 
-async def handle(_: Request, error: Exception) -> Response:
-    return problem(error)
+async def handle(request: Request, error: Exception) -> Response:
+    return problem(error, request.scope["path"])

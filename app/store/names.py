@@ -69,11 +69,25 @@ def turned_down(connection: sa.Connection, name: str) -> list[StoredFit]:
 def point(store: Store, name: str, reference: str, by: str | None) -> FitName:
     """Move a name with no review, which is how a waiting fit is approved."""
     with store.database.writing() as connection:
-        fit, current = resolve(connection, reference), ensure(connection, name, by)
-        if current.fit != fit.id:
-            move(connection, name, fit.id, "approved" if current.waiting == fit.id else "set", by, fit.job)
-        NAMES.change(connection, name, schema.names.c.waiting == fit.id, waiting=None)
-        return NAMES.get(connection, name)
+        return _point(connection, name, reference, by)
+
+
+def decide(store: Store, name: str, fit: str, is_approved: bool, by: str | None) -> None:
+    """Approve or reject the fit that someone has looked at, and no other that has come to wait since."""
+    with store.database.writing() as connection:
+        if NAMES.get(connection, name).waiting != fit:
+            raise Conflict("That fit no longer waits for this name. See what does now.")
+        if is_approved:
+            _point(connection, name, fit, by)
+        NAMES.change(connection, name, waiting=None)
+
+
+def _point(connection: sa.Connection, name: str, reference: str, by: str | None) -> FitName:
+    fit, current = resolve(connection, reference), ensure(connection, name, by)
+    if current.fit != fit.id:
+        move(connection, name, fit.id, "approved" if current.waiting == fit.id else "set", by, fit.job)
+    NAMES.change(connection, name, schema.names.c.waiting == fit.id, waiting=None)
+    return NAMES.get(connection, name)
 
 
 def reject(store: Store, name: str) -> FitName:

@@ -33,6 +33,12 @@ def _label(text: str) -> str:
     return text
 
 
+def _printable(text: str) -> str:
+    if not text.isprintable() or not text.strip():
+        raise ValueError("use characters that can be seen")
+    return text
+
+
 def _not_an_id(text: str) -> str:
     if is_id(text):
         raise ValueError("that is an id. Give a name")
@@ -41,6 +47,8 @@ def _not_an_id(text: str) -> str:
 
 Reference = Annotated[str, AfterValidator(_label), Field(json_schema_extra={"pattern": f"^{LABEL.pattern}$"})]
 Name = Annotated[Reference, AfterValidator(_not_an_id)]
+# A dataset may be called anything, but only a Name can stand for it in a request.
+Title = Annotated[str, Field(min_length=1, max_length=100), AfterValidator(_printable), AfterValidator(_not_an_id)]
 Peers = Annotated[tuple[Reference, ...], Field(max_length=MAX_PEERS, description="Further datasets, for li-lee")]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Scope = Literal["read", "write"]

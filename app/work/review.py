@@ -26,7 +26,7 @@ def review(new: Fit, current: tuple[str, Fit] | None, limits: Limits) -> Review:
     old_id, old = current
     data = _data_change(old, new, limits, reasons)
     try:
-        values = _value_changes(old, new)
+        values = value_changes(old, new)
     except InputError as error:
         values = []
         reasons.append(f"The two fits' life expectancies cannot be compared. {error}")
@@ -45,7 +45,7 @@ def review(new: Fit, current: tuple[str, Fit] | None, limits: Limits) -> Review:
     return Review(outcome=outcome, previous_fit=old_id, reasons=reasons, options=options, data=data, values=values)
 
 
-def _value_changes(old: Fit, new: Fit) -> list[ValueChange]:
+def value_changes(old: Fit, new: Fit) -> list[ValueChange]:
     """Both fits value the same lives on the same day, so the passing of time is no change."""
     year = 1 + max(int(each.data.year[-1]) for each in (old, new))
     age = max(REFERENCE_AGE, *(int(each.data.age[0]) for each in (old, new)))

@@ -15,7 +15,7 @@ import numpy as np
 from ...models.continuous.drivers import Affine
 from ...mortality import InputError
 from .answers import FrequencyRisk
-from .expectations import Expectation, Grid, joined, only_today, ratio
+from .expectations import Ahead, Expectation, Grid, joined, only_today, ratio
 from .requests import Frequency, TradingFrequency
 from .setting import Courses, Setting
 from .simulator import Demand, Market, Policy
@@ -160,7 +160,7 @@ class FrequencyHedger:
 
 
 class FrequencyTrader:
-    """Its hedger sees the world's own curves, and applies the weights of his own model to them."""
+    """A forward model cannot infer curves from forces, so in another world its hedger is shown that world's."""
 
     def __init__(self, hedger: FrequencyHedger, grid: Grid) -> None:
         setting, cohort = hedger.setting, hedger.setting.cohorts[0]
@@ -170,14 +170,23 @@ class FrequencyTrader:
         self.instruments = self._bonds.instruments
 
     def events(self, courses: Courses, rng: np.random.Generator) -> Events:
-        prices, payments = self._bonds.prices(courses), np.r_[0, self._hedger.payments][:, None]
-        stretches = zip(self._survival.ahead(courses.cohorts[0]), self._discount.ahead(courses.interest), strict=True)
-        seen = [(payments * np.exp(lives.log + rates.log), rates) for lives, rates in stretches]
-        return Events(Market(prices, 0 * prices[0, 1:], seen[-1][0][-1].sum(axis=0)), seen)
+        prices, course = self._bonds.prices(courses), courses.cohorts[0]
+        values = self._values(courses, course.hazard[-1])
+        return Events(Market(prices, 0 * prices[0, 1:], values[-1][0][-1].sum(axis=0)), (course, values))
 
     def policies(self, courses: Courses, sees: Any) -> tuple[Policy, Policy]:
-        bond, (chosen, without) = self._bonds.bond(courses), self._plans
-        return self._policy(chosen, sees, bond), self._policy(without, sees, bond)
+        (course, values), bond, (chosen, without) = sees, self._bonds.bond(courses), self._plans
+        values = values if course is courses.cohorts[0] else self._values(courses, course.hazard[-1])
+        return self._policy(chosen, values, bond), self._policy(without, values, bond)
+
+    def _values(self, courses: Courses, hazard: np.ndarray) -> list[tuple[np.ndarray, Ahead]]:
+        """In each stretch: the payments' values, given the portfolio's `hazard` so far, and the discount factors."""
+        payments, own = np.r_[0, self._hedger.payments][:, None], courses.cohorts[0]
+        stretches = self._grid.stretches, self._survival.ahead(own), self._discount.ahead(courses.interest)
+        return [
+            (payments * np.exp(lives.log + rates.log + (own.hazard[-1, at] - hazard[at])[:, None]), rates)
+            for at, lives, rates in zip(*stretches, strict=True)
+        ]
 
     @cached_property
     def _plans(self) -> list[Plan]:

@@ -86,6 +86,11 @@ class _Study:
 
     def answer(self, progress: Progress | None) -> DynamicHedge:
         request, hedger, holdings = self._request, self._hedger, self._holdings()
+        cost, kinds = request.simulation.trading_cost, {each.instrument for each in self._traded(holdings)}
+        if isinstance(cost, dict) and cost.keys() - kinds:
+            raise InputError(
+                f"trading_cost names what this hedge does not trade. Choose from {', '.join(sorted(kinds))}."
+            )
         details, appetites = hedger.details(), getattr(request, "frontier", ())
         rows = self._rows(self._appetite, is_full=True)
         frontier = [self._rows(each, is_full=False) for each in appetites]

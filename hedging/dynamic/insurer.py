@@ -44,7 +44,7 @@ class InsurerTrader:
         claims, hazard = self._request.claims, courses.cohorts[0].hazard[-1]
         discount = np.exp(-courses.interest.hazard[0])
         count = rng.poisson(claims.rate * np.diff(hazard, axis=0).clip(0, 1000))
-        if claims.sd and claims.mean:
+        if claims.sd > 1e-9 * claims.mean:
             total = rng.gamma(count * (claims.mean / claims.sd) ** 2, claims.sd**2 / claims.mean)
         else:
             total = count * claims.mean

@@ -103,6 +103,12 @@ class TradingFrequency(_Dynamic):
     def _pays(self) -> Self:
         if self.last_payment <= self.horizon:
             raise ValueError("last_payment should be after the horizon, at which the payments begin")
+        if (
+            self.simulation.paths
+            and isinstance(self.trade_every, float)
+            and self.trade_every * self.simulation.steps_a_year < 0.999
+        ):
+            raise ValueError("trade_every is shorter than the simulation's step. Raise steps_a_year")
         return self
 
 
@@ -112,6 +118,12 @@ class Claims(Parameters):
     rate: Annotated[float, Field(ge=0, le=10**9)]
     mean: _Amount
     sd: _Amount = 0
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.sd > 1000 * self.mean:
+            raise ValueError("a claim's sd should be at most 1,000 times its mean")
+        return self
 
 
 class Insurer(_Dynamic):

@@ -76,6 +76,7 @@ class RiskMinimisingTrader:
     def policies(self, courses: Courses, sees: Any) -> tuple[Policy, Policy]:
         exposures, parts = self.valued(courses, sees)
         bonds, endowments, basis, deaths = [], [], np.zeros_like(sees.due), np.zeros_like(sees.due)
+        paying = np.zeros_like(sees.due)
         for index, course in enumerate(courses.cohorts):
             alive, exposure, force = sees.alive[index], exposures[index], course.force[-1].clip(0)
             claim = self._amounts[index] * sees.due * (self._request.contract == "term_assurance")
@@ -92,25 +93,24 @@ class RiskMinimisingTrader:
             bonds.append(ratio(exposure[:, 0], self._bonds[index].loadings[:, 0, :1]))
             basis += (exposure**2 * course.variance)[:, 1:].sum(axis=1)
             deaths += alive * force * released**2
+            paying += (
+                self._amounts[index] * alive * {"annuity": 1, "term_assurance": force}.get(self._request.contract, 0)
+            )
         total = {name: each.sum(axis=0) for name, each in parts.items()}
         risks = {"basis": basis, "deaths": deaths}
         risks |= {"asset_jumps": total["diffusion"] ** 2 + total["jump"] ** 2} if "jump" in total else {}
-        hedging = Demand(np.array([*bonds, *endowments, total["amount"]]))
+        # What falls due within a step is exposed to the asset for only half of it, on average.
+        linked = sees.prices * (sees.prices >= sees.due) if self._link else 0
+        hedging = Demand(np.array([*bonds, *endowments, total["amount"] - self._grid.step / 2 * paying * linked]))
         policy = Policy(hedging, total.get("between", 0 * basis), risks=risks)
         return policy, policy
 
     def valued(self, courses: Courses, seen: _Seen) -> tuple[np.ndarray, dict[str, np.ndarray]]:
         """The exposures[cohort, point, factor, path] to mortality, and each part of `Benefit` [cohort, point, path]."""
         outlooks = [each.ahead(course) for each, course in zip(self._survival, courses.cohorts, strict=True)]
-        found, weights = [], dict[str, np.ndarray]()
+        found = []
         for points, *cohorts in zip(self._grid.stretches, *outlooks, strict=True):
-            dates = cohorts[0].maturities
-            if self._link:
-                strikes = self._request.guarantee * self._discount(dates)
-                benefit = self._link.benefit(seen.prices[points], seen.trials[points], strikes, dates - dates[:, :1])
-            else:
-                benefit = Benefit(self._discount(dates)[..., None], np.zeros((*dates.shape, 1)))
-            weights = {name: self._weights(each, dates) for name, each in benefit._asdict().items() if each is not None}
+            weights = self._benefit_weights(cohorts[0].maturities, seen.prices[points], seen.trials[points])
             each_cohort = []
             for ahead in cohorts:
                 survival = np.exp(ahead.log - ahead.log[:, :1])
@@ -122,6 +122,30 @@ class RiskMinimisingTrader:
         return covered[:, :, None] * exposures, {
             name: covered * each for name, each in zip(weights, parts, strict=True)
         }
+
+    def _benefit_weights(self, nodes: np.ndarray, prices: np.ndarray, trials: np.ndarray) -> dict[str, np.ndarray]:
+        """For each part of `Benefit`, on the chance of living until each of the `nodes`[time, node]."""
+        dates = self._closer(nodes)
+        if self._link:
+            strikes = self._request.guarantee * self._discount(dates)
+            benefit = self._link.benefit(prices, trials, strikes, dates - dates[:, :1])
+        else:
+            benefit = Benefit(self._discount(dates)[..., None], np.zeros((*dates.shape, 1)))
+        weights = {name: self._weights(each, dates) for name, each in benefit._asdict().items() if each is not None}
+        if dates is nodes:
+            return weights
+        places = np.array([np.interp(at, own, np.arange(len(own))) for at, own in zip(dates, nodes, strict=True)])
+        shares = (1 - np.abs(places[:, None] - np.arange(nodes.shape[1])[:, None])).clip(0)
+        return {name: shares @ each for name, each in weights.items()}
+
+    def _closer(self, nodes: np.ndarray) -> np.ndarray:
+        """A put changes fast as it falls due, so the next two stretches get more dates. Survival is linear between."""
+        step, request = self._grid.step, self._request
+        if not step or not request.guarantee or request.contract == "pure_endowment":
+            return nodes
+        first, last = (round(each / step) for each in (nodes[0, 0], nodes[0, :3][-1]))
+        dates = np.union1d(nodes[0], self._grid.times[first : last : max(4, (last - first) // 52)])
+        return np.maximum(dates, nodes[:, :1])
 
     def _weights(self, benefit: np.ndarray, dates: np.ndarray) -> np.ndarray:
         """On the chance of living until each date."""

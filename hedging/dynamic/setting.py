@@ -17,6 +17,8 @@ from ...mortality import InputError
 from ...mortality.labels import format_runs
 from .requests import Ignored, Request, RiskMinimisation, State
 
+_MARKOV = {"fractional": "constant", "gamma": "exponential"}
+
 
 class Cohort(NamedTuple):
     """`age` is at the start, and `so_far` is the nation's and the portfolio's survival since."""
@@ -61,13 +63,14 @@ def setting_of(request: Request, model: Diffusive, baseline: FitCohorts | None, 
         )
     cohorts = [Cohort(age, mortality_driver(model, age, baseline.mean if baseline else {}), (1, 1)) for age in ages]
     if state:
-        names = [[str(age)] if model.type.endswith("field") else list(populations_of(model)) for age in ages]
-        known = [name for each in names for name in each]
-        if model is request.model and (strange := {*state.forces, *state.index, *state.survival} - set(known)):
+        both = [each for each in (request.model, request.simulation.model) if each]
+        known = sorted({name for each in both for age in ages for name in _names(each, age)})
+        if strange := {*state.forces, *state.index, *state.survival} - set(known):
             raise InputError(f"The state names {', '.join(sorted(strange))}, and the model has {', '.join(known)}.")
-        if model is request.model and (state.forces if model.type == "forward" else state.survival):
+        are_forward = {each.type == "forward" for each in both}
+        if (state.forces and False not in are_forward) or (state.survival and True not in are_forward):
             raise InputError("The state has survival for a forward model, and forces for any other. Drop the other.")
-        cohorts = [_today(cohort, state, own) for cohort, own in zip(cohorts, names, strict=True)]
+        cohorts = [_today(cohort, state, _names(model, cohort.age)) for cohort in cohorts]
     return Setting(model, cohorts, interest, elapsed, request.horizon - elapsed, request._maturity - elapsed)
 
 
@@ -78,10 +81,15 @@ def ignoring(model: Diffusive, what: Ignored) -> Diffusive:
         fields["portfolio"] |= {"comovement": 0, "cointegration": 0}
     if what == "long_memory":
         for part in (fields, fields.get("national") or {}, fields.get("portfolio") or {}):
-            part.pop("kernel", None)
+            if (kernel := part.get("kernel")) and kernel["type"] in _MARKOV:
+                kernel |= {"type": _MARKOV[kernel["type"]], "hurst": None, "alpha": None}
     if (simpler := TypeAdapter[Diffusive](Diffusive).validate_python(fields)) == model:
         raise InputError(f"The model has no {what} to ignore. Take it out of ignoring.")
     return simpler
+
+
+def _names(model: Diffusive, age: int) -> list[str]:
+    return [str(age)] if model.type.endswith("field") else list(populations_of(model))
 
 
 def _today(cohort: Cohort, state: State, names: list[str]) -> Cohort:

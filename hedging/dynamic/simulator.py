@@ -14,7 +14,7 @@ from ...mortality.compiled import kernel
 
 class Market(NamedTuple):
     """`prices`[instrument, point, path], `payments`[step, path], and the liability `left` at the horizon. The surplus
-    is multiplied by `growth`."""
+    and the costs are multiplied by `growth`."""
 
     prices: np.ndarray
     payments: np.ndarray
@@ -78,7 +78,7 @@ def run(
         float(wealth),
         float(held),
     )
-    return Run((final - market.left) * market.growth, paid, units)
+    return Run((final - market.left) * market.growth, paid * market.growth, units)
 
 
 @kernel

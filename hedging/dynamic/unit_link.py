@@ -52,8 +52,7 @@ class UnitLink:
             return Benefit(x + 0 * strikes, x + 0 * strikes)
         put, delta = self._put(x, strikes, left)
         if not self._rate:
-            between = change(put) - delta * change(x) / x
-            between[:, 0] = 0  # what is due now is no option
+            between = (change(put) - delta * change(x) / x) * (left > 0)
             return Benefit(x + put, x + delta, between)
         tilted, plain = (self._put(x * self._growth * np.exp(each), strikes, left, 1)[0] for each in (self._sd**2, 0))
         with_jump = self._growth * tilted - plain - (self._growth - 1) * put

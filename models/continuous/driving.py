@@ -64,7 +64,8 @@ def moved_on(driver: Affine, years: float, forces: np.ndarray) -> tuple[Affine, 
         history = states[:, -1:]
     elif process.history.shape[1] > 1 and not math.isclose(t[1], process.history_step, rel_tol=1e-3):
         raise InputError(
-            f"The model's history is every {process.history_step:g} years. Space the state's forces alike."
+            f"The model's history is every {process.history_step:g} years. Space the state's forces alike, "
+            "at a time that is a multiple of that."
         )
     else:
         history = np.c_[process.history, states[:, 1:]]

@@ -1,0 +1,1 @@
+"""The web pages. The server renders them, they have no script, and they call what the routes call."""

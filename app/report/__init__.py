@@ -1,0 +1,24 @@
+"""The report on a fit, and each of its plots as a Matplotlib figure. docs/report.md describes them."""
+
+from ..report_requests import ReportOptions
+from .book_plots import backtest_chart, cash_flow_chart, liability_chart, premium_chart
+from .check_plots import rank_chart, residual_chart, residual_map, trace_chart
+from .document import report
+from .forecast_plots import dic_chart, fan_chart, model_weight_chart, window_map
+
+__all__ = [
+    "ReportOptions",
+    "backtest_chart",
+    "cash_flow_chart",
+    "dic_chart",
+    "fan_chart",
+    "liability_chart",
+    "model_weight_chart",
+    "premium_chart",
+    "rank_chart",
+    "report",
+    "residual_chart",
+    "residual_map",
+    "trace_chart",
+    "window_map",
+]

@@ -1,0 +1,172 @@
+"""The report: one HTML file that needs nothing else."""
+
+import json
+import warnings
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+from matplotlib.figure import Figure
+
+from ...hedging import Hedge
+from ...inference import Fit, ForecastOptions
+from ...inference.fit_file import MIN_WEIGHT, is_ensemble, recorded
+from ...inference.forecasting import forecast_at
+from ...models.structures import MEMBERS
+from ...mortality import InputError
+from ..book_summaries import distribution_rows, heading, holdings
+from ..report_requests import ReportOptions
+from ..summaries import data_facts, describe_fit
+from ..tables import Table, backtest_table, diagnostics_table
+from ..templating import render
+from . import book_plots, check_plots, forecast_plots
+from .drawing import pictures
+from .findings import checks, headlines, verdict
+
+_MOST_ROWS = 20
+_SAME = "model", "sex", "ages", "likelihood", "weighting"  # in a fit and its backtest
+
+
+def report(
+    fit: Fit, options: ReportOptions | None = None, *, backtest: xr.Dataset | None = None, hedge: Hedge | None = None
+) -> str:
+    """The report's HTML, with sections on a `backtest` and a `hedge` of the same fit if they are given."""
+    return compose(fit, options or ReportOptions(), None if backtest is None else backtest_table(backtest), hedge)
+
+
+def compose(
+    fit: Fit,
+    options: ReportOptions,
+    backtest: Table | None,
+    hedge: Hedge | None,
+    facts: Mapping[str, Any] | None = None,
+) -> str:
+    """`facts` name the fit on a server."""
+    _check_belonging(fit, backtest, hedge)
+    fan = ForecastOptions(horizon=options.horizon, quantiles=forecast_plots.FAN)
+    rates = forecast_at(fit, fan, forecast_plots.shown_ages(fit.data))
+    (answers, notices), checked = headlines(fit, options.rate), checks(fit, backtest)
+    notices = [*rates.attrs["notices"], *notices, *(hedge.notices if hedge else ())]
+    about, leading = recorded(fit), fit.posterior()
+    return render(
+        "report.html",
+        fit=fit,
+        options=options,
+        population=about.get("population"),
+        summary=describe_fit(fit),
+        headlines=answers,
+        checks=checked,
+        verdict=verdict(checked),
+        notices=list(
+            dict.fromkeys(
+                [
+                    *notices,
+                    *(f"Backtest: {each}" for each in (backtest.notices if backtest else ()) if each not in notices),
+                ]
+            )
+        ),
+        pictures={name: pictures(each) for name, each in _plots(fit, rates, backtest, hedge).items()},
+        leading=(leading.attrs.get("model", fit.options.model), leading.sizes["year"]),
+        members={name: each.title for name, each in MEMBERS.items() if fit.options.model == "auto"},
+        tables={} if fit.options.model == "lc-svd" else {"ArviZ": _summary(leading), "windows": _diagnostics(fit)},
+        backtest=backtest and pd.DataFrame(backtest.about["overall"]),
+        hedge=hedge and _hedge(hedge),
+        data=data_facts(fit.data) | {"Population": about.get("population", "not named")},
+        record={"data hash": fit.data_hash, "seed": fit.options.seed}
+        | {name.replace("_", " "): facts[name] for name in ("fit", "fit_id") if facts},
+        libraries=json.loads(about["library_versions"]),
+    )
+
+
+def _check_belonging(fit: Fit, backtest: Table | None, hedge: Hedge | None) -> None:
+    if hedge and hedge.data_hash != fit.data_hash:
+        raise InputError("That hedge was sized on another fit. Size it on this one.")
+    if backtest:
+        own, other = fit.options.model_dump(mode="json"), backtest.about["options"]
+        differences = [name for name in _SAME if other.get(name) not in (None, own[name])]
+        if differences := differences or ["data"] * (backtest.about["data_hash"] != fit.data_hash):
+            raise InputError(
+                f"That backtest differs from the fit in its {' and '.join(differences)}, so it says nothing of it. "
+                "Backtest the same files, with the fit's options."
+            )
+
+
+def _plots(
+    fit: Fit, rates: xr.Dataset, backtest: Table | None, hedge: Hedge | None
+) -> dict[str, list[Callable[[], Figure]]]:
+    sexes, weight, is_sampled = fit.data.sex.values.tolist(), fit.weights.weight, fit.options.model != "lc-svd"
+    distinct = {
+        dim: weight[dim].values.tolist()[: 1 if forecast_plots.is_same_along(weight, dim) else None]
+        for dim in ("sex", "horizon")
+    }
+    chains = check_plots.trace_chart, check_plots.rank_chart
+    return {
+        "fans": [partial(forecast_plots.fan_chart, fit, sex, rates=rates) for sex in sexes],
+        "windows": [
+            partial(forecast_plots.window_map, fit, sex, horizon)
+            for horizon in distinct["horizon"]
+            for sex in distinct["sex"]
+        ],
+        "dic": [partial(forecast_plots.dic_chart, fit, sex) for sex in sexes if is_sampled],
+        "models": [partial(forecast_plots.model_weight_chart, fit)] if is_ensemble(fit) else [],
+        "residuals": [
+            *(partial(check_plots.residual_map, fit, sex) for sex in sexes),
+            *(partial(check_plots.residual_chart, fit, by) for by in ("age", "year", "cohort")),  # type: ignore[arg-type]
+        ],
+        "chains": [partial(plot, fit, sex) for sex in sexes for plot in chains if is_sampled],
+        "backtest": [
+            partial(book_plots.chart_of_backtest, backtest, each) for each in ("crps", "coverage") if backtest
+        ],
+        "hedge": [
+            partial(plot, hedge)
+            for plot in (book_plots.liability_chart, book_plots.premium_chart)
+            if hedge and (hedge.sweep or plot is book_plots.liability_chart)
+        ],
+    }
+
+
+def _summary(posterior: xr.Dataset) -> pd.DataFrame:
+    """ArviZ's diagnostics: for each parameter, its worst over all its ages, years and cohorts."""
+    with warnings.catch_warnings(action="ignore"):  # of its next version, and of parameters that are constant
+        import arviz as az
+
+        found = (
+            az.rhat(posterior),
+            az.ess(posterior, method="bulk"),
+            az.ess(posterior, method="tail", prob=(0.05, 0.95)),
+        )
+    return pd.DataFrame(
+        {
+            "Parameter": name,
+            "R-hat": f"{float(found[0][name].max()):.3f}",
+            "Bulk ESS": f"{float(found[1][name].min()):,.0f}",
+            "Tail ESS": f"{float(found[2][name].min()):,.0f}",
+        }
+        for name in posterior
+    )
+
+
+def _diagnostics(fit: Fit) -> pd.DataFrame:
+    rows = diagnostics_table(fit).rows.query(f"weight >= {MIN_WEIGHT}")
+    rows = rows.sort_values(["passed", "weight"], ascending=[True, False]).head(_MOST_ROWS)
+    return pd.DataFrame(
+        {
+            "Model": rows.model,
+            "Window": rows.window,
+            "Weight": rows.weight.map("{:.1%}".format),
+            "R-hat": rows.r_hat.map("{:.3f}".format),
+            "ESS": rows[["ess_bulk", "ess_tail"]].min(axis=1).map("{:,.0f}".format),
+            "Passed": rows.passed.map({True: "Yes", False: "NO"}),
+        }
+    )
+
+
+def _hedge(hedge: Hedge) -> dict[str, Any]:
+    return {
+        "answer": hedge,
+        "heading": heading(hedge, hedge.options),
+        "holdings": holdings(hedge),
+        "risk": distribution_rows({"Unhedged": hedge.unhedged, "Hedged": hedge.hedged}),
+    }

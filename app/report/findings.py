@@ -1,0 +1,112 @@
+"""The report's answers, in plain words."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...inference import Fit, LifeTableOptions, life_table
+from ...inference.convergence import MAX_R_HAT, MIN_ESS
+from ...inference.fitted import cohort_correlation, standardised_residuals
+from ...mortality import InputError
+from ...mortality.labels import format_runs
+from ..tables import Table
+
+AGE = 65
+
+_STRIPED = 0.3  # a correlation along cohorts that shows as stripes
+_COVERAGE_SLACK = 0.1
+
+
+class Headline(NamedTuple):
+    """For the lives of one sex, aged `age` on 1 January of `year`. Each figure is a mean and its 90% interval."""
+
+    sex: str
+    age: int
+    year: int
+    life_expectancy: tuple[float, ...]
+    annuity_due: tuple[float, ...]
+
+
+class Check(NamedTuple):
+    """`passed` is None where nothing was tested."""
+
+    name: str
+    passed: bool | None
+    words: str
+
+
+def headlines(fit: Fit, rate: float, year: int | None = None) -> tuple[list[Headline], list[str]]:
+    """And the notices, which say why if there are none."""
+    year, age = year or int(fit.data.year[-1]) + 1, max(AGE, int(fit.data.age[0]))
+    try:
+        table = life_table(fit, LifeTableOptions(born=year - age, rate=rate))
+    except InputError as error:
+        return [], [f"There is no life expectancy or annuity. {error}"]
+    if age not in table.age:
+        return [], [f"There is no life expectancy or annuity at {age}, as a rate is missing."]
+    rows = [
+        Headline(
+            row.sex.item(),
+            age,
+            year,
+            *(tuple(float(row[name + end]) for end in ("", "_lower", "_upper")) for name in Headline._fields[3:]),
+        )
+        for row in (table.sel(sex=sex, age=age) for sex in table.sex)
+    ]
+    return rows, [each for each in table.attrs["notices"] if "are the observed ones" not in each]  # of younger ages
+
+
+def checks(fit: Fit, backtest: Table | None) -> list[Check]:
+    return [_sampling(fit), _residuals(fit), _backtest(backtest)]
+
+
+def verdict(checked: list[Check]) -> str:
+    if checked[0].passed is False:
+        return "Do not rely on this fit: its sampling failed."
+    if failed := [each.name.lower() for each in checked if each.passed is False]:
+        return f"Use this fit with care: see its {' and '.join(failed)}."
+    untested = ", but its forecasts have not been backtested" * (checked[-1].passed is None)
+    return f"This fit passed its checks{untested}."
+
+
+def _sampling(fit: Fit) -> Check:
+    if fit.options.model == "lc-svd":
+        return Check(
+            "Sampling", None, "The classical fit is not sampled. Its intervals leave out the doubt about its trend."
+        )
+    if not fit.converged:
+        return Check("Sampling", False, fit.notices[-1])
+    limits = f"R-hat is within {MAX_R_HAT} and the effective sample size at least {MIN_ESS}"
+    return Check("Sampling", True, f"{limits}, for every model and window that carries weight.")
+
+
+def _residuals(fit: Fit) -> Check:
+    residuals = standardised_residuals(fit)
+    share, along = float((abs(residuals) > 2).sum() / residuals.count()), cohort_correlation(residuals)
+    words = f"{share:.1%} lie beyond two standard deviations, where chance gives up to 5%."
+    if along > _STRIPED:
+        cure = " Try the default model." * (fit.options.model != "auto")
+        return Check(
+            "Residuals",
+            False,
+            f"They follow years of birth, with a correlation of {along:.2f}, so the leading model misses a "
+            f"cohort effect.{cure}",
+        )
+    if share > 0.1 + 2 * np.sqrt(0.05 / int(residuals.count())):
+        return Check(
+            "Residuals", False, f"{words} The model allows for too little noise, so its intervals may be too narrow."
+        )
+    return Check("Residuals", True, words + " They show no cohort effect." * (not np.isnan(along)))
+
+
+def _backtest(table: Table | None) -> Check:
+    if table is None:
+        return Check(
+            "Backtest", None, "None was given. Only a backtest shows whether the intervals have held on your data."
+        )
+    options, (tested, *others) = table.about["options"], table.about["overall"]
+    words = f"From {format_runs(options['origins'])}, its {options['interval']:.0%} intervals "
+    words += f"covered {tested['coverage']:.0%} of what followed."
+    if others:
+        words += f" Its error was {tested['crps'] / others[0]['crps']:.2f} of the baseline {others[0]['model']}'s."
+    return Check("Backtest", tested["coverage"] >= options["interval"] - _COVERAGE_SLACK, words)

@@ -1,0 +1,59 @@
+"""The report on a fit."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import HTMLResponse
+from pydantic import Field
+
+from ...hedging import Hedge
+from ..report_requests import ReportOptions, backtest_from, with_sweep
+from ..store import home_fits
+from ..store.records import Reference, StoredFit
+from . import book_routes, shapes
+from .answers import FitReference, audit, audit_headers, html
+from .description import takes
+from .job_routes import backtest_result
+from .service import Service, Shared
+
+router = APIRouter(prefix="/v1/fits", tags=["Fits"])
+
+
+class ReportQuery(ReportOptions):
+    backtest: Reference | None = Field(default=None, description="The job of a backtest with the fit's options")
+
+
+@router.get("/{fit}/report", response_class=HTMLResponse)
+async def get_report(fit: FitReference, query: Annotated[ReportQuery, Query()], service: Shared) -> Response:
+    """One HTML file: the answers, whether they can be trusted, and the plots."""
+    stored = await run_in_threadpool(home_fits.find, service.store, fit)
+    content = await service.cached((stored.id, fit, query), lambda: _report(service, fit, stored, query, None))
+    return html(content, headers=audit_headers(audit(fit, stored)))
+
+
+@router.post(
+    "/{fit}/report",
+    response_class=HTMLResponse,
+    openapi_extra=takes(shapes.HedgeRequest, book_routes.HEDGE_EXAMPLE, book_routes.FORM),
+)
+async def report_with_hedge(
+    fit: FitReference, query: Annotated[ReportQuery, Query()], request: Request, service: Shared
+) -> Response:
+    """The report with a book and its hedge too. The body is a hedge's."""
+
+    def make(book: book_routes.Book) -> Response:
+        stored = home_fits.find(service.store, fit)
+        hedge = book_routes.calculate(service, stored, book_routes.HEDGE, book, with_sweep(book.fields()))
+        with service.turn():
+            return html(_report(service, fit, stored, query, hedge), headers=audit_headers(audit(fit, stored)))
+
+    async with book_routes.book_of(request) as book:
+        return await run_in_threadpool(make, book)
+
+
+def _report(service: Service, reference: str, stored: StoredFit, query: ReportQuery, hedge: Hedge | None) -> bytes:
+    from ..report.document import compose
+
+    backtest = backtest_from(backtest_result(query.backtest, service), "The job") if query.backtest else None
+    return compose(service.fit(stored), query, backtest, hedge, audit(reference, stored)).encode()
