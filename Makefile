@@ -2,17 +2,21 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
+SLOW ?= slow
 
-.PHONY: demo test test-all lint typecheck benchmark clean
+.PHONY: demo test test-slow test-all lint typecheck benchmark clean
 
 demo: $(VENV)/.installed
 	$(BIN)/longcast demo
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -m "not slow"
+	$(PYTEST) -m "not slow"
 
-test-all: $(VENV)/.installed-dev
-	$(BIN)/pytest
+test-slow: $(VENV)/.installed-dev
+	$(PYTEST) -m "$(SLOW)"
+
+test-all: test test-slow
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -41,7 +45,7 @@ benchmark: $(VENV)/.installed-dev
 # Also clears the compiled kernels.
 clean:
 	rm -rf build dist
-	find app hedging inference models mortality -name __pycache__ -prune -exec rm -r {} +
+	find app hedging inference models mortality tests -name __pycache__ -prune -exec rm -r {} +
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Longcast needs Python 3.11 or later: set PYTHON.")'

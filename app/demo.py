@@ -4,7 +4,10 @@ import shlex
 from pathlib import Path
 
 from ..hedging import Hedge, HedgeOptions, ValuationOptions, hedge, value
-from ..inference import Fit, ForecastOptions, fit, load_fit
+from ..inference import Fit, FitOptions, ForecastOptions, fit, load_fit
+from ..inference.fit_file import recorded
+from ..inference.plan import make_plan
+from ..inference.provenance import provenance
 from ..mortality import InputError, us_death_rates
 from ..mortality.saving import replacing
 from .book_summaries import describe_hedge, describe_valuation
@@ -28,10 +31,7 @@ def run_demo(folder: Path) -> None:
     path = folder / "demo.nc"
     check_destination(path, [])
     print("US death rates, from the Human Mortality Database (CC BY 4.0).", flush=True)
-    with progress_bar() as progress:
-        fit(us_death_rates(), progress=progress).save(path)
-
-    result = load_fit(path)
+    result = _earlier(path) or _new(path)
     rates = forecast_table(result, ForecastOptions())
     for name, table in (("forecast", rates), ("weights", weights_table(result))):
         with replacing(folder / f"demo-{name}.csv") as file:
@@ -47,6 +47,25 @@ def run_demo(folder: Path) -> None:
     print(f"The fit is {path}, with the full tables, the book and the hedge request beside it. To serve it:")
     print(f"  longcast serve --home {shlex.quote(str(folder))}")
     print(f"The report is {(folder / 'demo.html').resolve()}")
+
+
+def _earlier(path: Path) -> Fit | None:
+    """The last demo's fit, if fitting again would give the same."""
+    try:
+        earlier, plan = load_fit(path), make_plan(us_death_rates(), FitOptions())
+    except InputError:
+        return None
+    now = provenance(plan.options, [plan.observed], [], None)
+    if any(recorded(earlier).get(name) != now[name] for name in ("options", "data_hash", "library_versions")):
+        return None
+    notify([f"{path} already holds this fit, and is used again. Delete it to fit afresh."])
+    return earlier
+
+
+def _new(path: Path) -> Fit:
+    with progress_bar() as progress:
+        fit(us_death_rates(), progress=progress).save(path)
+    return load_fit(path)
 
 
 def _value_and_hedge(result: Fit, folder: Path, said: list[str]) -> Hedge:

@@ -6,7 +6,7 @@ import pandas as pd
 from pydantic import BaseModel
 
 from ..hedging import DynamicHedge
-from .pricing_tables import aligned
+from .pricing_tables import in_columns
 from .tables import Table
 
 
@@ -17,7 +17,7 @@ def dynamic_table(hedge: DynamicHedge) -> Table:
 
 def describe_dynamic(hedge: DynamicHedge) -> str:
     money = f"The liability is worth {hedge.liability_value:,.7g}. Of a wealth of {hedge.wealth:,.7g}, "
-    parts = [f"{money}the bank has {hedge.bank:,.7g}, beside:\n{aligned(_frame(hedge.holdings), 7)}"]
+    parts = [f"{money}the bank has {hedge.bank:,.7g}, beside:\n{in_columns(_frame(hedge.holdings), 7)}"]
     if hedge.target is not None:
         parts.append(f"The target, to be given when rebalancing, is {hedge.target:.10g}.\n")
     if risk := hedge.risk:
@@ -32,7 +32,7 @@ def describe_dynamic(hedge: DynamicHedge) -> str:
         "Simulated, with standard errors. The loss is against the strategy's objective": (hedge.simulated, 5),
         "The frontier, by formula": (hedge.frontier, 6),
     }
-    parts += [f"{title}:\n{aligned(_frame(rows), digits)}" for title, (rows, digits) in tables.items() if rows]
+    parts += [f"{title}:\n{in_columns(_frame(rows), digits)}" for title, (rows, digits) in tables.items() if rows]
     return "\n".join(parts) + "\n--format json gives the path of holdings.\n" * bool(hedge.path)
 
 

@@ -22,7 +22,7 @@ def calibration_table(calibration: Calibration) -> Table:
 
 def describe_prices(prices: Prices) -> str:
     tables = [_products(prices)] * bool(prices.prices) + [_terms(prices)] * bool(prices.term_structure)
-    return "\n".join(map(aligned, tables))
+    return "\n".join(map(in_columns, tables))
 
 
 def describe_calibration(calibration: Calibration) -> str:
@@ -31,7 +31,7 @@ def describe_calibration(calibration: Calibration) -> str:
         "Probability of long memory": calibration.long_memory_probability,
     }
     lines = [f"{name}: {figure:.6g}\n" for name, figure in figures.items() if figure is not None]
-    return "".join([aligned(calibration_table(calibration).rows), *lines, "\n--format json gives the model.\n"])
+    return "".join([in_columns(calibration_table(calibration).rows), *lines, "\n--format json gives the model.\n"])
 
 
 def _products(prices: Prices) -> pd.DataFrame:
@@ -50,7 +50,7 @@ def _terms(prices: Prices) -> pd.DataFrame:
     )
 
 
-def aligned(rows: pd.DataFrame, digits: int = 9) -> str:
+def in_columns(rows: pd.DataFrame, digits: int = 9) -> str:
     cells = rows.dropna(axis=1, how="all").astype(object)
     shown = cells.map(
         lambda cell: "" if pd.isna(cell) else f"{cell:.{digits}g}" if isinstance(cell, float) else str(cell)

@@ -3,6 +3,7 @@ import os
 import sys
 from pathlib import Path
 
+import kernel_cache  # noqa: F401
 import numpy as np
 import pytest
 from hypothesis import settings

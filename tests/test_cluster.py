@@ -30,11 +30,13 @@ def test_a_cluster_gives_the_same_fit(us, small_fit, scheduler):
     assert counts[-1] == (len(counts), len(counts))
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_average_and_backtest(us, scheduler):
     options = BacktestOptions(ages="70-75", windows="10-14", draws=40, origins=2009, horizons=5)
     xr.testing.assert_identical(backtest(us, options, scheduler=scheduler), backtest(us, options))
 
 
+@pytest.mark.slow
 def test_the_command_takes_a_scheduler(longcast, us_csv, scheduler, tmp_path):
     (tmp_path / "us.csv").write_bytes(us_csv)
     command = "fit", tmp_path / "us.csv", "--model", "lc", "--windows", 20, "--out", tmp_path / "fit.nc", "--scheduler"

@@ -10,6 +10,8 @@ import pandas as pd
 import pytest
 from running import LONGCAST, Process
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
@@ -31,7 +33,13 @@ def test_the_demo_prints_weights_a_forecast_a_value_and_a_hedge(demo):
         assert expected in run.stdout
     ending = run.stdout.partition("pension book")[2]
     assert all(words in ending for words in ("Present value", "Solvency II", "Solver: optimal", "of the variance"))
+    assert run.stdout.endswith(f"The report is {folder / 'longcast-home' / 'demo.html'}\n")
     assert (folder / "longcast-home" / "demo.nc").stat().st_size <= 50e6
+
+
+def test_a_second_demo_uses_the_same_fit(demo):
+    again = subprocess.run([*LONGCAST, "demo"], cwd=demo[0], capture_output=True, text=True, check=True)
+    assert again.stdout == demo[1].stdout and "used again" in again.stderr and "used again" not in demo[1].stderr
 
 
 @pytest.mark.parametrize("table", ["forecast", "weights"])

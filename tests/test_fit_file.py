@@ -125,6 +125,13 @@ def test_files_of_format_2_still_open(model):
     assert (stored.options.model, stored.options.excess_fade) == (model, 0.5) and stored.posterior().sizes["chain"] == 4
 
 
+def test_a_file_of_format_3_still_opens():
+    rates = forecast(load_fit(STORED / "format-3-apc.nc"), ForecastOptions(horizon=2)).mean_rate.to_dataframe("mean")
+    pd.testing.assert_frame_equal(
+        rates.reset_index(), pd.read_csv(STORED / "format-3-forecasts.csv"), check_dtype=False
+    )
+
+
 def test_a_loaded_fit_gives_its_memory_back_without_a_garbage_collection(us, tmp_path):
     path = tmp_path / "fit.nc"
     fit(us, FitOptions(model="lc", windows="20-24", weighting="uniform")).save(path)

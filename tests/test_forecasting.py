@@ -151,6 +151,7 @@ def test_time_passes_through_excluded_years(us):
     assert np.abs(z).max() < z_limit(z.size)
 
 
+@pytest.mark.slow
 def test_intervals_cover_data_from_the_model():
     rng, hits = np.random.default_rng(0), []
     for _ in range(150):

@@ -99,6 +99,7 @@ def served(tmp_path_factory, us_csv):
         yield site, api
 
 
+@pytest.mark.slow
 def test_the_report_route_takes_a_hedge_and_a_backtest(served):
     api, asked = served[1], QUICK | {"dataset": "us", "origins": [2009], "horizons": [1, 5], "draws": 100}
     job, other = (api.post("/v1/backtests", json=asked | more).json()["id"] for more in ({}, {"ages": "61-89"}))
@@ -115,6 +116,7 @@ def test_the_report_route_takes_a_hedge_and_a_backtest(served):
     assert "differs from the fit in its ages" in api.get(f"/v1/fits/us/report?backtest={other}").json()["detail"]
 
 
+@pytest.mark.slow
 def test_a_decision_is_about_the_fit_that_was_seen(served):
     api = served[1]
     first, second = (api.fit("us", name="us", years=f"1960-{end}")["fit"] for end in (2005, 2006))

@@ -59,6 +59,7 @@ def test_a_schedule_survives_a_restart_fires_once_and_catches_up_once(site, us_c
     assert "longcast_workers 2.0" in api.get("/metrics").text
 
 
+@pytest.mark.slow
 def test_a_name_follows_good_data_and_waits_on_bad(site, us):
     api = site.serve().api
     api.upload(as_csv(us, 2017), name="us")
@@ -96,6 +97,7 @@ def test_a_name_follows_good_data_and_waits_on_bad(site, us):
     assert reasons == ["rolled back", "rolled back", "approved", "accepted", "accepted"]
 
 
+@pytest.mark.slow
 def test_a_schedule_reads_the_inbox(tmp_path, us):
     folder = tmp_path / "inbox" / "us"
     folder.mkdir(parents=True)
@@ -111,7 +113,7 @@ def test_a_schedule_reads_the_inbox(tmp_path, us):
         assert run(api, schedule)["review"]["outcome"] == "skipped" and len(api.read("datasets")["items"]) == 1
         (folder / "rates.csv").write_bytes(as_csv(us)[:-30] + b"\0" * 30)
         failed = run(api, schedule)
-        assert failed["error"].startswith("rates.csv, line") and api.read("names/us")["fit"] == first["fit"]
+        assert failed["error"].startswith("rates.csv, row") and api.read("names/us")["fit"] == first["fit"]
 
 
 @pytest.fixture(scope="module")

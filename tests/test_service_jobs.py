@@ -35,6 +35,7 @@ def stored(site, kind):
     return sorted((site.home / "store" / kind).iterdir())
 
 
+@pytest.mark.slow
 def test_cancelling_stops_the_fit_and_publishes_nothing(site, us_csv):
     server = site.serve()
     api, dataset = server.api, server.api.upload(us_csv)["id"]
@@ -49,6 +50,7 @@ def test_cancelling_stops_the_fit_and_publishes_nothing(site, us_csv):
     assert api.read(f"jobs/{queued}")["attempts"] == 0
 
 
+@pytest.mark.slow
 def test_a_clean_stop_returns_the_job_to_the_queue(site, us_csv):
     api, worker = site.serve("--no-worker").api, site.worker()
     job = api.start(api.upload(us_csv)["id"], **LONG)

@@ -234,7 +234,7 @@ def test_oversized_input_is_refused_before_it_is_read(api):
         for number in range(11):
             archive.writestr(f"xl/{number}.xml", bytes(10**8))
     files, request = {"portfolio": ("book.xlsx", packed.getvalue())}, {"request": '{"rate": 0.03}'}
-    assert "unpacks to over" in refused(api.post("/v1/fits/us/valuations", files=files, data=request), 422)
+    assert "unpacks to 1,100 MB" in refused(api.post("/v1/fits/us/valuations", files=files, data=request), 422)
 
 
 def test_without_a_key_other_web_pages_are_refused(api):
@@ -255,6 +255,7 @@ def test_metrics_and_logs_count_requests(api, served):
     assert (logged["path"], logged["status"]) == ("/v1/fits/us/dic", 200)
 
 
+@pytest.mark.slow
 def test_keys_have_scopes_and_are_stored_hashed(site, us_csv):
     assert "needs an API key" in site.run("serve", "--host", "0.0.0.0").stderr
     api = site.serve("--no-worker", "--max-queued", 2).api
@@ -335,6 +336,7 @@ def test_prices_calibrations_and_hedges_under_a_model(api, fit_file, longcast, w
     assert api.post("/v1/hedges", json=request).json()["effectiveness"] > 0.999
 
 
+@pytest.mark.slow
 def test_a_dynamic_hedge_comes_at_once_and_a_long_one_as_a_job(api, fit_file, longcast, write):
     nation = {"baseline": {"type": "fit"}, "volatility": [2e-4]}
     body = {"strategy": "trading-frequency", "fit": "us", "curve": {"1": 0.02, "30": 0.03}, "trade_every": 2}

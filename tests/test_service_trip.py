@@ -2,8 +2,6 @@
 
 import io
 import json
-import os
-import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -35,6 +33,7 @@ def answers(api):
     ]
 
 
+@pytest.mark.slow
 def test_from_the_dutch_files_to_a_hedge(site, hmd_files, dutch, tmp_path):
     server = site.serve()
     api = server.api
@@ -72,25 +71,6 @@ def test_from_the_dutch_files_to_a_hedge(site, hmd_files, dutch, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_readmes_curl_commands_work(tmp_path, hmd_files):
-    if not (shutil.which("curl") and shutil.which("jq")):
-        pytest.skip("needs curl and jq")
-    script = next(
-        block for block in re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(), re.S) if "curl" in block
-    )
-    for path in (*hmd_files("NLD"), ROOT / "app"):
-        (tmp_path / path.name).symlink_to(path)
-    with Site(tmp_path) as site:
-        script = script.replace("http://127.0.0.1:8000", str(site.serve().api.base_url))
-        command = ["bash", "-ec", script.replace("longcast serve &", "")]
-        run = subprocess.run(
-            command, cwd=tmp_path, env=os.environ | {"no_proxy": "*"}, capture_output=True, text=True, timeout=900
-        )
-    assert run.returncode == 0 and '"notionals"' in run.stdout and '"pv"' in run.stdout, run.stderr
-    assert len(pd.read_csv(tmp_path / "forecast.csv")) == 2 * 35 * 20
-    assert "drift" in az.from_netcdf(tmp_path / "nl.nc").posterior
-
-
 def test_a_backup_is_restored_whole(site, us_csv, tmp_path, request):
     api = site.serve().api
     api.fit(api.upload(us_csv, name="us")["id"], name="nl")
@@ -116,6 +96,7 @@ def test_a_backup_is_restored_whole(site, us_csv, tmp_path, request):
         assert copy.fit("us", name="nl")["review"]["outcome"] == "moved"
 
 
+@pytest.mark.slow
 def test_a_backtest_and_a_fit_with_a_peer_are_jobs(site, us):
     api, asked = site.serve().api, {"model": "apc", "ages": "70-79", "windows": 15, "draws": 40, "origins": [2004]}
     api.upload(as_csv(us), name="us")

@@ -25,11 +25,12 @@ def test_the_migrations_make_the_tables(site):
         assert compare_metadata(MigrationContext.configure(connection), schema.metadata) == []
 
 
-def test_a_home_of_format_1_opens_whole_and_runs_its_queued_job(tmp_path):
-    shutil.copytree(STORED / "home-1", tmp_path / "home")
+@pytest.mark.parametrize("home", ["home-1", pytest.param("home-2", marks=pytest.mark.slow)])
+def test_a_released_home_opens_whole_and_runs_its_queued_job(tmp_path, home):
+    shutil.copytree(STORED / home, tmp_path / "home")
     with closing(sqlite3.connect(tmp_path / "home" / "store" / "longcast.db")) as database:
-        database.executescript((STORED / "home-1.sql").read_text())
-    saved = json.loads((STORED / "home-1.json").read_text())
+        database.executescript((STORED / f"{home}.sql").read_text())
+    saved = json.loads((STORED / f"{home}.json").read_text())
     with Site(tmp_path) as site:
         api = site.serve("--no-worker").api
         assert api.get("/v1/fits").status_code == 401

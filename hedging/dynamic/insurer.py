@@ -17,7 +17,7 @@ from .simulator import Market
 from .strategy import Bonds, Events
 
 
-class Liability(NamedTuple):
+class Outgo(NamedTuple):
     """Discounted, at [point, path]: its `value`; its `exposure`[point, factor, path] to each shock in mortality; the
     `amounts` of the two bonds that have its national and its interest risk; and the gain `between` steps."""
 
@@ -53,7 +53,7 @@ class InsurerTrader:
         growth = 1 / discount[-1] if self._request.strategy == "mean-variance" else 1.0
         return Events(Market(self.bonds.prices(courses), payments, growth=growth), hazard)
 
-    def liability(self, courses: Courses, hazard: np.ndarray) -> Liability:
+    def liability(self, courses: Courses, hazard: np.ndarray) -> Outgo:
         """`hazard` is the portfolio's own so far, which a hedger with one population's model sees all the same."""
         course, bond = courses.cohorts[0], self.bonds.bond(courses)
         cost, (survival, linear, discount) = self._request.claims.rate * self._request.claims.mean, self._expectations
@@ -68,7 +68,7 @@ class InsurerTrader:
             found.append((values.sum(axis=1), exposure, *self.bonds.matching(values, rates, points, bond)))
         value, exposure, financial, between = joined(found)
         amounts = np.array([ratio(exposure[:, 0], self.bonds.longevity[:, :1]), financial])
-        return Liability(value, exposure, amounts, between)
+        return Outgo(value, exposure, amounts, between)
 
     def per_exposure(self, mortality: np.ndarray | float, interest: np.ndarray | float) -> np.ndarray:
         """[instrument, point]: the amounts that have these exposures to the nation's shock and to interest's."""

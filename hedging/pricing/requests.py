@@ -124,11 +124,11 @@ class Discounting(Parameters):
         return self
 
 
-class Market(Discounting):
+class _Pricing(Discounting):
     model: Model
 
 
-class PriceRequest(Market):
+class PriceRequest(_Pricing):
     """The `products` to price, and the `times` at which to give the survival, with any `quantiles` of its index.
     docs/pricing.md describes each field."""
 
@@ -159,7 +159,7 @@ Loading = Literal[
 ]
 
 
-class PriceCalibration(Market):
+class PriceCalibration(_Pricing):
     """Choose the loadings in `solve` so that the model meets the `quotes`, or the market's implied `survival` after 1,
     2, ... years."""
 
