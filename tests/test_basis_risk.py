@@ -23,6 +23,7 @@ def experience(us, rng, lives, noise_sd=0.0, pension=1.0, sd=TRUE["sd"]):
 
 
 @pytest.mark.parametrize("lives", [30, 1000, 100_000])
+@pytest.mark.slow
 def test_the_level_is_unbiased_and_its_error_is_honest(us, lives):
     """With θ's sd drawn from its prior, δ's errors match their sd, and the sd is below its median half the time."""
     rng, runs = np.random.default_rng(0), 200

@@ -20,6 +20,7 @@ def scheduler():
         yield cluster.scheduler_address
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_fit(us, small_fit, scheduler):
     counts = []
     spread = fit(us, small_fit.options, scheduler=scheduler, progress=lambda done, total: counts.append((done, total)))

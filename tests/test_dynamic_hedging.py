@@ -187,6 +187,7 @@ def test_simulation_confirms_the_risk_and_a_scaled_hedge_does_worse(name):
 
 
 @pytest.mark.parametrize("name", PRICED)
+@pytest.mark.slow
 def test_simulation_confirms_the_risk_with_prices_of_risk(name):
     answer, rows = simulated(PRICED[name], steps_a_year=52 if "jumps" in name else 26)
     check_formula(answer, rows["strategy"])
@@ -253,6 +254,7 @@ def test_ignoring_cointegration_or_long_memory_has_a_cost():
 
 @pytest.mark.parametrize("strategy", [LI, WANG, CHIU | {"frontier": []}, SCHREIBER])
 @pytest.mark.parametrize("world", [LI["model"] | {"age": 65}, MODELS["two-factor"], MODELS["chi-squared field"]])
+@pytest.mark.slow
 def test_no_strategy_gains_on_average_in_a_world_without_premiums(strategy, world):
     """Whatever the hedger believes, a self-financing portfolio of fairly priced instruments is a martingale."""
     world = world if world["type"] == "forward" else real(world["type"].replace("-field", " field"))

@@ -48,6 +48,8 @@ def test_a_saved_fit_comes_back_whole(small_fit, path):
     xr.testing.assert_identical(load_fit(path).posterior(), small_fit.posterior())
 
 
+@pytest.mark.slow
+@pytest.mark.pymc
 def test_arviz_opens_it_without_longcast(path, tmp_path):
     subprocess.run([sys.executable, "-c", WITHOUT_LONGCAST, path, tmp_path / "summary.csv"], check=True, cwd=tmp_path)
     summary = pd.read_csv(tmp_path / "summary.csv", index_col=0)
@@ -104,6 +106,8 @@ def test_files_of_format_1_still_open(model):
     assert stored.options.model == model and stored.options.exclude_years == (2020, 2021, 2022)
 
 
+@pytest.mark.slow
+@pytest.mark.pymc
 def test_an_average_comes_back_whole_and_opens_in_arviz(average, tmp_path):
     average.save(path := tmp_path / "fit.nc")
     loaded = load_fit(path)

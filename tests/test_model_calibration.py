@@ -172,6 +172,8 @@ def test_cointegration_is_recovered():
     assert len(price(PriceRequest(model=found.model, times=[10])).term_structure) == 2
 
 
+@pytest.mark.slow
+@pytest.mark.pymc
 def test_from_data_to_a_price_and_a_hedge_on_the_command_line(longcast, write, us_csv, old_fit_file, tmp_path):
     request = write('{"type": "history", "sex": "male", "years": "1990-2019", "draws": 100}', "history.json")
     model, posterior = tmp_path / "model.json", tmp_path / "posterior.nc"

@@ -7,6 +7,7 @@ import pytest
 from browsing import browser_at, check_layout
 from running import QUICK, Site, as_csv
 
+pytestmark = pytest.mark.slow
 HOSTILE = "<script>alert(1)</script>"
 BOOK = b"sex,age,amount\nmale,65,1000\nfemale,70,2000\n"
 OWN_PAGE = {"Sec-Fetch-Site": "same-origin"}
@@ -99,7 +100,6 @@ def served(tmp_path_factory, us_csv):
         yield site, api
 
 
-@pytest.mark.slow
 def test_the_report_route_takes_a_hedge_and_a_backtest(served):
     api, asked = served[1], QUICK | {"dataset": "us", "origins": [2009], "horizons": [1, 5], "draws": 100}
     job, other = (api.post("/v1/backtests", json=asked | more).json()["id"] for more in ({}, {"ages": "61-89"}))
@@ -116,7 +116,6 @@ def test_the_report_route_takes_a_hedge_and_a_backtest(served):
     assert "differs from the fit in its ages" in api.get(f"/v1/fits/us/report?backtest={other}").json()["detail"]
 
 
-@pytest.mark.slow
 def test_a_decision_is_about_the_fit_that_was_seen(served):
     api = served[1]
     first, second = (api.fit("us", name="us", years=f"1960-{end}")["fit"] for end in (2005, 2006))

@@ -123,6 +123,7 @@ def payoffs(index, states, r, discount, strikes):
 
 
 @pytest.mark.parametrize(("number", "name"), list(enumerate([*MODELS, *ESSCHER])))
+@pytest.mark.slow
 def test_each_price_agrees_with_simulation(number, name):
     model, rate, rng = (MODELS | ESSCHER)[name], RATES[number % 3], np.random.default_rng(number)
     t = np.arange(TERM * STEPS + 1) / STEPS

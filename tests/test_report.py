@@ -66,7 +66,7 @@ def test_the_plots_show_the_fits_numbers(small_fit):
     np.testing.assert_allclose(axes.lines[0].get_ydata(), 1000 * small_fit.data.rate.sel(sex="male", age=70))
     [mesh] = r.window_map(small_fit, "female", 5).axes[0].collections
     np.testing.assert_allclose(mesh.get_array(), small_fit.weights.weight.sel(sex="female", horizon=5)[:, ::-1])
-    assert mesh.get_coordinates()[0, 0].tolist() == [1999.5, 64.5]  # the window of 20 years, at age 65
+    assert mesh.get_coordinates()[0, 0].tolist() == [1994.5, 64.5]  # 20 years that end 5 before 2019, at age 65
     for wrong in ({}, {"sex": "male", "horizon": 2}):
         with pytest.raises(InputError, match="Give a"):
             r.window_map(small_fit, **wrong)
@@ -102,6 +102,7 @@ def test_every_stored_fit_has_a_report(path):
     assert "Can it be trusted?" in html and not re.search(r"\b(nan|None)\b(?! was)", re.sub(r'src="[^"]*"', "", html))
 
 
+@pytest.mark.slow
 def test_the_command_writes_one_file_that_needs_nothing_else(longcast, write, tmp_path):
     title = b"<b>Utopia</b>, Death rates (period 1x1)\n\n  Year Age Female Male Total\n"
     rows = (

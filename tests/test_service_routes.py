@@ -303,6 +303,7 @@ def test_uploads_are_read_as_the_command_line_reads_them(api):
     assert valued["pv"]["mean"] == pytest.approx(flat["pv"]["mean"], rel=1e-12)
 
 
+@pytest.mark.slow
 def test_prices_calibrations_and_hedges_under_a_model(api, fit_file, longcast, write):
     model = {"type": "volterra", "sex": "male", "baseline": {"type": "fit"}, "reversion": 0.1, "volatility": 0.001}
     bond = {"type": "zero_longevity_bond", "maturity": 10}

@@ -25,7 +25,8 @@ def test_the_migrations_make_the_tables(site):
         assert compare_metadata(MigrationContext.configure(connection), schema.metadata) == []
 
 
-@pytest.mark.parametrize("home", ["home-1", pytest.param("home-2", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("home", ["home-1", "home-2"])
 def test_a_released_home_opens_whole_and_runs_its_queued_job(tmp_path, home):
     shutil.copytree(STORED / home, tmp_path / "home")
     with closing(sqlite3.connect(tmp_path / "home" / "store" / "longcast.db")) as database:

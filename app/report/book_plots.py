@@ -98,7 +98,8 @@ def premium_chart(hedge: Hedge) -> Figure:
     for index, colour, marker in zip(np.flatnonzero(sizes > 1e-6 * sizes.max()), COLOURS, MARKERS, strict=False):
         upper.plot(premiums, shares[index], color=colour, marker=marker, markersize=4, label=f"Instrument {index + 1}")
     lower.plot(premiums, [100 * each.effectiveness for each in sweep], color="0.2", marker="o", markersize=4)
+    upper.axhline(0, color="0.3", linewidth=0.7)
     lower.set_ylim(min(lower.get_ylim()[0], 0), 105)
-    if upper.lines:
+    if sizes.any():
         legend(figure)
     return figure

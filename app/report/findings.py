@@ -96,7 +96,8 @@ def _residuals(fit: Fit) -> Check:
         return Check(
             "Residuals", False, f"{words} The model allows for too little noise, so its intervals may be too narrow."
         )
-    return Check("Residuals", True, words + " They show no cohort effect." * (not np.isnan(along)))
+    cohorts = f" Their correlation along years of birth is {along:.2f}, against a limit of {_STRIPED}."
+    return Check("Residuals", True, words + cohorts * (not np.isnan(along)))
 
 
 def _backtest(table: Table | None) -> Check:

@@ -56,16 +56,21 @@ def fan_chart(
 
 
 def window_map(fit: Fit, sex: str | None = None, horizon: int | None = None) -> Figure:
-    """The posterior of the window, by age and by the first year fitted, as in Figure 2.6 of Li's thesis."""
+    """The posterior of the window, by age and starting year, as in Figure 2.6 of Li's thesis.
+
+    Where each horizon has its own weights, that is where the last window to be scored began: last year − horizon −
+    window + 1, which stays put if the trend had one break. Otherwise it is the first year of the forecast's own window.
+    """
     sex, horizons = chosen_sex(fit.data, sex), fit.weights.horizon.values
     if (horizon := horizons[0] if horizon is None else horizon) not in horizons:
         raise InputError(f"Give a horizon from {format_runs(horizons)}.")
     weight = fit.weights.weight
     shown = weight.sel(sex=sex, horizon=horizon)
     who = "Both sexes" if weight.sizes["sex"] > 1 and is_same_along(weight, "sex") else PEOPLE[sex]
-    ahead = "every horizon" if is_same_along(weight, "horizon") else f"{counted(int(horizon), 'year')} ahead"
-    figure, [axes] = panels(f"{who}, {ahead}", "First year fitted", "Age (years)")
-    shown = shown.assign_coords(year=int(fit.data.year[-1]) + 1 - shown.window).swap_dims(window="year")
+    lag = int(horizon) * ("log_score" in fit.weights and not is_ensemble(fit) and weight.sizes["window"] > 1)
+    ahead = f"{counted(lag, 'year')} ahead" if lag else "every horizon"
+    figure, [axes] = panels(f"{who}, {ahead}", "Starting year", "Age (years)")
+    shown = shown.assign_coords(year=int(fit.data.year[-1]) + 1 - lag - shown.window).swap_dims(window="year")
     heat_map(axes, shown, fit.data, "Posterior probability", cmap="viridis", vmin=0)
     return figure
 
