@@ -39,7 +39,6 @@ def error_between_runs(values):
 @pytest.mark.slow
 @pytest.mark.parametrize("has_gaps", [False, True], ids=["complete", "gaps"])
 @pytest.mark.parametrize("model", BUILDERS)
-@pytest.mark.pymc
 def test_gibbs_agrees_with_nuts_on_a_dutch_window(dutch, model, has_gaps):
     import nutpie
 
@@ -80,7 +79,6 @@ def test_the_nuts_engine_gives_the_gibbs_scores_and_posterior(us):
 
 
 @pytest.mark.slow
-@pytest.mark.pymc
 def test_the_nuts_engine_does_not_depend_on_the_workers(us):
     options = FitOptions(model="cbd", engine="nuts", sex="male", ages="70-75", windows=12, draws=40)
     xr.testing.assert_identical(fit(us, options, workers=1).posterior(), fit(us, options, workers=2).posterior())

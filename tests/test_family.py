@@ -97,7 +97,6 @@ def test_the_reported_parameters_rebuild_the_rates(counts, model):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("model", "likelihood"), [("rh", "negative-binomial"), ("plat", "poisson")])
-@pytest.mark.pymc
 def test_the_sampler_agrees_with_nuts(counts, model, likelihood):
     options = {"model": model, "likelihood": likelihood, "ages": "60-66", "windows": 10, "draws": 2000}
     both = [fit(counts, FitOptions(engine=engine, **options)).posterior() for engine in ("gibbs", "nuts")]

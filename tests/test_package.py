@@ -86,7 +86,6 @@ def test_the_python_example_runs(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.pymc
 def test_the_demo_and_the_page_run_from_a_wheel_outside_the_checkout(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     shutil.copytree(
