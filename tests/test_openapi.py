@@ -55,6 +55,8 @@ def test_schemathesis_finds_no_server_error_and_no_answer_outside_the_schema(des
     (site.folder / "schemathesis.toml").write_text(
         '[[operations]]\ninclude-path-regex = "^/v1/fits/.fit./"\nparameters = { "path.fit" = "small" }\n'
         '[[operations]]\ninclude-path-regex = "^/v1/datasets/.dataset./"\nparameters = { "path.dataset" = "example" }\n'
+        # Every boundary of every model's every field would be over 20,000 requests.
+        '[[operations]]\ninclude-path-regex = "^/v1/(prices|calibrations|hedges)"\nphases.coverage.enabled = false\n'
     )
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
     options = ["--checks", checks, "--max-examples", "25", "--seed", "1", "--request-timeout", "240"]
