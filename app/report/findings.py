@@ -35,9 +35,9 @@ class Check(NamedTuple):
     words: str
 
 
-def headlines(fit: Fit, rate: float, year: int | None = None) -> tuple[list[Headline], list[str]]:
+def headlines(fit: Fit, rate: float) -> tuple[list[Headline], list[str]]:
     """And the notices, which say why if there are none."""
-    year, age = year or int(fit.data.year[-1]) + 1, max(AGE, int(fit.data.age[0]))
+    year, age = int(fit.data.year[-1]) + 1, max(AGE, int(fit.data.age[0]))
     try:
         table = life_table(fit, LifeTableOptions(born=year - age, rate=rate))
     except InputError as error:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -85,8 +86,8 @@ class _Study:
         self._is_idle = not (request.asset if isinstance(request, RiskMinimisation) else self._setting.has_rate_risk)
 
     def answer(self, progress: Progress | None) -> DynamicHedge:
-        request, hedger, holdings = self._request, self._hedger, self._holdings()
-        cost, kinds = request.simulation.trading_cost, {each.instrument for each in self._traded(holdings)}
+        request, hedger, holdings = self._request, self._hedger, self._traded(self._holdings())
+        cost, kinds = request.simulation.trading_cost, {each.instrument for each in holdings}
         if isinstance(cost, dict) and cost.keys() - kinds:
             raise InputError(
                 f"trading_cost names what this hedge does not trade. Choose from {', '.join(sorted(kinds))}."
@@ -112,7 +113,7 @@ class _Study:
             strategy=request.strategy,
             liability_value=hedger.value,
             wealth=hedger.wealth,
-            holdings=self._traded(holdings),
+            holdings=holdings,
             bank=hedger.wealth - sum(each.amount for each in holdings),
             risk=self._risk(hedger.moments(self._appetite or 0), self._appetite or 0, outcomes),
             simulated=simulated(rows),
@@ -122,6 +123,11 @@ class _Study:
             notices=list(dict.fromkeys(self._notices())),
             **details,
         )
+
+    @cached_property
+    def _world(self) -> Setting:
+        other = self._request.simulation.model
+        return self._setting_of(other, other) if other else self._setting
 
     def _setting_of(self, model: Diffusive, like: Diffusive) -> Setting:
         return setting_of(self._request, model, self._baselines[id(like)], self._interest)
@@ -175,7 +181,7 @@ class _Study:
         for each in simulation.ignoring:
             simpler = self._setting_of(ignoring(request.model, each), request.model)
             players[each] = Player(simpler, _hedger(funded, simpler).trader(grid))
-        world = self._setting_of(simulation.model, simulation.model) if simulation.model else self._setting
+        world = self._world
         events = _events(request, world, grid) if simulation.model else players[OWN].trader.events
         return Trial(simulation, grid, world, events, players, ways).outcomes(self._hedger.wealth, self._held, progress)
 
@@ -203,7 +209,7 @@ class _Study:
         ):
             notices.append("The expected survival rises, and may be ABOVE 1. Holdings that rest on it mean nothing.")
         if other := request.simulation.model:
-            doubts = min(self._setting_of(other, other).cohorts, key=lambda each: each.age).driver.doubts(longest)
+            doubts = min(self._world.cohorts, key=lambda each: each.age).driver.doubts(longest)
             notices += [f"In the simulation's model: {each}" for each in doubts]
         if max(each.age for each in setting.cohorts) + setting.elapsed + longest > OLDEST_AGE:
             notices.append(f"The lives are followed beyond age {OLDEST_AGE}.")
