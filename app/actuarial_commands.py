@@ -152,14 +152,13 @@ def hedge(
     from .. import hedging
     from ..inference import load_fit
     from ..mortality import InputError
-    from .book_requests import BookFiles, add_from_files, take_portfolio
+    from .book_requests import BookFiles, add_from_files, static_hedge
     from .book_summaries import describe_hedge
     from .dynamic_tables import describe_dynamic, dynamic_table
-    from .pricing_requests import dynamic_request, hedge_scenarios
+    from .pricing_requests import dynamic_request
     from .request_files import json_style, read_request
     from .tables import hedge_table
     from .terminal import check_destination, emit
-    from .validation import from_json
 
     check_destination(out, [request, fit, model, portfolio, curve, *(experience or [])])
     fields = read_request(request, model, {"fit": fit})
@@ -173,13 +172,5 @@ def hedge(
         answer = hedging.dynamic_hedge(dynamic_request(fields, str(request)), load_fit(fit) if fit else None)
         answer.notices += notices
         return emit(dynamic_table(answer), lambda: describe_dynamic(answer), json_style(style, out), out)
-    if (stated := fields.pop("model", None)) is None and fit is None:
-        raise InputError("This hedge is sized on a fit's scenarios. Name the fit with --fit FIT.nc, or give a model.")
-    book = take_portfolio(fields, portfolio, str(request))
-    result = load_fit(fit) if fit else None
-    notices = add_from_files(fields, result if stated is None else None, files)
-    options = from_json(hedging.HedgeOptions, fields, str(request))
-    source = result if result and stated is None else hedge_scenarios(stated, options, result, str(request))
-    sized = hedging.hedge(source, book, options, **files.reading)
-    sized.notices += notices
+    sized = static_hedge(fields, load_fit(fit) if fit else None, portfolio, files, str(request))
     emit(hedge_table(sized), lambda: describe_hedge(sized), json_style(style, out), out)

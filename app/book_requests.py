@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..hedging import fit_basis_risk, read_curve
+from ..hedging import Hedge, HedgeOptions, fit_basis_risk, hedge, read_curve
 from ..inference import Fit
 from ..mortality import InputError, read_mortality
 from ..mortality.sheets.renames import parse_renames
+from .pricing_requests import hedge_scenarios
+from .validation import from_json
 
 
 class BookFiles(NamedTuple):
@@ -59,3 +61,16 @@ def add_from_files(fields: dict[str, Any], fit: Fit | None, files: BookFiles) ->
         fields["basis_risk"], more = fit_basis_risk(data, fit)
         notices += more
     return notices
+
+
+def static_hedge(fields: dict[str, Any], fit: Fit | None, portfolio: Path | None, files: BookFiles, name: str) -> Hedge:
+    """Size the hedge of the request file called `name`: under its model if it states one, or else on the fit."""
+    if (stated := fields.pop("model", None)) is None and fit is None:
+        raise InputError("This hedge is sized on a fit's scenarios. Name the fit with --fit FIT.nc, or give a model.")
+    book = take_portfolio(fields, portfolio, name)
+    notices = add_from_files(fields, fit if stated is None else None, files)
+    options = from_json(HedgeOptions, fields, name)
+    source = fit if fit and stated is None else hedge_scenarios(stated, options, fit, name)
+    sized = hedge(source, book, options, **files.reading)
+    sized.notices += notices
+    return sized

@@ -3,7 +3,6 @@
 from typing import Any
 
 import xarray as xr
-from pydantic import BaseModel, ConfigDict
 
 from ..hedging import Calibration, HedgeOptions, model_scenarios
 from ..hedging.dynamic.requests import DynamicHedgeRequest, Insurer, RiskMinimisation, TradingFrequency
@@ -11,6 +10,7 @@ from ..hedging.pricing.requests import CalibrationRequest, CurveCalibration, His
 from ..inference import Fit
 from ..models.continuous.parameters import Model
 from ..mortality import InputError
+from ..mortality.strict import Strict
 from .validation import from_json
 
 _CALIBRATIONS: dict[str, Any] = {
@@ -26,9 +26,7 @@ _STRATEGIES: dict[str, Any] = {
 }
 
 
-class _WithModel(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
+class _WithModel(Strict):
     model: Model
 
 

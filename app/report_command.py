@@ -24,31 +24,26 @@ def report(
 ) -> None:
     """Write a fit's report, as one HTML file."""
     flags = dict(locals())
-    from .. import hedging
     from ..inference import load_fit
     from ..mortality import InputError
     from ..mortality.saving import replacing
-    from .book_requests import BookFiles, add_from_files, take_portfolio
+    from .book_requests import BookFiles, static_hedge
     from .report.document import compose
     from .report_requests import ReportOptions, backtest_from, with_sweep
     from .request_files import read_request
     from .terminal import check_destination, notify
-    from .validation import from_flags, from_json
+    from .validation import from_flags
 
     options, fit, sized = from_flags(ReportOptions, flags), load_fit(path), None
-    out, files = (
-        out or path.with_suffix(".html"),
-        BookFiles(curve, experience or (), sheet, currency, curve_sheet, rename or (), decimal),
-    )
+    out = out or path.with_suffix(".html")
+    files = BookFiles(curve, experience or (), sheet, currency, curve_sheet, rename or (), decimal)
     check_destination(out, [path, backtest, hedge, portfolio, curve, *files.experience])
     scores = backtest_from(read_request(backtest, None, {}), str(backtest)) if backtest else None
     if hedge:
         fields = with_sweep(read_request(hedge, None, {"fit": path}))
         if fields.keys() & {"strategy", "model"}:
             raise InputError(f"{hedge} hedges under a model, and a report shows a static hedge on the fit. Give one.")
-        book, notices = take_portfolio(fields, portfolio, str(hedge)), add_from_files(fields, fit, files)
-        sized = hedging.hedge(fit, book, from_json(hedging.HedgeOptions, fields, str(hedge)), **files.reading)
-        sized.notices += notices
+        sized = static_hedge(fields, fit, portfolio, files, str(hedge))
     elif portfolio or any(files):
         raise InputError("A portfolio, a curve and their options belong to a hedge. Give its request with --hedge.")
     content = compose(fit, options, scores, sized)

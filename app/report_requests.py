@@ -7,19 +7,18 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field
 
 from ..inference import BacktestOptions
-from ..inference.options import MAX_HORIZON, Rate
+from ..inference.options import MAX_HORIZON, REFERENCE_RATE, Rate
+from ..mortality.strict import Strict
 from .tables import Table
 from .validation import from_json
 
 PREMIUMS = (0.0, 0.01, 0.025, 0.05, 0.1, 0.2)
 
 
-class ReportOptions(BaseModel):
+class ReportOptions(Strict):
     """`rate` is the annuity's annual interest rate, and `horizon` the years that the fan charts look ahead."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-    rate: Rate = 0.03
+    rate: Rate = REFERENCE_RATE
     horizon: Annotated[int, Field(ge=1, le=MAX_HORIZON)] = 30
 
 

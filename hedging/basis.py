@@ -6,17 +6,18 @@ from itertools import repeat
 from typing import Annotated
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
 from ..inference.options import Sex
 from ..mortality import InputError
 from ..mortality.closure import OLDEST_AGE
+from ..mortality.strict import Strict
 
 _Mean = Annotated[float, Field(gt=-1, le=10)]
 _Sd = Annotated[float, Field(ge=0, le=1)]
 
 
-class BasisRisk(BaseModel):
+class BasisRisk(Strict):
     """Equation (3.12) of the thesis: portfolio q / national q = 1 + w(age) · θ(year) + ε(age, year).
 
     w is 1 up to `start_age` and falls in a straight line to 0 at 120. θ is Normal(δ, `sd`²), afresh each year, and ε is
@@ -24,8 +25,6 @@ class BasisRisk(BaseModel):
     below the nation's at `start_age`. Each may be one number, or one for each sex. The sexes share the shocks to δ
     and θ.
     """
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     mean: _Mean | dict[Sex, _Mean]
     sd: _Sd | dict[Sex, _Sd] = 0.0

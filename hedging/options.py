@@ -4,10 +4,11 @@ import datetime
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from ..inference.options import Level, Rate, ScenarioOptions, Sex
 from ..mortality.closure import OLDEST_AGE
+from ..mortality.strict import Strict
 from .basis import BasisRisk
 from .discounting import MAX_MATURITY, last_forward
 
@@ -65,14 +66,12 @@ class ValuationOptions(BookOptions):
     solvency: bool = False
 
 
-class Instrument(BaseModel):
+class Instrument(Strict):
     """One hedging instrument, on the lives of `sex` and whole `age` at the valuation date. docs/hedging.md has each.
 
     A q-forward's `age` is instead that of the death probability on which it settles, in the last year of its `term`.
     A customised survivor swap with no sex and age is on the book's own payments.
     """
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     type: Literal["survivor_swap", "s_forward", "q_forward", "longevity_bond"]
     sex: Sex | None = None

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..mortality.life_table import death_probability
 from .normals import Normals
+from .options import REFERENCE_AGE
 
-REFERENCE_AGE = 65
 CELL_MEASURES = ("absolute_error", "bias", "crps", "log_score", "coverage")
 LIFE_MEASURES = ("life_expectancy_error", "annuity_error")
 

@@ -21,10 +21,19 @@ def life_table(source: Fit | xr.Dataset, options: LifeTableOptions) -> xr.Datase
     name with `_lower` and `_upper` gives its central credible interval. The coordinate `year` is the calendar year in
     which each age is reached, and the attribute `notices` lists what a reader should know.
     """
+    return _life_table(source, options, 0)
+
+
+def from_next_year(fit: Fit, age: int, rate: float) -> xr.Dataset:
+    """The table of the lives aged `age` on 1 January after the fit's last year, without their past."""
+    return _life_table(fit, LifeTableOptions(born=int(fit.data.year[-1]) + 1 - age, rate=rate), age)
+
+
+def _life_table(source: Fit | xr.Dataset, options: LifeTableOptions, from_age: int) -> xr.Dataset:
     outlook = Outlook(source, options)
     ages = np.arange(outlook.youngest, OLDEST_AGE + 1)
     if options.born is not None:
-        years, table = options.born + ages, _birth_cohort(outlook, options.born, options.rate)
+        years, table = options.born + ages, _birth_cohort(outlook, options.born, from_age, options.rate)
     else:
         assert options.year is not None
         years = np.full(len(ages), options.year)
@@ -64,9 +73,9 @@ def _cohorts(outlook: Outlook, year: int, interest: float) -> np.ndarray:
     return table[:, :, -years - 1 :]
 
 
-def _birth_cohort(outlook: Outlook, born: int, interest: float) -> np.ndarray:
-    """The lives born on 1 January of `born`, from the first age that there are rates for."""
-    first = max(outlook.youngest, outlook.first_year - born)
+def _birth_cohort(outlook: Outlook, born: int, from_age: int, interest: float) -> np.ndarray:
+    """The lives born on 1 January of `born`, from the first age from `from_age` on that there are rates for."""
+    first = max(from_age, outlook.youngest, outlook.first_year - born)
     if first >= OLDEST_AGE:
         raise InputError(f"Lives born in {born} had died before the rates begin in {outlook.first_year}.")
     if born + OLDEST_AGE - 1 > outlook.last_year:

@@ -3,9 +3,10 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ..mortality.labels import sex_named
+from ..mortality.strict import Strict
 
 MIN_WINDOW = 5
 MAX_WINDOW = 300
@@ -15,6 +16,9 @@ MAX_SCENARIOS = 200_000
 MAX_ORIGINS = 100
 MAX_PEERS = 5
 MAX_PLAIN_RATE = 0.25  # a larger number is more likely a percentage that lacks its sign
+# The life whose expectancy and annuity stand for a fit, in a backtest, a review and a report.
+REFERENCE_AGE = 65
+REFERENCE_RATE = 0.03
 
 _RUN = re.compile(r"\s*(\d{1,4})\s*(?:[-–:]\s*(\d{1,4})\s*)?")
 
@@ -112,7 +116,7 @@ _Horizons = Annotated[tuple[_Horizon, ...], Field(min_length=1, max_length=30), 
 _Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_share, json_schema_input_type=float | str)]
 
 
-class FitOptions(BaseModel):
+class FitOptions(Strict):
     """What to fit. Ranges include both ends, and may be text: `ages="55-89"`, `exclude_years="1914-1918,2020"`.
 
     An option left as None takes its default, which gives way, with a notice, where the data is too short for it.
@@ -120,8 +124,6 @@ class FitOptions(BaseModel):
 
     `weighting`, `prior_ratio` and `engine="nuts"` belong to the thesis's method: with no `model` they choose `lc`.
     """
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
 
     model: Literal["auto", "lc", "cbd", "apc", "rh", "m6", "m7", "plat", "li-lee", "lc-svd"] = "auto"
     sex: Sex | None = None
@@ -196,17 +198,15 @@ class BacktestOptions(FitOptions):
     )
     score_ages: Span | None = None
     interval: Level = 0.9
-    rate: Rate = 0.03
+    rate: Rate = REFERENCE_RATE
 
 
-class ForecastOptions(BaseModel):
+class ForecastOptions(Strict):
     """What to forecast.
 
     `horizon` is in years after the fit's last year. `with_noise` adds each age's noise, giving the crude rates that
     would be observed. `jump_off` starts from the model's fitted rates, or from the last observed ones.
     """
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
 
     horizon: _Horizon = 20
     quantiles: Annotated[tuple[Level, ...], Field(min_length=1, max_length=99), BeforeValidator(_levels), _Distinct] = (
@@ -218,10 +218,8 @@ class ForecastOptions(BaseModel):
     jump_off: Literal["fitted", "actual"] = "fitted"
 
 
-class ScenarioOptions(BaseModel):
+class ScenarioOptions(Strict):
     """Which futures of a fit to use: those of `scenarios` with this count, seed, noise and jump-off."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     scenarios: Annotated[int, Field(ge=100, le=MAX_SCENARIOS)] = 10_000
     seed: _Seed = 0
@@ -240,7 +238,7 @@ class LifeTableOptions(ScenarioOptions):
     year: _Label | None = None
     cohort: bool = False
     born: _Label | None = None
-    rate: Rate = 0.03
+    rate: Rate = REFERENCE_RATE
     interval: Level = 0.9
 
     @model_validator(mode="after")

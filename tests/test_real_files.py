@@ -77,7 +77,9 @@ def test_hmd_pasted_into_a_workbook(formats, hmd_files):
     data = read_mortality(formats / "france-hmd-pasted.xlsx")
     assert cells(data.deaths, ("female", 0, 1816)) + cells(data.exposure, ("female", 0, 1816)) == [76332.26, 408224.22]
     served = read_mortality(*hmd_files("FRATNP"))
-    np.testing.assert_array_equal(data[["deaths", "exposure"]].to_array(), served[["deaths", "exposure"]].to_array())
+    np.testing.assert_array_equal(
+        data[["deaths", "exposure"]].to_dataarray(), served[["deaths", "exposure"]].to_dataarray()
+    )
 
 
 def test_eiopa(formats):

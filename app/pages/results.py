@@ -38,7 +38,7 @@ async def forecast_file(fit: str, service: Shared) -> Response:
 
 @router.post("/fits/{fit}/valuation")
 async def valuation_form(fit: str, request: Request, service: Shared) -> Response:
-    def show(asked: book_routes.Book) -> Response:
+    def show(asked: book_routes.Submission) -> Response:
         from ..report import cash_flow_chart
         from ..report.drawing import pictures
 
@@ -58,7 +58,7 @@ async def valuation_form(fit: str, request: Request, service: Shared) -> Respons
             pictures=pictures([partial(cash_flow_chart, valuation)]),
         )
 
-    async with book_routes.book_of(request, _OPTIONS) as asked:
+    async with book_routes.submission_of(request, _OPTIONS) as asked:
         return await run_in_threadpool(show, asked)
 
 

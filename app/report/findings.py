@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...inference import Fit, LifeTableOptions, life_table
+from ...inference import Fit
 from ...inference.convergence import MAX_R_HAT, MIN_ESS
 from ...inference.fitted import cohort_correlation, standardised_residuals
+from ...inference.life_tables import from_next_year
+from ...inference.options import REFERENCE_AGE
 from ...mortality import InputError
 from ...mortality.labels import format_runs
 from ..tables import Table
-
-AGE = 65
 
 _STRIPED = 0.3  # a correlation along cohorts that shows as stripes
 _COVERAGE_SLACK = 0.1
@@ -37,13 +37,11 @@ class Check(NamedTuple):
 
 def headlines(fit: Fit, rate: float) -> tuple[list[Headline], list[str]]:
     """And the notices, which say why if there are none."""
-    year, age = int(fit.data.year[-1]) + 1, max(AGE, int(fit.data.age[0]))
+    year, age = int(fit.data.year[-1]) + 1, max(REFERENCE_AGE, int(fit.data.age[0]))
     try:
-        table = life_table(fit, LifeTableOptions(born=year - age, rate=rate))
+        table = from_next_year(fit, age, rate)
     except InputError as error:
         return [], [f"There is no life expectancy or annuity. {error}"]
-    if age not in table.age:
-        return [], [f"There is no life expectancy or annuity at {age}, as a rate is missing."]
     rows = [
         Headline(
             row.sex.item(),
@@ -53,7 +51,7 @@ def headlines(fit: Fit, rate: float) -> tuple[list[Headline], list[str]]:
         )
         for row in (table.sel(sex=sex, age=age) for sex in table.sex)
     ]
-    return rows, [each for each in table.attrs["notices"] if "are the observed ones" not in each]  # of younger ages
+    return rows, table.attrs["notices"]
 
 
 def checks(fit: Fit, backtest: Table | None) -> list[Check]:

@@ -45,13 +45,13 @@ FORM = {
 _TEXTS = dict.fromkeys(("request", "sheet", "currency", "curve_sheet", "decimal"), 1) | {"rename": MAX_REPEATS}
 
 
-class Kind(NamedTuple):
+class Operation(NamedTuple):
     options: Any
     calculate: Callable[..., Any]
     tabulate: Callable[[Any], Table]
 
 
-class Book(NamedTuple):
+class Submission(NamedTuple):
     """A request's files and its other fields. A JSON body is the field `request`."""
 
     uploads: list[Upload]
@@ -61,7 +61,7 @@ class Book(NamedTuple):
         return json_fields(b"".join(self.texts.pop("request", [])) or b"{}", _NAME)
 
 
-VALUATION, HEDGE = Kind(ValuationOptions, value, valuation_table), Kind(HedgeOptions, hedge, hedge_table)
+VALUATION, HEDGE = Operation(ValuationOptions, value, valuation_table), Operation(HedgeOptions, hedge, hedge_table)
 
 
 @router.post(
@@ -84,28 +84,32 @@ async def hedge_portfolio(fit: FitReference, request: Request, service: Shared, 
     return await _answer(service, fit, request, accept, HEDGE)
 
 
-async def _answer(service: Service, reference: str, request: Request, accept: str, kind: Kind) -> Response:
-    def answer(book: Book) -> Response:
+async def _answer(service: Service, reference: str, request: Request, accept: str, operation: Operation) -> Response:
+    def answer(given: Submission) -> Response:
         stored, media_type = home_fits.find(service.store, reference), preferred(accept, TABLES)
-        result = calculate(service, stored, kind, book, book.fields())
+        result = calculate(service, stored, operation, given, given.fields())
         facts = audit(reference, stored, result.options.seed)
-        return Response(encoded(kind.tabulate(result), facts, media_type), 200, audit_headers(facts), media_type)
+        return Response(encoded(operation.tabulate(result), facts, media_type), 200, audit_headers(facts), media_type)
 
-    async with book_of(request) as book:
-        return await run_in_threadpool(answer, book)
+    async with submission_of(request) as given:
+        return await run_in_threadpool(answer, given)
 
 
 @asynccontextmanager
-async def book_of(request: Request, more_texts: Mapping[str, int] | None = None) -> AsyncIterator[Book]:
+async def submission_of(request: Request, more_texts: Mapping[str, int] | None = None) -> AsyncIterator[Submission]:
     if not is_multipart(request):
-        yield Book([], {"request": [await limited(request, MAX_ROWS_BYTES, "Send the portfolio as a file.").body()]})
+        yield Submission(
+            [], {"request": [await limited(request, MAX_ROWS_BYTES, "Send the portfolio as a file.").body()]}
+        )
         return
     request, texts = limited(request, MAX_FILES_BYTES, "Group the portfolio's rows."), {**_TEXTS, **(more_texts or {})}
     async with multipart(request, {"portfolio": 1, "curve": 1, "experience": MAX_FILES}, texts) as form:
-        yield Book(*form)
+        yield Submission(*form)
 
 
-def calculate(service: Service, stored: StoredFit, kind: Kind, given: Book, fields: dict[str, Any]) -> Any:
+def calculate(
+    service: Service, stored: StoredFit, operation: Operation, given: Submission, fields: dict[str, Any]
+) -> Any:
     uploads, texts = given
     with disk_space(), tempfile.TemporaryDirectory() as folder, saved(uploads, Path(folder)) as paths:
         files = {name: [path for each, path in zip(uploads, paths, strict=True) if each.field == name] for name in FORM}
@@ -113,12 +117,12 @@ def calculate(service: Service, stored: StoredFit, kind: Kind, given: Book, fiel
             take_portfolio(fields, next(iter(files["portfolio"]), None), _NAME),
             next(iter(files["curve"]), None),
         )
-        check_size(from_json(kind.options, fields | ({"curve": {1: 0}} if curve else {}), _NAME))
+        check_size(from_json(operation.options, fields | ({"curve": {1: 0}} if curve else {}), _NAME))
         with service.turn():
             fit = service.fit(stored)
             beside = BookFiles(curve, files["experience"], **decoded(texts, _TEXTS))
             notices = add_from_files(fields, fit, beside)
-            result = kind.calculate(fit, book, from_json(kind.options, fields, _NAME), **beside.reading)
+            result = operation.calculate(fit, book, from_json(operation.options, fields, _NAME), **beside.reading)
     result.notices = [without_folder(notice, Path(folder)) for notice in result.notices + notices]
     return result
 

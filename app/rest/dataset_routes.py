@@ -14,11 +14,12 @@ from ...inference.options import Sex
 from ...mortality import InputError
 from ...mortality.reading import LIMIT
 from ...mortality.sheets.renames import parse_renames
+from ...mortality.strict import Strict
 from ...mortality.vocabulary import COUNTING_DATES
 from ..flags import SOURCES
 from ..store import datasets, schema
 from ..store.datasets import DATASETS, MAX_FILES, Upload
-from ..store.records import Dataset, Page, Paging, Strict, Title
+from ..store.records import Dataset, Page, Paging, Title
 from ..tables import Table, data_table, life_table_of
 from ..validation import from_json
 from . import shapes

@@ -5,10 +5,11 @@ from typing import Annotated
 from fastapi import APIRouter, Path, Query
 from pydantic import Field
 
+from ...mortality.strict import Strict
 from ..store import home_fits, names, schema
 from ..store.errors import NotFound
 from ..store.names import MOVES, NAMES
-from ..store.records import FitName, Move, Name, Page, Paging, Reference, Strict
+from ..store.records import FitName, Move, Name, Page, Paging, Reference
 from .bodies import body
 from .description import takes
 from .service import By, Shared

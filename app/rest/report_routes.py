@@ -42,14 +42,14 @@ async def report_with_hedge(
 ) -> Response:
     """The report with a book and its hedge too. The body is a hedge's."""
 
-    def make(book: book_routes.Book) -> Response:
+    def make(given: book_routes.Submission) -> Response:
         stored = home_fits.find(service.store, fit)
-        hedge = book_routes.calculate(service, stored, book_routes.HEDGE, book, with_sweep(book.fields()))
+        hedge = book_routes.calculate(service, stored, book_routes.HEDGE, given, with_sweep(given.fields()))
         with service.turn():
             return html(_report(service, fit, stored, query, hedge), headers=audit_headers(audit(fit, stored)))
 
-    async with book_routes.book_of(request) as book:
-        return await run_in_threadpool(make, book)
+    async with book_routes.submission_of(request) as given:
+        return await run_in_threadpool(make, given)
 
 
 def _report(service: Service, reference: str, stored: StoredFit, query: ReportQuery, hedge: Hedge | None) -> bytes:

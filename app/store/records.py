@@ -7,11 +7,12 @@ from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 from zoneinfo import ZoneInfo
 
 from cronsim import CronSim, CronSimError
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, Field, model_validator
 
 from ...hedging.dynamic.requests import DynamicHedgeRequest
 from ...inference import BacktestOptions, FitOptions
 from ...inference.options import MAX_PEERS
+from ...mortality.strict import Strict
 
 LABEL = re.compile(r"\w[\w.-]{0,99}", re.ASCII)
 _ID = re.compile(r"(dataset|fit|job|schedule)_[0-9a-f]{20}")
@@ -52,10 +53,6 @@ Title = Annotated[str, Field(min_length=1, max_length=100), AfterValidator(_prin
 Peers = Annotated[tuple[Reference, ...], Field(max_length=MAX_PEERS, description="Further datasets, for li-lee")]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Scope = Literal["read", "write"]
-
-
-class Strict(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
 class Limits(Strict):

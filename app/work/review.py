@@ -6,13 +6,11 @@ import numpy as np
 import xarray as xr
 
 from ...inference import Fit, ForecastOptions, LifeTableOptions, forecast, life_table
-from ...inference.options import MAX_HORIZON
+from ...inference.options import MAX_HORIZON, REFERENCE_AGE, REFERENCE_RATE
 from ...mortality import InputError
 from ...mortality.labels import counted, format_runs
 from ..store.records import DataChange, Limits, Review, ValueChange
 
-REFERENCE_AGE = 65
-REFERENCE_RATE = 0.03
 SCENARIOS = 5000  # life expectancy then has a Monte Carlo error of about 0.01 years
 SURPRISE = 1e-7  # a tail this far out is about five standard deviations
 ODD = 3.0  # a pandemic year stays within this multiple of its neighbours at pension ages

@@ -5,7 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...models.continuous.parameters import MAX_HISTORY, MAX_YEARS, Age, Diffusive, Parameters, SurvivalCurve, Time
+from ...models.continuous.parameters import MAX_HISTORY, MAX_YEARS, Age, Diffusive, SurvivalCurve, Time
+from ...mortality.strict import Strict
 from ..pricing.requests import Discounting, Population
 
 MAX_COHORTS = 60
@@ -27,7 +28,7 @@ Kind = Literal["longevity_bond", "pure_endowment", "bond", "asset"]
 Ignored = Literal["cointegration", "long_memory"]
 
 
-class State(Parameters):
+class State(Strict):
     """What has happened in the `time` since the start. Populations are named `national` and `portfolio`, and a field's
     cohorts by their ages at the start."""
 
@@ -43,7 +44,7 @@ class State(Parameters):
     )
 
 
-class Simulation(Parameters):
+class Simulation(Strict):
     """With no `paths`, nothing is simulated. `model` is the world's, if that is not the hedger's."""
 
     paths: Annotated[int, Field(ge=0, le=1_000_000)] = 2000
@@ -112,7 +113,7 @@ class TradingFrequency(_Dynamic):
         return self
 
 
-class Claims(Parameters):
+class Claims(Strict):
     """They arrive at `rate` times the portfolio's force of mortality. Their size has this `mean` and `sd`."""
 
     rate: Annotated[float, Field(ge=0, le=10**9)]
@@ -143,7 +144,7 @@ class Insurer(_Dynamic):
         return self
 
 
-class Jumps(Parameters):
+class Jumps(Strict):
     """At `rate` a year the price is multiplied by a lognormal factor, whose logarithm has this `mean` and `sd`."""
 
     rate: Annotated[float, Field(gt=0, le=5)]
@@ -151,13 +152,13 @@ class Jumps(Parameters):
     sd: Annotated[float, Field(ge=0, le=0.5)] = 0
 
 
-class Asset(Parameters):
+class Asset(Strict):
     price: Annotated[float, Field(ge=1e-9, le=10**12)] = 1
     volatility: Annotated[float, Field(ge=0.0001, le=1)]
     jumps: Jumps | None = None
 
 
-class Lives(Parameters):
+class Lives(Strict):
     """Each has `amount` units of the benefit. The `age` at the start is by default the model's."""
 
     count: _Count

@@ -12,11 +12,11 @@ from ...models.continuous.parameters import (
     FitCohort,
     Force,
     Model,
-    Parameters,
     ShortRate,
     SurvivalCurve,
     Time,
 )
+from ...mortality.strict import Strict
 from ..options import Curve, check_last_forward
 
 MAX_PRODUCTS = 200
@@ -27,7 +27,7 @@ _Strike = Annotated[float, Field(gt=0, le=10)]
 _Yearly = Annotated[tuple[_Strike, ...], Field(min_length=1, max_length=MAX_YEARS)]
 
 
-class _Product(Parameters):
+class _Product(Strict):
     """By default, a contract is on the portfolio's lives and all else on the nation's. `age` picks a field's cohort."""
 
     amount: Annotated[float, Field(ge=-(10**15), le=10**15)] = 1
@@ -106,7 +106,7 @@ class BondOption(_Product):
 Product = Annotated[Contract | ZeroBond | CouponBond | Swap | Caplet | Cap | BondOption, Field(discriminator="type")]
 
 
-class Discounting(Parameters):
+class Discounting(Strict):
     """A flat annual effective `rate`, a `curve` of such spot rates, a constant `force` of interest, or a `short_rate`.
     Hull-White needs one of the first three as well."""
 
@@ -143,7 +143,7 @@ class PriceRequest(_Pricing):
         return self._check_interest(bool(self.products))
 
 
-class Quote(Parameters):
+class Quote(Strict):
     product: Product
     price: float
 
@@ -175,7 +175,7 @@ class PriceCalibration(_Pricing):
         return self._check_interest(bool(self.quotes))
 
 
-class CurveCalibration(Parameters):
+class CurveCalibration(Strict):
     """Fit phase-type ageing to a `survival` curve, or else to a fit's cohort, whose spread then gives the
     `clock_variance`."""
 
@@ -187,7 +187,7 @@ class CurveCalibration(Parameters):
     clock_variance: Annotated[float, Field(ge=0.0001, le=10)] | None = None
 
 
-class HistoryCalibration(Parameters):
+class HistoryCalibration(Strict):
     """Estimate a Volterra model from observed rates, or a cointegrated one if a portfolio's experience is given too.
     `age` and `baseline` are those of the model that results; the rest are as for a fit."""
 

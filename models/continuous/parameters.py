@@ -5,18 +5,15 @@ import datetime
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ...mortality.closure import OLDEST_AGE
 from ...mortality.labels import sex_named
+from ...mortality.strict import Strict
 
 MAX_YEARS = 120
 MAX_STATES = 40
 MAX_HISTORY = 2001
-
-
-class Parameters(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
 def _falling(values: tuple[float, ...]) -> tuple[float, ...]:
@@ -36,7 +33,7 @@ _PriceOfRisk = Annotated[float, Field(ge=-(10**8), le=10**8)]
 _Sex = Annotated[Literal["female", "male", "total"], BeforeValidator(lambda sex: sex_named(str(sex)) or sex)]
 
 
-class Gompertz(Parameters):
+class Gompertz(Strict):
     """constant + level · exp(slope · t). In a field, each further year of age today multiplies the level by
     exp(`age_slope`), which is by default the slope."""
 
@@ -47,7 +44,7 @@ class Gompertz(Parameters):
     age_slope: Annotated[float, Field(ge=-0.5, le=0.3)] | None = None
 
 
-class PowerLaw(Parameters):
+class PowerLaw(Strict):
     """scale · (t + shift)^power."""
 
     type: Literal["power"]
@@ -56,14 +53,14 @@ class PowerLaw(Parameters):
     power: Annotated[float, Field(ge=0, le=20)]
 
 
-class SurvivalTable(Parameters):
+class SurvivalTable(Strict):
     """The survival after 1, 2, ... years."""
 
     type: Literal["survival"]
     survival: SurvivalCurve
 
 
-class FitCohort(Parameters):
+class FitCohort(Strict):
     """A fit's mean survival, for the model's sex and age on `date`: by default, 1 January after its data."""
 
     type: Literal["fit"]
@@ -79,7 +76,7 @@ Force = Annotated[_Curves, BeforeValidator(_constant, json_schema_input_type=flo
 _NO_FORCE = Gompertz(type="gompertz", level=0)
 
 
-class Kernel(Parameters):
+class Kernel(Strict):
     """K(t) = scale · exp(−decay · t) · t^(α − 1) / Γ(α), with α = `hurst` + ½. Either may be given."""
 
     type: Literal["constant", "fractional", "exponential", "gamma"] = "constant"
@@ -98,7 +95,7 @@ class Kernel(Parameters):
         return self
 
 
-class Diffusion(Parameters):
+class Diffusion(Strict):
     """Its drift is reversion · (`mean` − X), or `drift` − reversion · X. The pricing measure takes φσ from that, or
     φσ²X if cir, where φ is the `price_of_risk`. A `history` of X, from its start to today, replaces `initial`."""
 
@@ -127,7 +124,7 @@ class Diffusion(Parameters):
         return self.history or (self.initial or 0.0,)
 
 
-class _Cohort(Parameters):
+class _Cohort(Strict):
     sex: _Sex = "total"
     age: Age = 65
 
@@ -187,7 +184,7 @@ class CointegratedModel(_Affine):
         return self._check(self.national.baseline, self.national, self.portfolio)
 
 
-class SquareRoot(Parameters):
+class SquareRoot(Strict):
     reversion: _Size
     volatility: _Size
     initial: _Size
@@ -268,7 +265,7 @@ class ChiSquaredField(_Field):
 _PerFactor = Annotated[tuple[_Signed, ...], Field(min_length=1, max_length=10)]
 
 
-class ForwardPopulation(Parameters):
+class ForwardPopulation(Strict):
     baseline: Force
     volatility: _PerFactor
 
@@ -296,7 +293,7 @@ Model = Annotated[_Models | PhaseTypeModel, Field(discriminator="type")]
 Diffusive = Annotated[_Models | ForwardModel, Field(discriminator="type")]  # what can be hedged by trading
 
 
-class ShortRate(Parameters):
+class ShortRate(Strict):
     """dr = (drift − reversion · r) dt + volatility dW, with √r too for `cir`. `mean` and `price_of_risk` are as for
     mortality. Hull-White takes its drift from the curve, and so has no `mean` or `initial` rate."""
 
