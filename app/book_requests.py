@@ -8,7 +8,6 @@ from ..hedging import Hedge, HedgeOptions, fit_basis_risk, hedge, read_curve
 from ..inference import Fit
 from ..mortality import InputError, read_mortality
 from ..mortality.sheets.renames import parse_renames
-from .pricing_requests import hedge_scenarios
 from .validation import from_json
 
 
@@ -65,6 +64,8 @@ def add_from_files(fields: dict[str, Any], fit: Fit | None, files: BookFiles) ->
 
 def static_hedge(fields: dict[str, Any], fit: Fit | None, portfolio: Path | None, files: BookFiles, name: str) -> Hedge:
     """Size the hedge of the request file called `name`: under its model if it states one, or else on the fit."""
+    from .pricing_requests import hedge_scenarios  # slow to import, and a valuation has no use for it
+
     if (stated := fields.pop("model", None)) is None and fit is None:
         raise InputError("This hedge is sized on a fit's scenarios. Name the fit with --fit FIT.nc, or give a model.")
     book = take_portfolio(fields, portfolio, name)

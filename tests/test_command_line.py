@@ -102,6 +102,13 @@ def test_help_imports_nothing_heavy():
     assert "typer" in modules and not {"numpy", "pandas", "xarray", "numba", "pydantic", "fastapi"} & set(modules)
 
 
+def test_forecasts_and_valuations_do_not_import_the_continuous_time_models():
+    used = ", ".join(f"longcast.app.{name}" for name in ("tables", "summaries", "book_requests", "book_summaries"))
+    script = f"import sys, {used}; print(*sys.modules)"
+    modules = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert "longcast.hedging" in modules and not {"longcast.models.continuous", "scipy.stats"} & set(modules)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("model", "ages", "count"), [("lc", "21-89", 69), ("cbd", "60-89", 30)])
 def test_the_dutch_study(longcast, hmd_files, tmp_path, model, ages, count):
