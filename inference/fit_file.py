@@ -13,8 +13,7 @@ from ..mortality import InputError
 from ..mortality.common.notices import Notice, as_notices
 from ..mortality.common.text import format_runs
 from .methods.choice import is_whole, method_of
-from .options import FitOptions
-from .results.convergence import MAX_R_HAT, MIN_ESS
+from .options import FitOptions, as_stored
 from .results.members import Members
 from .results.storage import damaged, read_groups, write_groups
 from .results.weights import horizon_sensitivity
@@ -87,7 +86,7 @@ class Fit:
         if excluded := self.options.exclude_years:
             text = f"Excluded years: {format_runs(excluded)}. A fit with --exclude-years none keeps them."
             notices.insert(0, Notice(EXCLUDED_YEARS, text))
-        return notices if self.converged else [*notices, _failure(self._members)]
+        return notices if self.converged else [*notices, Notice(NOT_CONVERGED, self._members.failure())]
 
     def posterior(self, window: int | None = None, model: str | None = None) -> xr.Dataset:
         """The chains of one model on one window, for ArviZ. By default, those with the most weight."""
@@ -125,21 +124,7 @@ def members_of(fit: Fit) -> Members:
 
 def fingerprint(fit: Fit) -> str:
     """SHA-256 of the data, the options and the draws, which tells two fits of the same data apart."""
-    digest = sha256(f"{fit.data_hash}{fit.options.model_dump_json()}".encode())
+    digest = sha256(f"{fit.data_hash}{as_stored(fit.options)}".encode())
     for part in (fit.weights.weight, fit.posterior().drift):
         digest.update(part.values.tobytes())
     return digest.hexdigest()
-
-
-def _failure(members: Members) -> Notice:
-    failed = members.groups["diagnostics"].where(members.failed)
-    ess = min(float(failed.ess_bulk.min()), float(failed.ess_tail.min()))
-    divergences = f", {int(failed.divergences.sum())} divergences" if failed.divergences.sum() else ""
-    cure = "Raise --draws."
-    if failed.r_hat.max() > MAX_R_HAT and members.options.draws >= 2 * MIN_ESS:
-        cure = "The model may fit these ages in more than one way: narrow --ages, change --model or raise --draws."
-    return Notice(
-        NOT_CONVERGED,
-        f"Convergence FAILED for {members.describe(members.failed)}: R-hat up to {float(failed.r_hat.max()):.3f} "
-        f"(limit {MAX_R_HAT}), ESS down to {ess:.0f} (limit {MIN_ESS}){divergences}. {cure}",
-    )

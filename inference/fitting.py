@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import xarray as xr
+from threadpoolctl import threadpool_limits
 
 from .execution.pool import Progress, open_pool
 from .fit_file import Fit
@@ -21,16 +22,17 @@ def fit(
 ) -> Fit:
     """Fit each model to each window, the last J years, and weigh them by how well they forecast the past.
 
-    The default averages several models (docs/models.md). `lc` and `cbd` follow the window method:
+    The default is one state-space model of all ages (docs/default-model.md). `lc` and `cbd` follow the window method:
     p(J | data) ∝ p(J) Πₜ p(yₜ | the J years ending at t − μ), over the validation period's years t and for each horizon
     μ.
 
-    `data` is what `read_mortality` gives, and `peers` are further populations for Li-Lee. `workers` defaults to all
+    `data` is what `read_mortality` gives, and `peers` are further populations, for the default or Li-Lee. `workers` defaults to all
     cores and does not change the result; nor does `scheduler`, the address of a Dask cluster to fit on instead.
     `progress(done, total)` is called after each window's fit; if it raises, the fit stops.
     """
     method, design = choose(data, options or FitOptions(), peers)
-    with open_pool(workers, progress, scheduler, design.options.engine) as pool:
+    # The matrices are small, so threads go to the tasks. The limit is the whole process's, so it is set once, here.
+    with threadpool_limits(1, "blas"), open_pool(workers, progress, scheduler, design.options.engine) as pool:
         weights = method.weigh(design, method.score(design, pool))
         members = method.estimate(design, weights, pool, data.attrs.get("population"))
     return Fit(members.groups, members.attrs)

@@ -3,9 +3,10 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, Field, ModelWrapValidatorHandler, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ModelWrapValidatorHandler, model_validator
 
 from ..mortality import InputError
+from ..mortality.common.errors import flag
 from ..mortality.common.request import (
     AS_NUMBERS,
     AS_SPAN,
@@ -21,8 +22,10 @@ from ..mortality.common.request import (
 )
 from ..mortality.dataset import sex_named
 
-ModelName = Literal["auto", "lc", "cbd", "apc", "rh", "m6", "m7", "plat", "li-lee", "lc-svd"]
+ModelName = Literal["auto", "average", "lc", "cbd", "apc", "rh", "m6", "m7", "plat", "li-lee", "lc-svd"]
 DEFAULT_MODEL: ModelName = "auto"
+AVERAGE: ModelName = "average"
+ONLY_FOR_DEFAULT = ("lasting_share", "long_term_rate")
 
 MIN_WINDOW = 5
 MAX_WINDOW = 300
@@ -30,7 +33,8 @@ MAX_HORIZON = 150
 MAX_DRAWS = 100_000
 MAX_SCENARIOS = 200_000
 MAX_ORIGINS = 100
-MAX_PEERS = 5
+MAX_PEERS = 30
+MAX_LONG_TERM_RATE = 0.05
 # The life whose expectancy and annuity stand for a fit, in a backtest, a review and a report.
 REFERENCE_AGE = 65
 REFERENCE_RATE = 0.03
@@ -53,6 +57,12 @@ def _likelihood(value: Any) -> Any:
         return value
     name = re.sub(r"[\s_]", "-", value.lower())
     return {"gaussian": "normal", "nb": "negative-binomial", "negbin": "negative-binomial"}.get(name, name)
+
+
+def _long_term_rate(rate: float) -> float:
+    if abs(rate) > MAX_LONG_TERM_RATE:
+        raise ValueError(f"give a yearly improvement within ±{MAX_LONG_TERM_RATE:.0%}, such as 1.5% or 0.015")
+    return rate
 
 
 Sex = Annotated[Literal["female", "male", "total"], BeforeValidator(_sex)]
@@ -88,6 +98,8 @@ class FitOptions(Strict):
     shock_variance: Literal["unbiased", "ml"] = "unbiased"
     likelihood: Annotated[Literal["normal", "poisson", "negative-binomial"], BeforeValidator(_likelihood)] | None = None
     excess_fade: Share | None = None
+    lasting_share: Share | None = None
+    long_term_rate: Annotated[Rate, AfterValidator(_long_term_rate)] | None = None
 
     @model_validator(mode="wrap")
     @classmethod
@@ -121,7 +133,17 @@ class FitOptions(Strict):
                 "--likelihood normal, or another weighting",
                 options=["weighting", "model", "likelihood"],
             )
-        if self.excess_fade is not None and self.exclude_years == ():
+        for name in ONLY_FOR_DEFAULT:
+            if getattr(self, name) is not None and self.model != DEFAULT_MODEL:
+                raise InputError(
+                    f"{flag(name)} acts only with --model auto. Drop it, or use that", options=[name, "model"]
+                )
+        if self.lasting_share is not None and self.excess_fade is not None and self.exclude_years:
+            raise InputError(
+                "With --exclude-years, --excess-fade takes the whole excess away. For --lasting-share, drop one of them",
+                options=["exclude_years", "excess_fade", "lasting_share"],
+            )
+        if self.excess_fade is not None and self.exclude_years == () and self.model != DEFAULT_MODEL:
             raise InputError(
                 "--excess-fade measures the excess in excluded years. Name them in --exclude-years",
                 options=["excess_fade", "exclude_years"],
@@ -157,6 +179,20 @@ def has_normal_errors(options: FitOptions) -> bool:
 def is_model_implied(options: FitOptions) -> bool:
     """Whether another option chose the model."""
     return "model" not in options.model_fields_set and options.model != DEFAULT_MODEL
+
+
+def as_read_now(stored: dict[str, Any]) -> dict[str, Any]:
+    """Options that were stored with every field. Where they lack the default's own, `auto` meant the average."""
+    is_average = stored.get("model") == DEFAULT_MODEL and not any(name in stored for name in ONLY_FOR_DEFAULT)
+    return stored | {"model": AVERAGE} if is_average else stored
+
+
+def as_stored(options: FitOptions, left_out: set[str] | None = None) -> str:
+    """JSON that every release which has the model can read, and that `as_read_now` reads back."""
+    if options.model == DEFAULT_MODEL:
+        return options.model_dump_json(include=set(FitOptions.model_fields))
+    named = options.model_copy(update={"model": DEFAULT_MODEL}) if options.model == AVERAGE else options
+    return named.model_dump_json(include=set(FitOptions.model_fields) - {*ONLY_FOR_DEFAULT, *(left_out or ())})
 
 
 def dump_as_given(request: BaseModel, **how: Any) -> dict[str, Any]:

@@ -15,6 +15,8 @@ def fit(
     years: f.Years = None,
     exclude_years: f.ExcludeYears = None,
     excess_fade: f.ExcessFade = None,
+    lasting_share: f.LastingShare = None,
+    long_term_rate: f.LongTermRate = None,
     zero_deaths: f.ZeroDeaths = None,
     windows: f.Windows = None,
     horizons: Annotated[str | None, f.option("LIST", "Years ahead to score. Default: 1,5,10,15,20.")] = None,
@@ -45,6 +47,7 @@ def fit(
     from ...mortality.common.notices import Notice
     from ..operations.validation import from_flags
     from ..outputs.fit import describe_fit
+    from ..runtime.allocator import keep_freed_memory
     from .terminal import notify, progress_bar
 
     options, mortality, peers = from_flags(inference.FitOptions, flags), f.read_data(flags), f.read_peers(flags)
@@ -57,6 +60,7 @@ def fit(
                 )
             ]
         )
+    keep_freed_memory()
     with progress_bar() as progress:
         result = inference.fit(mortality, options, workers=workers, progress=progress, scheduler=scheduler, peers=peers)
     result.save(out)
@@ -78,6 +82,8 @@ def backtest(
     years: f.Years = None,
     exclude_years: f.ExcludeYears = None,
     excess_fade: f.ExcessFade = None,
+    lasting_share: f.LastingShare = None,
+    long_term_rate: f.LongTermRate = None,
     zero_deaths: f.ZeroDeaths = None,
     windows: f.Windows = None,
     horizons: Annotated[str | None, f.option("LIST", "Years ahead to score. Default: 1,5,10,15,20.")] = None,
@@ -109,9 +115,11 @@ def backtest(
     from ... import inference
     from ..operations.validation import from_flags
     from ..outputs.forecast import backtest_table, describe_backtest
+    from ..runtime.allocator import keep_freed_memory
     from .terminal import emit, progress_bar
 
     options, mortality, peers = from_flags(inference.BacktestOptions, flags), f.read_data(flags), f.read_peers(flags)
+    keep_freed_memory()
     with progress_bar() as progress:
         scores = inference.backtest(
             mortality, options, workers=workers, progress=progress, scheduler=scheduler, peers=peers

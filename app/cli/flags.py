@@ -57,21 +57,31 @@ JumpOff = Annotated[str | None, option("fitted|actual", "The rates to start from
 WithNoise = Annotated[bool, typer.Option("--with-noise", help="Crude rates, as they would be observed.")]
 Seed = Annotated[int | None, option("N", "Default: 0.")]
 
-Model = Annotated[str | None, option("NAME", "auto, lc, cbd, apc, rh, m6, m7, plat, li-lee or lc-svd. Default: auto.")]
+Model = Annotated[
+    str | None, option("NAME", "auto, average, lc, cbd, apc, rh, m6, m7, plat, li-lee or lc-svd. Default: auto.")
+]
 Likelihood = Annotated[str | None, option("NAME", "negative-binomial, poisson or normal. Default: by the data.")]
-Ages = Annotated[str | None, option("A-B", "Default: 55-89.")]
+Ages = Annotated[str | None, option("A-B", "Default: 0-99 for auto, else 55-89.")]
 Years = Annotated[str | None, option("A-B", "Default: all.")]
-ExcludeYears = Annotated[str | None, option("LIST", "Years left unobserved, or none. Default: 2020-2022.")]
+ExcludeYears = Annotated[
+    str | None, option("LIST", "Years left unobserved, or none. Default: none for auto, else 2020-2022.")
+]
 ExcessFade = Annotated[str | None, option("SHARE", "The last excluded year's excess lasts, losing this share a year.")]
+LastingShare = Annotated[
+    str | None, option("SHARE", "The share of the pandemic's excess that lasts. Default: estimated.")
+]
+LongTermRate = Annotated[str | None, option("R", "The yearly improvement from 20 years ahead on. Default: estimated.")]
 ZeroDeaths = Annotated[str | None, option("observed|unobserved|refuse", "Default: observed, given exposures.")]
-Windows = Annotated[str | None, option("A-B", "Sample sizes in years, or one. Default: 15-40; for lc and cbd, 10-50.")]
+Windows = Annotated[str | None, option("A-B", "Sample sizes in years, or one. Default for auto: 15-50.")]
 LearnYears = Annotated[int | None, option("N", "The validation period, which scores the windows. Default: 20.")]
 Weighting = Annotated[str | None, option("pooled|by-age|dic|uniform|bms", "Default: pooled.")]
 PriorRatio = Annotated[float | None, option("R", "Prior p(J + 1) / p(J). Default: 1, uniform.")]
 Engine = Annotated[str | None, option("gibbs|nuts", "NUTS is a slow cross-check. Default: gibbs.")]
 Draws = Annotated[int | None, option("N", "Draws for each window, over 4 chains. Default: 1000.")]
 ShockVariance = Annotated[str | None, option("unbiased|ml", "For lc-svd. Default: unbiased.")]
-Peer = Annotated[list[str] | None, option("FILE[,FILE]", "Another population's files, for li-lee. Repeat it for more.")]
+Peer = Annotated[
+    list[str] | None, option("FILE[,FILE]", "Another population's files, for auto or li-lee. May be repeated.")
+]
 Workers = Annotated[int | None, option("N", "Does not change the result. Default: all cores.")]
 Scheduler = Annotated[str | None, option("ADDRESS", "A Dask cluster to fit on, with the same result.")]
 

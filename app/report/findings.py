@@ -9,7 +9,6 @@ from ...inference.checking.residuals import cohort_correlation, standardised_res
 from ...inference.fit_file import NOT_CONVERGED, members_of
 from ...inference.forecasting.life_tables import from_next_year
 from ...inference.options import DEFAULT_MODEL, REFERENCE_AGE
-from ...inference.results.convergence import MAX_R_HAT, MIN_ESS
 from ...mortality import InputError
 from ...mortality.common.notices import Notice
 from ...mortality.common.text import format_runs
@@ -79,7 +78,7 @@ def _sampling(fit: Fit) -> Check:
         )
     if failures := [notice for notice in fit.notices if notice.code == NOT_CONVERGED]:
         return Check("Sampling", False, " ".join(failures))
-    limits = f"R-hat is within {MAX_R_HAT} and the effective sample size at least {MIN_ESS}"
+    _, limits = members_of(fit).checks
     return Check("Sampling", True, f"{limits}, for every model and window that carries weight.")
 
 

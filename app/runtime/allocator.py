@@ -1,16 +1,23 @@
-"""Keeping a long-lived process small where the C library is glibc, which holds on to what large arrays leave."""
+"""Where the C library is glibc: keeping a long-lived process small, and a short-lived one quick."""
 
 import ctypes
 import platform
 
 _libc = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
-_M_ARENA_MAX = -8
+_M_TOP_PAD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -2, -3, -8
 
 
 def use_one_heap() -> None:
     """Otherwise each thread keeps a heap of its own, as large as its largest calculation."""
     if _libc:
         _libc.mallopt(_M_ARENA_MAX, 1)
+
+
+def keep_freed_memory() -> None:
+    """For a command that soon ends. Otherwise each pass of a filter asks the system for its pages again."""
+    if _libc:
+        _libc.mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
+        _libc.mallopt(_M_TOP_PAD, 64 * 2**20)
 
 
 def return_memory() -> None:

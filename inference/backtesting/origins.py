@@ -1,6 +1,7 @@
 """Forecasts from past origins, scored on what followed, beside the classical baselines."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,9 +19,10 @@ from ..fit_file import EXCLUDED_YEARS, Fit
 from ..fitting import fit
 from ..forecasting.future import Future
 from ..methods.choice import design_fit, implied_model_notices
-from ..options import BacktestOptions, FitOptions
+from ..options import DEFAULT_MODEL, BacktestOptions, FitOptions
+from ..preparation.default_ages import PENSION_AGES
 from ..preparation.peers import check_peers
-from ..preparation.selection import FEW_DEATHS, describe_cells, resolved, select
+from ..preparation.selection import FEW_DEATHS, PANDEMIC_YEARS, describe_cells, resolved, select
 from ..preparation.windows import DEFAULT_HORIZONS
 from ..results.provenance import data_hash
 from .measures import CELL_MEASURES, LIFE_MEASURES, cell_scores, first_life_age, life_errors
@@ -34,22 +36,35 @@ _STEPS = 1000  # of progress, for each origin
 @dataclass(frozen=True)
 class BacktestPlan:
     """`outcomes` is the rate[sex, age, year] to score on: NaN where it is excluded or missing. log m is not scored
-    where `is_sparse`[origin, sex, age]."""
+    where `is_sparse`[origin, sex, age]. The baselines leave out the years that are `unscored`."""
 
     options: BacktestOptions
     outcomes: xr.DataArray
     is_sparse: xr.DataArray
+    unscored: tuple[int, ...]
+    baseline_ages: tuple[int, int]
     data_hash: str
     notices: list[Notice]
 
     def fit_options(self, origin: int) -> FitOptions:
         given = self.options.model_dump(include=set(FitOptions.model_fields))
         excluded = tuple(year for year in self.options.exclude_years or () if year <= origin)
-        fade = self.options.excess_fade if excluded else None
+        has_excess = excluded or (self.options.model == DEFAULT_MODEL and origin >= PANDEMIC_YEARS[0])
+        unused = () if has_excess else ("excess_fade", "lasting_share")
         years = int(self.outcomes.year[0]), origin
         return FitOptions.model_validate(
-            given | {"years": years, "exclude_years": excluded, "excess_fade": fade, "horizons": None}
+            given | {"years": years, "exclude_years": excluded, "horizons": None} | dict.fromkeys(unused)
         )
+
+    def baselines(self, origin: int) -> Iterator[tuple[str, FitOptions]]:
+        """Their windows are cut to the years that there are, and they leave out cells with no deaths."""
+        chosen = self.fit_options(origin).model_dump(include={"sex", "years", "excess_fade"})
+        excluded = tuple(year for year in self.unscored if year <= origin)
+        chosen |= {"ages": self.baseline_ages, "exclude_years": excluded} | ({} if excluded else {"excess_fade": None})
+        years = chosen["years"][1] - chosen["years"][0] + 1
+        for name, windows in BASELINES.items():
+            cut = min(windows[0], years), min(windows[1], years)
+            yield name, FitOptions(model="lc-svd", windows=cut, zero_deaths="unobserved", **chosen)
 
 
 def backtest(
@@ -83,7 +98,7 @@ def backtest(
         scored[plan.options.model].append(_score(result, plan).assign(converged=result.converged))
         for notice in result.notices:
             said.setdefault(notice, []).append(origin)
-        for name, baseline in _baselines(asked):
+        for name, baseline in plan.baselines(origin):
             try:
                 scored[name].append(_score(fit(known, baseline, workers=1), plan))
             except InputError as error:
@@ -112,10 +127,18 @@ def plan_backtest(data: xr.Dataset, options: BacktestOptions, peers: Sequence[xr
     notices = notices_of(data) + implied_model_notices(options)
     observed, excluded = select(data, options, notices)
     chosen = resolved(options, observed, excluded).model_dump(include=set(FitOptions.model_fields))
+    digest, is_default = data_hash(observed), options.model == DEFAULT_MODEL
     if excluded:
         notices.append(
             Notice(EXCLUDED_YEARS, f"Excluded years, which are neither fitted nor scored: {format_runs(excluded)}.")
         )
+    if is_default and options.exclude_years is None:
+        chosen["exclude_years"], excluded = None, tuple(year for year in PANDEMIC_YEARS if year in observed.year)
+        text = f"The years {format_runs(excluded)} are fitted but not scored, and the baselines leave them out."
+        notices += [Notice("pandemic-not-scored", text)] * bool(excluded)
+    if is_default and options.ages is None:
+        observed = _usable_at_every_origin(data, observed, excluded, options, notices)
+        chosen["ages"] = age_span(observed)
     ages = options.score_ages or chosen["ages"]
     if not chosen["ages"][0] <= ages[0] < ages[1] <= chosen["ages"][1]:
         raise InputError(
@@ -142,13 +165,36 @@ def plan_backtest(data: xr.Dataset, options: BacktestOptions, peers: Sequence[xr
             Notice("excess-fade-unused", "No origin reaches an excluded year, so --excess-fade changes nothing.")
         )
     filled = options.model_copy(update=chosen | {"origins": origins, "horizons": horizons, "score_ages": ages})
-    plan = BacktestPlan(filled, outcomes, is_sparse, data_hash(observed), notices)
+    baseline_ages = _baseline_ages(observed, ages) if is_default and options.ages is None else chosen["ages"]
+    plan = BacktestPlan(filled, outcomes, is_sparse, excluded, baseline_ages, digest, notices)
     for origin in origins:
         try:
             design_fit(_known(data, origin), plan.fit_options(origin), [_known(peer, origin) for peer in peers])
         except InputError as error:
             raise within(f"From the origin {origin}", error) from None
     return plan
+
+
+def _usable_at_every_origin(
+    data: xr.Dataset, observed: xr.Dataset, unscored: tuple[int, ...], options: BacktestOptions, notices: list[Notice]
+) -> xr.Dataset:
+    """The default model's ages depend on the data, and every origin must have the same."""
+    seen = observed.year.values[((observed.rate > 0).any(("sex", "age")) & ~observed.year.isin(unscored)).values]
+    first, spans = int(observed.year[0]), [age_span(observed)]
+    for origin in _schedule(first, seen, options, [])[0]:
+        with suppress(InputError):  # it is raised again, with its origin, when that is checked
+            spans.append(age_span(select(data, options.model_copy(update={"years": (first, origin)}), [])[0]))
+    youngest, oldest = max(each[0] for each in spans), min(each[1] for each in spans)
+    if (youngest, oldest) != spans[0]:
+        notices.append(Notice("default-ages-narrowed", f"The ages that every origin can fit are {youngest}-{oldest}."))
+    return observed.sel(age=slice(youngest, oldest))
+
+
+def _baseline_ages(observed: xr.Dataset, scored: tuple[int, int]) -> tuple[int, int]:
+    """Their own default ages, widened to those scored. One index for more ages would make them easier to beat."""
+    youngest, oldest = min(scored[0], PENSION_AGES[0]), max(scored[1], PENSION_AGES[1])
+    groups = [each for each in groups_in(observed) if youngest <= each.first and each.last <= oldest]
+    return groups[0].first, groups[-1].last
 
 
 def _schedule(
@@ -213,15 +259,6 @@ def _known(data: xr.Dataset, origin: int) -> xr.Dataset:
     """The data as it stood at the origin, so that no step can see a later year."""
     known = data.sel(year=data.year <= origin)
     return known if origin in known.year else known.reindex(year=[*known.year.values.tolist(), origin])
-
-
-def _baselines(asked: FitOptions) -> Iterator[tuple[str, FitOptions]]:
-    """Their windows are cut to the years that there are, and they leave out cells with no deaths."""
-    chosen = asked.model_dump(include={"sex", "ages", "years", "exclude_years", "excess_fade"})
-    years = chosen["years"][1] - chosen["years"][0] + 1
-    for name, windows in BASELINES.items():
-        cut = min(windows[0], years), min(windows[1], years)
-        yield name, FitOptions(model="lc-svd", windows=cut, zero_deaths="unobserved", **chosen)
 
 
 def _score(result: Fit, plan: BacktestPlan) -> xr.Dataset:

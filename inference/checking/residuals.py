@@ -8,31 +8,14 @@ from ..fit_file import Fit, members_of
 from ..preparation.pandemic_excess import without_excess
 
 
-def fitted(fit: Fit) -> xr.DataArray:
-    """The posterior mean of α + Σ b κ + γ by sex, age and year: log m, or logit q for the window method's CBD."""
-    draws = fit.posterior().sel(sex=fit.data.sex).stack(sample=("chain", "draw"))
-    kappa = draws.kappa if "factor" in draws.dims else draws.kappa.expand_dims("factor")
-    if "beta" in draws:
-        loading = draws.beta if "factor" in draws.dims else draws.beta.expand_dims("factor")
-    else:
-        loading = xr.DataArray(members_of(fit).fixed_loadings(), dims=("factor", "age"))
-    total = xr.dot(loading, kappa, dim=["factor", "sample"]).assign_coords(age=draws.age) / draws.sizes["sample"]
-    if "alpha" in draws:
-        total += draws.alpha.mean("sample")
-    if "gamma" in draws:
-        total += draws.gamma.mean("sample").sel(cohort=total.year - total.age).drop_vars("cohort")
-    return total.transpose(*DIMS)
-
-
 def standardised_residuals(fit: Fit) -> xr.DataArray:
     """(observed − fitted) / the noise's standard deviation, and NaN in a cell that was not used.
 
     Any pandemic excess is taken out of the observations, as it was for the fit. For counts the residuals are
     Pearson's: (deaths − μ) / √(μ + (s μ)²).
     """
-    centre, draws = fitted(fit), fit.posterior().sel(sex=fit.data.sex)
+    centre, noise = members_of(fit).fitted(), members_of(fit).noise_sd
     data = without_excess(fit.data).sel(year=centre.year).reset_coords(drop=True)
-    noise = np.sqrt((draws.noise_sd**2).mean(("chain", "draw"))) if "noise_sd" in draws else 0
     rate = data.rate.where(data.used)
     if fit.options.likelihood == "normal":
         return ((xr.apply_ufunc(members_of(fit).link, rate) - centre) / noise).transpose(*DIMS)

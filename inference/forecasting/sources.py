@@ -20,6 +20,7 @@ from ...mortality.ungrouping import NOTICE, by_single_age, ungrouping_of, usable
 from ..execution.scenario_blocks import Block, in_blocks
 from ..fit_file import Fit
 from ..options import MAX_HORIZON, ScenarioOptions
+from .fit_closure import fit_closure
 from .future import Future
 
 MAX_HELD_OUT = 20_000  # enough to measure a variance to 1%
@@ -50,7 +51,7 @@ class Outlook:
         self._ahead: Future | None = None
         if isinstance(source, Fit):
             rate, self.count = by_single_age(source.data.rate), options.scenarios
-            self._closure = closure_of(by_single_age(source.data.rate.where(source.data.used)), int(rate.age[-1]))
+            self._closure = fit_closure(source)
             self.next_year = int(rate.year[-1]) + 1
             self.last_year = self.next_year + MAX_HORIZON - 1
             self.notices += source.notices
@@ -129,7 +130,7 @@ class Outlook:
         return self._closed(self._observed[..., [index]], index, oldest)
 
     def _closed(self, rate: np.ndarray, index: int, oldest: int) -> np.ndarray:
-        """Close m[sex, age, scenario], which may lack its youngest ages, as the observed year `index` is closed."""
+        """Close m[sex, age, scenario], which may lack its youngest ages, by the closure of the year `index`, or for −1 the future's."""
         first = self.youngest + self._observed.shape[1] - rate.shape[1]
         closed = np.empty((len(rate), max(oldest - first + 1, 0), rate.shape[2]))
         for sex, last in enumerate(self._closure.last_age[:, index].tolist()):
@@ -164,7 +165,7 @@ class Outlook:
         return lambda block: (rates[horizon - 1, :, skip:, block.scenarios] for horizon, skip in skips.items())
 
     def _describe(self, first: int, last: int, oldest: int) -> None:
-        columns = np.minimum(np.arange(first, last + 1) - self.first_year, self._observed.shape[2] - 1)
+        columns = np.minimum(np.arange(first, last + 1) - self.first_year, self._closure.slope.shape[1] - 1)
         closure = Closure(*(part[:, columns] for part in self._closure))
         if (is_closed := closure.last_age < oldest).any():
             self.notify(closure_notice(Closure(*(part[is_closed] for part in closure))))

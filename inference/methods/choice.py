@@ -13,12 +13,17 @@ from ..preparation.pandemic_excess import measure_excess
 from ..preparation.peers import check_peers
 from ..preparation.selection import resolved, select
 from .interface import Design, Method
+from .kalman.method import KalmanMethod
 from .model_average.method import ModelAverage
 from .window_method.method import WindowMethod
 
 AnyMethod = Method[Any, Any, Any]
 
-METHODS: tuple[AnyMethod, ...] = (WindowMethod(), ModelAverage())  # the first that accepts a request takes it
+METHODS: tuple[AnyMethod, ...] = (
+    KalmanMethod(),
+    WindowMethod(),
+    ModelAverage(),
+)  # the first to accept a request has it
 
 
 def choose(data: xr.Dataset, options: FitOptions, peers: Sequence[xr.Dataset] = ()) -> tuple[AnyMethod, Design]:

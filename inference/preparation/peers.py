@@ -1,31 +1,38 @@
-"""The further populations of a Li-Lee fit, on the first one's sexes, ages and years."""
+"""The further populations of a fit, on the first one's sexes, ages and years."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
 
-from ...models.checks import MIN_OBSERVED_YEARS, check_rates, rates_of
+from ...models.checks import MIN_AGES, MIN_OBSERVED_YEARS, check_rates, rates_of
 from ...mortality import InputError
-from ...mortality.age_bands import format_groups, groups_in, is_banded
+from ...mortality.age_bands import age_span, format_groups, groups_in, is_banded
 from ...mortality.common.errors import within
 from ...mortality.common.notices import Notice
 from ...mortality.common.text import format_runs
 from ...mortality.dataset import notices_of
-from ..options import MAX_PEERS, FitOptions
+from ..options import DEFAULT_MODEL, MAX_PEERS, FitOptions
 from .pandemic_excess import measure_excess
 from .selection import describe_cells, select
+
+_MOST_PEERS = {DEFAULT_MODEL: MAX_PEERS, "li-lee": 5}  # Li-Lee's time grows with the cube of their number
 
 
 def check_peers(peers: Sequence[xr.Dataset], options: FitOptions) -> None:
     if isinstance(peers, xr.Dataset) or not all(isinstance(peer, xr.Dataset) for peer in peers):
         raise InputError("Give the peers as a list, with one dataset for each population.")
-    if peers and options.model != "li-lee":
+    check_peer_count(len(peers), options)
+
+
+def check_peer_count(count: int, options: FitOptions) -> None:
+    if count and options.model not in _MOST_PEERS:
         raise InputError(
-            "Only Li-Lee fits several populations. Use --model li-lee, or drop the peers.", options=["model"]
+            "Only the default model and Li-Lee take peers. Use --model auto or li-lee, or drop the peers.",
+            options=["model"],
         )
-    if len(peers) > MAX_PEERS:
-        raise InputError(f"That is {len(peers)} peers, and the limit is {MAX_PEERS}. Give fewer.")
+    if count and count > (most := _MOST_PEERS[options.model]):
+        raise InputError(f"That is {count} peers, and the limit is {most}. Give fewer.")
 
 
 def select_peers(
@@ -52,10 +59,18 @@ def _aligned(
     if not len(shared):
         raise InputError(f"It has none of the years {format_runs(observed.year.values)}. Choose another.")
     notices += notices_of(peer)
-    chosen, _ = select(peer, options.model_copy(update={"years": (shared[0], shared[-1])}), [])
-    if (is_banded(chosen) or is_banded(observed)) and groups_in(chosen) != groups_in(observed):
+    asked: dict[str, object] = {"years": (shared[0], shared[-1])}
+    if options.model == DEFAULT_MODEL:  # a peer has a fit and a likelihood of its own, on the ages that it has
+        asked |= {"ages": _shared_ages(peer, observed, options), "likelihood": None, "zero_deaths": None}
+    chosen, _ = select(peer, options.model_copy(update=asked), [])
+    if not set(groups_in(chosen)) <= set(groups_in(observed)) and (is_banded(chosen) or is_banded(observed)):
         raise InputError(f"It does not have the ages {format_groups(groups_in(observed))}. Group both alike.")
-    chosen = chosen.reindex(age=observed.age, year=observed.year, fill_value={"used": False})
+    if options.model == DEFAULT_MODEL:
+        chosen = _of_shared_sexes(chosen, observed)
+        if chosen.sizes["age"] < observed.sizes["age"]:
+            notices.append(Notice("default-ages-narrowed", f"It informs ages {format_groups(groups_in(chosen))} only."))
+    ages = chosen.age if options.model == DEFAULT_MODEL else observed.age
+    chosen = chosen.reindex(age=ages, year=observed.year, fill_value={"used": False})
     recent = chosen.isel(year=slice(-shortest, None))
     if recent.used.sum("year").min() < MIN_OBSERVED_YEARS:
         raise InputError(
@@ -64,6 +79,22 @@ def _aligned(
             options=["windows"],
         )
     check_rates(recent.rate.where(recent.used), are_counts=True)
-    if (unused := ~chosen.used & observed.used.any("sex")).any():
+    if (unused := ~chosen.used & observed.used.any("sex")).any() and options.model != DEFAULT_MODEL:
         notices.append(Notice("missing-cells", f"Unobserved: {describe_cells(unused)}."))
     return measure_excess(chosen, options, notices)
+
+
+def _shared_ages(peer: xr.Dataset, observed: xr.Dataset, options: FitOptions) -> tuple[int, int]:
+    free = {"ages": None, "years": None, "likelihood": None, "zero_deaths": None}
+    usable, _ = select(peer.sel(year=peer.year <= observed.year[-1]), options.model_copy(update=free), [])
+    (first, last), (youngest, oldest) = age_span(usable), age_span(observed)
+    if min(last, oldest) - max(first, youngest) + 1 < MIN_AGES:
+        raise InputError(f"It does not have the ages {format_groups(groups_in(observed))}. Choose another.")
+    return max(first, youngest), min(last, oldest)
+
+
+def _of_shared_sexes(chosen: xr.Dataset, observed: xr.Dataset) -> xr.Dataset:
+    """A peer that informed one sex alone could carry it past the other."""
+    if not set(observed.sex.values) <= set(chosen.sex.values):
+        raise InputError(f"It needs rates for {' and '.join(observed.sex.values)}. Choose another, or fit one sex.")
+    return chosen.sel(sex=observed.sex)

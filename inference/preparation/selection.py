@@ -10,9 +10,9 @@ from ...mortality.common.errors import flag
 from ...mortality.common.notices import Notice
 from ...mortality.common.text import counted, format_runs
 from ...mortality.dataset import DIMS
-from ..options import CHAINS, FitOptions
+from ..options import CHAINS, DEFAULT_MODEL, FitOptions
+from .default_ages import PENSION_AGES, DefaultAges, usable_ages
 
-DEFAULT_AGES = (55, 89)
 PANDEMIC_YEARS = (2020, 2021, 2022)
 MAX_STORED_BYTES = 2_000_000_000
 
@@ -25,15 +25,21 @@ def select(data: xr.Dataset, options: FitOptions, notices: list[Notice]) -> tupl
             if held in data and data[held].notnull().any():
                 raise InputError(f"The data has no {lacking}, so no death rates. Add the file of {lacking}.")
         raise InputError("Every cell of the data is missing. Check the file with `longcast data`.")
-    ages = (_bands if is_banded(rate) else _ages)(rate, options.ages, data.attrs.get("open_age"), notices)
-    rate = rate.sel(sex=_sexes(rate, options.sex), age=ages)
+    rate, open_age = rate.sel(sex=_sexes(rate, options.sex)), data.attrs.get("open_age")
+    if options.ages is None and options.model == DEFAULT_MODEL:
+        default = usable_ages(rate, _counts(data, "exposure", rate), open_age, options)
+    else:
+        default = DefaultAges(PENSION_AGES, PENSION_AGES)
+    rate = rate.sel(age=(_bands if is_banded(rate) else _ages)(rate, options.ages, default, open_age, notices))
     if is_banded(rate) and (rate.age == rate.last_age).all():
         rate, data = rate.drop_vars("last_age"), data.drop_vars("last_age")
     if options.years is not None:
         _check_within("years", options.years, rate.year.values)
         rate = rate.sel(year=slice(*options.years))
 
-    asked = PANDEMIC_YEARS if options.exclude_years is None else options.exclude_years
+    asked = options.exclude_years
+    if asked is None:
+        asked = () if options.model == DEFAULT_MODEL else PANDEMIC_YEARS
     excluded = tuple(np.intersect1d(asked, rate.year.values).astype(int).tolist())
     if options.exclude_years and len(excluded) < len(asked):
         notices.append(
@@ -42,9 +48,10 @@ def select(data: xr.Dataset, options: FitOptions, notices: list[Notice]) -> tupl
                 f"Not among the years fitted, so not excluded: {format_runs(set(asked) - set(excluded), 5)}.",
             )
         )
-    if options.excess_fade is not None and not excluded:
+    if (options.excess_fade, options.lasting_share) != (None, None) and not _has_excess(options, rate, excluded):
+        which = "a pandemic year" if options.model == DEFAULT_MODEL else "excluded"
         notices.append(
-            Notice("excess-fade-unused", "None of the years fitted is excluded, so there is no excess to fade.")
+            Notice("excess-fade-unused", f"None of the years fitted is {which}, so there is no excess to fade.")
         )
     used = rate.notnull() & ~rate.year.isin(excluded)
     if options.zero_deaths == "unobserved":
@@ -56,10 +63,7 @@ def select(data: xr.Dataset, options: FitOptions, notices: list[Notice]) -> tupl
         )
 
     chosen = xr.Dataset({"rate": rate, "used": used})
-    for name in ("deaths", "exposure"):
-        counts = data.get(name, xr.full_like(rate, np.nan))
-        counts = counts if "sex" in counts.dims else counts.expand_dims("sex")
-        chosen[name] = counts.reindex_like(rate).assign_coords(rate.coords).transpose(*DIMS).astype(float)
+    chosen = chosen.assign({name: _counts(data, name, rate) for name in ("deaths", "exposure")})
     first_used = int(used.any(("sex", "age")).values.argmax())
     return chosen.isel(year=slice(first_used, None)), excluded
 
@@ -68,7 +72,8 @@ def resolved(options: FitOptions, observed: xr.Dataset, excluded: tuple[int, ...
     """The options with what `select` chose filled in."""
     sexes, ages, years = observed.sex.values.tolist(), age_span(observed), observed.year.values.tolist()
     chosen = {"sex": sexes[0] if len(sexes) == 1 else None, "ages": ages, "years": (years[0], years[-1])}
-    pandemic = {"exclude_years": excluded, "excess_fade": options.excess_fade if excluded else None}
+    unused = () if _has_excess(options, observed, excluded) else ("excess_fade", "lasting_share")
+    pandemic = {"exclude_years": excluded, **dict.fromkeys(unused)}
     return options.model_copy(update=chosen | pandemic | {"draws": -(-options.draws // CHAINS) * CHAINS})
 
 
@@ -102,6 +107,17 @@ def check_stored(numbers: int) -> None:
         )
 
 
+def _has_excess(options: FitOptions, data: xr.Dataset | xr.DataArray, excluded: tuple[int, ...]) -> bool:
+    """The default estimates one in the pandemic years, and any model can measure one in excluded years."""
+    return bool(excluded) or (options.model == DEFAULT_MODEL and bool(data.year.isin(PANDEMIC_YEARS).any()))
+
+
+def _counts(data: xr.Dataset, name: str, rate: xr.DataArray) -> xr.DataArray:
+    counts = data.get(name, xr.full_like(rate, np.nan))
+    counts = counts if "sex" in counts.dims else counts.expand_dims("sex")
+    return counts.reindex_like(rate).assign_coords(rate.coords).transpose(*DIMS).astype(float)
+
+
 def _sexes(rate: xr.DataArray, sex: str | None) -> list[str]:
     present = [str(name) for name in rate.sex.values if rate.sel(sex=name).notnull().any()]
     if sex is None:
@@ -113,14 +129,16 @@ def _sexes(rate: xr.DataArray, sex: str | None) -> list[str]:
     return [sex]
 
 
-def _ages(rate: xr.DataArray, span: tuple[int, int] | None, open_age: int | None, notices: list[Notice]) -> np.ndarray:
+def _ages(
+    rate: xr.DataArray, span: tuple[int, int] | None, default: DefaultAges, open_age: int | None, notices: list[Notice]
+) -> np.ndarray:
     ages = rate.age.values
     if span is not None:
         _check_within("ages", span, ages)
         chosen = np.arange(span[0], span[1] + 1)
     else:
-        wanted = np.arange(DEFAULT_AGES[0], DEFAULT_AGES[1] + 1)
-        chosen = np.intersect1d(wanted, ages[ages != open_age])
+        wanted = np.arange(default.wanted[0], default.wanted[1] + 1)
+        chosen = ages[(ages != open_age) & (ages >= default.usable[0]) & (ages <= default.usable[1])]
         if len(chosen) < MIN_AGES:
             raise InputError(
                 f"The default ages are {format_runs(wanted)}, but the data has ages {format_runs(ages, 5)}. "
@@ -131,16 +149,19 @@ def _ages(rate: xr.DataArray, span: tuple[int, int] | None, open_age: int | None
             notices.append(
                 Notice(
                     "default-ages-narrowed",
-                    f"Of the default ages {format_runs(wanted)}, the data has {format_runs(chosen)}.",
+                    f"Of the default ages {format_runs(wanted)}, {'these are fitted:' if default.why else 'the data has'} "
+                    f"{format_runs(chosen)}.{default.why}",
                 )
             )
     check_ages(chosen, open_age)
     return chosen
 
 
-def _bands(rate: xr.DataArray, span: tuple[int, int] | None, open_age: int | None, notices: list[Notice]) -> np.ndarray:
+def _bands(
+    rate: xr.DataArray, span: tuple[int, int] | None, default: DefaultAges, open_age: int | None, notices: list[Notice]
+) -> np.ndarray:
     """The first age of each band to fit. The models place the last band by the width of the one before it."""
-    groups, (youngest, oldest) = groups_in(rate.assign_attrs(open_age=open_age)), span or DEFAULT_AGES
+    groups, (youngest, oldest) = groups_in(rate.assign_attrs(open_age=open_age)), span or default.usable
     if span is not None:
         check_edges("ages", span, groups)
     chosen = within = [group for group in groups if youngest <= group.first and group.last <= oldest]
@@ -152,11 +173,12 @@ def _bands(rate: xr.DataArray, span: tuple[int, int] | None, open_age: int | Non
             f"{youngest}-{oldest}. The data has {format_groups(groups, 30)}. Change --ages.",
             options=["ages"],
         )
-    if span is None and (chosen[0].first, chosen[-1].last) != DEFAULT_AGES:
+    if span is None and (chosen[0].first, chosen[-1].last) != default.wanted:
         notices.append(
             Notice(
                 "default-ages-narrowed",
-                f"Of the default ages {youngest}-{oldest}, the bands {format_groups(chosen)} are fitted.",
+                f"Of the default ages {default.wanted[0]}-{default.wanted[1]}, the bands {format_groups(chosen)} are "
+                f"fitted.{default.why}",
             )
         )
     return np.array([group.first for group in chosen])

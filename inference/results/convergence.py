@@ -9,6 +9,7 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
+import xarray as xr
 
 from ...mortality.common.jit import kernel, step, summing
 
@@ -137,3 +138,9 @@ def _measure(values: np.ndarray, order: np.ndarray, scores: np.ndarray, chains: 
                 flat[order[p, rank]] = rank <= level * (count - 1)
             within, pooled = _centre(split)
             out[2, p] = min(out[2, p], _ess(split, within, pooled))
+
+
+def varying(parameters: xr.Dataset) -> np.ndarray:
+    """[chain, draw, parameter], without those that the model fixes."""
+    draws = np.concatenate([each.values.reshape(*each.shape[:2], -1) for each in parameters.values()], axis=2)
+    return draws[..., ~(draws == draws[0, 0]).all(axis=(0, 1))].astype(float)

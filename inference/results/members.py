@@ -9,7 +9,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..options import FitOptions
+from ...mortality.dataset import DIMS
+from ..options import FitOptions, as_read_now
+from .convergence import MAX_R_HAT, MIN_ESS
+from .decomposition import Decomposition
 from .weights import WEIGHT_DIMS
 
 MIN_WEIGHT = 0.001  # a member carries weight if it has this much at some sex, age and horizon
@@ -47,17 +50,50 @@ class Members(ABC):
         """The chains of a member. Where one of the two is None, it is the one with the most weight."""
 
     @abstractmethod
-    def fixed_loadings(self) -> np.ndarray:
-        """b[factor, age] of the leading member, if its posterior has no `beta`."""
+    def fitted(self) -> xr.DataArray:
+        """The leading member's posterior mean by sex, age and year, on the scale of `link`."""
 
     @property
     @abstractmethod
     def link(self) -> Callable[[np.ndarray], np.ndarray]:
-        """From a central death rate m to the scale of the leading member's α + Σ b κ + γ."""
+        """From a central death rate m to the scale of the leading member."""
 
     @abstractmethod
     def describe(self, chosen: xr.DataArray) -> str:
         """The members for which `chosen`[model, window] is true, and their share of the weight, in words."""
+
+    @property
+    def decomposition(self) -> Decomposition | None:
+        """For a model that tells its trend from the pandemic's excess."""
+        return None
+
+    @property
+    def noise_sd(self) -> xr.DataArray | float:
+        """The leading member's, by sex and age: on the scale of `link`, or the negative binomial's s."""
+        return (self.leading.noise_sd**2).mean(("chain", "draw")) ** 0.5 if "noise_sd" in self.leading else 0.0
+
+    @property
+    def engine(self) -> str:
+        """How the posterior was found."""
+        return self.options.engine
+
+    @property
+    def checks(self) -> tuple[str, str]:
+        """The names of the diagnostics, and what it means that they passed."""
+        return "R-hat and ESS", f"R-hat is within {MAX_R_HAT} and the effective sample size at least {MIN_ESS}"
+
+    def failure(self) -> str:
+        """What failed, and the cure."""
+        failed = self.groups["diagnostics"].where(self.failed)
+        ess = min(float(failed.ess_bulk.min()), float(failed.ess_tail.min()))
+        divergences = f", {int(failed.divergences.sum())} divergences" if failed.divergences.sum() else ""
+        cure = "Raise --draws."
+        if failed.r_hat.max() > MAX_R_HAT and self.options.draws >= 2 * MIN_ESS:
+            cure = "The model may fit these ages in more than one way: narrow --ages, change --model or raise --draws."
+        return (
+            f"Convergence FAILED for {self.describe(self.failed)}: R-hat up to {float(failed.r_hat.max()):.3f} "
+            f"(limit {MAX_R_HAT}), ESS down to {ess:.0f} (limit {MIN_ESS}){divergences}. {cure}"
+        )
 
     @property
     def encoding(self) -> dict[str, Any]:
@@ -66,7 +102,7 @@ class Members(ABC):
 
     @cached_property
     def options(self) -> FitOptions:
-        return FitOptions.model_validate({"likelihood": "normal"} | json.loads(self.attrs["options"]))
+        return FitOptions.model_validate({"likelihood": "normal"} | as_read_now(json.loads(self.attrs["options"])))
 
     @property
     def data(self) -> xr.Dataset:
@@ -111,3 +147,20 @@ class Members(ABC):
     def by_model(self, table: xr.Dataset) -> xr.Dataset:
         """One of the groups, with the dimension `model` even if there is only one."""
         return table if "model" in table.dims else table.expand_dims(model=list(self.models))
+
+
+def sum_of_terms(posterior: xr.Dataset, fixed_loadings: Callable[[], np.ndarray]) -> xr.DataArray:
+    """The posterior mean of α + Σ b κ + γ by sex, age and year. A posterior with no `beta` has the b[factor, age] that
+    `fixed_loadings` gives."""
+    draws = posterior.stack(sample=("chain", "draw"))
+    kappa = draws.kappa if "factor" in draws.dims else draws.kappa.expand_dims("factor")
+    if "beta" in draws:
+        loading = draws.beta if "factor" in draws.dims else draws.beta.expand_dims("factor")
+    else:
+        loading = xr.DataArray(fixed_loadings(), dims=("factor", "age"))
+    total = xr.dot(loading, kappa, dim=["factor", "sample"]).assign_coords(age=draws.age) / draws.sizes["sample"]
+    if "alpha" in draws:
+        total += draws.alpha.mean("sample")
+    if "gamma" in draws:
+        total += draws.gamma.mean("sample").sel(cohort=total.year - total.age).drop_vars("cohort")
+    return total.transpose(*DIMS)

@@ -10,7 +10,7 @@ import xarray as xr
 
 from ...mortality.age_bands import is_banded
 from ...mortality.common.notices import Notice
-from ..options import FitOptions
+from ..options import FitOptions, as_stored
 from .storage import FORMAT
 
 _LIBRARIES = ("longcast", "numpy", "numba", "scipy", "xarray", "h5netcdf", "pymc", "pytensor", "nutpie", "arviz")
@@ -32,9 +32,7 @@ def provenance(
     return {
         "format": FORMAT,
         "format_version": version,
-        "options": options.model_dump_json(
-            include=set(FitOptions.model_fields), exclude=unset if version == 1 else None
-        ),
+        "options": as_stored(options, unset if version == 1 else None),
         "seed": options.seed,
         "data_hash": data_hash(*observed),
         "library_versions": library_versions(),

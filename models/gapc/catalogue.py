@@ -60,7 +60,7 @@ STRUCTURES = {
     "plat": Structure("Plat", True, (_LEVEL, _SLOPE, _YOUTH), _COHORT),
     "li-lee": Structure("Li-Lee", True, (_COMMON, _DEVIATION, _TILT)),
 }
-# The models that `auto` averages, and their weights before it has seen the data.
+# The models of `average`, and their weights before it has seen the data.
 MEMBERS = {
     "apci": Structure(
         "Improvement by age and cohort",
@@ -77,4 +77,4 @@ MEMBER_PRIORS = {"apci": 5.0, "rh": 5.0, "lc": 1.0, "cbd": 1.0}
 
 
 def structures_of(model: str) -> dict[str, Structure]:
-    return MEMBERS if model == "auto" else {model: STRUCTURES[model]}
+    return MEMBERS if model == "average" else {model: STRUCTURES[model]}

@@ -9,6 +9,8 @@ from scipy.special import gammaln
 
 from .parameter_index import Likelihood
 
+Noise = float | np.ndarray  # s, for all the used cells or for each
+
 
 @dataclass(frozen=True)
 class Observations:
@@ -52,7 +54,7 @@ class Observations:
         first, second = self._seen
         return first if self.likelihood == "normal" else np.log((first + 0.5) / second)
 
-    def linearised(self, log_rate: np.ndarray, s: float) -> tuple[np.ndarray, np.ndarray]:
+    def linearised(self, log_rate: np.ndarray, s: Noise) -> tuple[np.ndarray, np.ndarray]:
         """The normal observations, and their precisions, that approximate the used cells near `log_rate`."""
         first, second = self._seen
         if self.likelihood == "normal":
@@ -62,7 +64,7 @@ class Observations:
         precision = mean * (1 + s**2 * first) / spread**2
         return log_rate + (first - mean) / spread / precision, precision
 
-    def log_likelihood(self, log_rate: np.ndarray, s: float) -> np.ndarray:
+    def log_likelihood(self, log_rate: np.ndarray, s: Noise) -> np.ndarray:
         """Of each used cell, without `log_constant`."""
         first, second = self._seen
         if self.likelihood == "normal":
@@ -70,7 +72,7 @@ class Observations:
         mean = second * np.exp(log_rate)
         return first * log_rate - (mean if self.likelihood == "poisson" else (first + s**-2) * np.log1p(s**2 * mean))
 
-    def log_constant(self, s: float) -> np.ndarray:
+    def log_constant(self, s: Noise) -> np.ndarray:
         first, second = self._seen
         if self.likelihood == "normal":
             return -np.log(np.sqrt(2 * np.pi) * s * second)

@@ -6,34 +6,27 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from ....models.checks import MIN_OBSERVED_YEARS, check_rates
 from ....models.gapc.catalogue import structures_of
 from ....models.gapc.likelihood import Observations
-from ....models.gapc.parameter_index import Layout, Likelihood
+from ....models.gapc.parameter_index import Layout
 from ....models.gapc.specification import Structure
 from ....mortality import InputError
 from ....mortality.common.notices import Notice
-from ....mortality.common.text import format_runs
-from ...options import MIN_WINDOW, FitOptions
-from ...preparation.pandemic_excess import without_excess
+from ...options import FitOptions
+from ...preparation.likelihood import settle_likelihood
 from ...preparation.peers import select_peers
-from ...preparation.selection import check_stored, describe_cells, lacks_counts, within_reach
+from ...preparation.selection import check_stored, within_reach
+from ...preparation.validation import plan_validation
 from ...preparation.windows import (
-    DEFAULT_HORIZONS,
-    DEFAULT_LEARN_YEARS,
-    MIN_DEFAULT_LEARN_YEARS,
     check_years,
     with_enough_observed,
 )
 
 DEFAULT_WINDOWS = (15, 40)
 MOST_WINDOWS = 4
-ORIGINS = 4
 MAX_PARAMETERS = 2500  # each sweep factorises a matrix of this order
 
 _WINDOW_RATIO = 1.25  # windows closer than this forecast much alike
-_HELD = ("used", "rate", "exposure")
-_TRAINING_YEARS = 10  # by default, the fewest on which a member is judged
 
 
 @dataclass(frozen=True)
@@ -80,18 +73,12 @@ def design_average(
         raise InputError("Li-Lee needs several populations. Fit both sexes, or add a peer.")
     used = np.concatenate([each.used.values for each in populations])
     members = len(structures_of(options.model)) * len(windows)
-    filled, targets = _validation(observed.used, used, options, windows[0], members, notices)
+    filled, targets = plan_validation(observed.used, used, options, windows[0], members, notices)
 
     first_year = min([*targets, int(observed.year[-1])]) - windows[-1] + 1
     populations = [within_reach(each, first_year, options, notices if each is observed else []) for each in populations]
-    likelihood = _likelihood(populations, options, notices)
-    zero_deaths = options.zero_deaths or ("refuse" if likelihood == "normal" else "observed")
-    for each in populations:
-        check_rates(each.rate.where(each.used), are_counts=zero_deaths == "observed")
-    adjusted = [without_excess(each) for each in populations]
-    used, rate, exposure = (np.concatenate([each[name].values for each in adjusted]) for name in _HELD)
-    observations = Observations(likelihood, observed.age.values, used, rate, rate * exposure, exposure)
-    filled |= {"windows": (windows[0], windows[-1]), "likelihood": likelihood, "zero_deaths": zero_deaths}
+    settled, observations = settle_likelihood(populations, options, notices)
+    filled |= settled | {"windows": (windows[0], windows[-1])}
     design = AverageDesign(
         options.model_copy(update=filled), populations[0], populations[1:], observations, windows, targets, notices
     )
@@ -109,75 +96,6 @@ def _windows(used: xr.DataArray, options: FitOptions, notices: list[Notice]) -> 
     shortest = with_enough_observed(used, range(shortest, longest + 1), (), options.windows is None, notices)[0]
     number = min(MOST_WINDOWS, max(2, 1 + int(np.log(longest / shortest) / np.log(_WINDOW_RATIO))))
     return np.unique(np.geomspace(shortest, longest, number).round().astype(int)).tolist()
-
-
-def _validation(
-    own: xr.DataArray, used: np.ndarray, options: FitOptions, shortest: int, members: int, notices: list[Notice]
-) -> tuple[dict[str, object], dict[int, list[int]]]:
-    """The options that this settles, and the targets. The origins divide the validation period, or the longest horizon
-    if that is longer, into equal parts. An origin is passed over if an age has too few observations before it."""
-    horizons, learn_years = options.horizons or DEFAULT_HORIZONS, options.learn_years or DEFAULT_LEARN_YEARS
-    weighting = options.weighting or "pooled"
-    if weighting != "pooled" or members == 1:
-        return {"weighting": weighting, "horizons": horizons, "learn_years": learn_years}, {}
-
-    years = own.year.values
-    seen = years[own.any(("sex", "age")).values]
-    first, last = int(years[0]), int(seen[-1])
-    room = last - first + 1 - _TRAINING_YEARS
-    is_asked = bool(options.weighting or options.horizons or options.learn_years or options.prior_ratio != 1)
-    horizons = options.horizons or tuple(each for each in DEFAULT_HORIZONS if each <= max(room, 1))
-    learn_years = options.learn_years or max(min(learn_years, room), MIN_DEFAULT_LEARN_YEARS)
-    span, targets = max(learn_years, horizons[-1]), {}
-    is_short = last - span - first + 1 < (MIN_WINDOW if is_asked else _TRAINING_YEARS)
-    for origin in [] if is_short else (last - np.ceil(span * np.arange(ORIGINS, 0, -1) / ORIGINS).astype(int)).tolist():
-        scored = [each for each in horizons if origin + each in seen[seen > last - learn_years]]
-        training = used[..., max(origin - first + 1 - shortest, 0) : origin - first + 1]
-        if scored and training.sum(axis=2).min() >= MIN_OBSERVED_YEARS:
-            targets[origin] = scored
-    if not targets and is_asked:
-        raise InputError(
-            f"Too few years: a validation period of {span} needs {MIN_WINDOW} before it, and observations in both, and "
-            f"the data has {format_runs(seen, 5)}. Shorten --horizons or --learn-years, or give both --model "
-            f"{options.model} and --weighting uniform.",
-            options=["horizons", "learn_years", "model", "weighting"],
-        )
-    if not targets:
-        notices.append(
-            Notice(
-                "prior-weights", "There are too few years to score the members on, so they keep their prior weights."
-            )
-        )
-    elif (horizons, learn_years) != (options.horizons or DEFAULT_HORIZONS, options.learn_years or DEFAULT_LEARN_YEARS):
-        notices.append(
-            Notice(
-                "defaults-shrunk", f"With {len(years)} years of data, the members are scored on the last {learn_years}."
-            )
-        )
-    return {"weighting": "pooled" if targets else "uniform", "horizons": horizons, "learn_years": learn_years}, targets
-
-
-def _likelihood(populations: list[xr.Dataset], options: FitOptions, notices: list[Notice]) -> Likelihood:
-    lacking = next((cells for cells in map(lacks_counts, populations) if cells.any()), None)
-    if lacking is None:
-        if options.likelihood is None:
-            notices.append(
-                Notice(
-                    "likelihood-chosen", "The likelihood is negative binomial, since the data has deaths and exposures."
-                )
-            )
-        return options.likelihood or "negative-binomial"
-    if options.likelihood in ("poisson", "negative-binomial") or options.zero_deaths == "observed":
-        raise InputError(
-            f"A count likelihood needs exposures, and there are none for {describe_cells(lacking)}. Add the file of "
-            "exposures, or use --likelihood normal.",
-            options=["likelihood"],
-        )
-    if options.likelihood is None:
-        is_partial = any((each.used & (each.exposure > 0)).any() for each in populations)
-        lack = f"there are no exposures for {describe_cells(lacking)}" if is_partial else "the data has no exposures"
-        notices.append(Notice("likelihood-chosen", f"The likelihood is normal in log m, since {lack}."))
-    return "normal"
 
 
 def _check_size(design: AverageDesign) -> None:

@@ -9,18 +9,19 @@ from threadpoolctl import threadpool_limits
 
 from ...execution.pool import Pool
 from ...options import CHAINS
-from ...results.convergence import convergence, diagnostics_row, is_worth_longer
+from ...results.convergence import convergence, diagnostics_row, is_worth_longer, varying
 from ...results.provenance import provenance
+from ...results.weighted_members import as_diagnostics, by_member, member_name
 from ..interface import MAX_MIXTURE, MIN_MIXTURE
+from ..member_weights import by_dic, labelled
 from .design import AverageDesign
 from .draws import dic, reported
 from .forecast_state import STORED_GROUP, ForecastState, as_dataset, pooled
 from .last_state import forecast_state
-from .members import AverageMembers, catalogued, member_name
+from .members import AverageMembers, catalogued
 from .metropolis.chains import Sampler
 from .nuts import NutsChains
 from .sampling import Member, begin
-from .weighting import by_dic, labelled
 
 # Sweeps to a kept draw. The next is tried while the diagnostics fail and the last could mend that.
 THINNINGS = {"gibbs": (1, 2, 4, 8, 16, 32), "nuts": (1, 4)}
@@ -46,7 +47,7 @@ def estimate_members(design: AverageDesign, weights: xr.Dataset, pool: Pool, pop
         finals = dict(zip(members, fits, strict=True))
     deviances = _by_member(design, {member: final.dic for member, final in finals.items()})
     if design.options.weighting == "dic":
-        weights = by_dic(design, deviances)
+        weights = by_dic(deviances)
 
     attrs = provenance(design.options, [design.observed, *design.peers], design.notices, population, oldest_format=2)
     weight = {member: float(weights.member_weight.loc[member.model, member.window]) for member in finals}
@@ -56,9 +57,11 @@ def estimate_members(design: AverageDesign, weights: xr.Dataset, pool: Pool, pop
         .posterior.astype(float)
         .assign_attrs(attrs, window=leading.window, model=leading.model),
         "observed_data": design.observed,
-        "weights": labelled(design, weights),
+        "weights": labelled(weights, design.observed, design.options),
         "dic": deviances,
-        "diagnostics": _diagnostics(design, finals),
+        "diagnostics": as_diagnostics(
+            _by_member(design, {member: final.diagnostics for member, final in finals.items()})
+        ),
         STORED_GROUP: _pooled_states(design, finals, weight),
     }
     groups |= {member_name(member.model, member.window): final.posterior for member, final in finals.items()}
@@ -80,7 +83,7 @@ def _final_fit(design: AverageDesign, task: tuple[Member, int]) -> FinalMember:
             chains = sampler.draws(thin)
             start = forecast_state(posterior, *chains, rng)
             parameters = reported(posterior, chains, start, design.series, member.last_year)
-            checked = convergence({"all": _varying(parameters)})
+            checked = convergence({"all": varying(parameters)})
             if not is_worth_longer(checked, draws, thinnings[-1] / thin):
                 break
         kept = start.take(_evenly(draws, min(draws, MAX_MIXTURE)), own)
@@ -89,22 +92,8 @@ def _final_fit(design: AverageDesign, task: tuple[Member, int]) -> FinalMember:
 
 
 def _by_member(design: AverageDesign, rows: Mapping[Member, Mapping[str, np.ndarray | float]]) -> xr.Dataset:
-    """Columns over model, perhaps sex, and window. They are NaN for a member that was not sampled."""
-    models, columns = list(design.structures), {}
-    for name, example in next(iter(rows.values())).items():
-        values = np.full((len(models), *np.shape(example), len(design.windows)), np.nan)
-        for member, row in rows.items():
-            values[models.index(member.model), ..., design.windows.index(member.window)] = row[name]
-        columns[name] = ("model", *["sex"] * np.ndim(example), "window"), values
-    table = xr.Dataset(columns, {"model": models, "window": design.windows})
-    return table.assign_coords(sex=design.observed.sex.values) if "sex" in table.dims else table
-
-
-def _diagnostics(design: AverageDesign, finals: Mapping[Member, FinalMember]) -> xr.Dataset:
-    """A member that was not sampled has a thinning of 0, and has failed nothing."""
-    table = _by_member(design, {member: final.diagnostics for member, final in finals.items()})
-    counts = table[["divergences", "thinning"]].fillna(0).astype(int)
-    return table.assign(counts).assign(passed=table.passed != 0)
+    named = {(member.model, member.window): row for member, row in rows.items()}
+    return by_member(named, list(design.structures), design.windows, design.observed.sex.values)
 
 
 def _pooled_states(
@@ -122,9 +111,3 @@ def _pooled_states(
 def _evenly(count: int, wanted: int) -> np.ndarray:
     """So many indices below `count`, evenly spread."""
     return ((np.arange(wanted) + 0.5) * count / max(wanted, 1)).astype(int)
-
-
-def _varying(parameters: xr.Dataset) -> np.ndarray:
-    """[chain, draw, parameter], without those that the model fixes."""
-    draws = np.concatenate([each.values.reshape(*each.shape[:2], -1) for each in parameters.values()], axis=2)
-    return draws[..., ~(draws == draws[0, 0]).all(axis=(0, 1))].astype(float)

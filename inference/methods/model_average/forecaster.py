@@ -10,7 +10,7 @@ from ....mortality import InputError
 from ....mortality.common.notices import Notice
 from ....mortality.common.text import format_runs
 from ...execution.scenario_blocks import Block
-from ...preparation.selection import FEW_DEATHS
+from ...results.crude_rates import CrudeRates
 from ...results.jump_off import last_observed
 from ..interface import Simulate
 from .forecast_state import STORED_GROUP, from_dataset
@@ -27,11 +27,9 @@ class AverageForecaster:
     def __init__(self, members: AverageMembers, jump_off: str, horizon: int, with_noise: bool) -> None:
         self._horizon, self._with_noise = horizon, with_noise
         self.start, self.ages = from_dataset(members.groups[STORED_GROUP]), members.data.age.values
-        back, actual = last_observed(members)
-        self._exposure = None
-        if members.options.likelihood != "normal":
-            self._exposure = np.take_along_axis(members.data.exposure.values, -1 - back[..., None], axis=2)[..., 0]
+        self.crude = CrudeRates(members)
         if jump_off == "actual":
+            _, actual = last_observed(members)
             if not actual.all():
                 raise InputError(
                     f"There were no deaths at ages {format_runs(self.ages[~actual.all(axis=0)], 8)} when they were "
@@ -44,31 +42,15 @@ class AverageForecaster:
         """The mean and variance of y[sex, age, draw]."""
         mean, variance = self.start.moments(self.ages, horizon)
         if self._with_noise:
-            shift, spread = self.noise(mean, self.start.noise_sd)
+            shift, spread = self.crude.noise(mean, self.start.noise_sd)
             mean, variance = mean + shift, variance + spread
         return np.moveaxis(mean, 0, -1), np.moveaxis(variance, 0, -1)
 
-    def noise(self, expected: np.ndarray, noise_sd: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The mean and variance [draw, sex, age] that observing adds to log m, where that is `expected`.
-
-        With counts, the crude rate is log-normal with the mean and variance of the deaths on the last exposure.
-        """
-        if self._exposure is None:
-            return np.zeros(noise_sd.shape), noise_sd**2
-        variance = np.log1p(noise_sd**2 + np.exp(-expected) / self._exposure)
-        return -variance / 2, variance
-
     def notices(self) -> list[Notice]:
-        if self._exposure is None or not self._with_noise:
+        if not self._with_noise:
             return []
-        lowest = np.minimum(*(self.start.moments(self.ages, each)[0].mean(axis=0) for each in (1, self._horizon)))
-        is_few = (self._exposure * np.exp(lowest) < FEW_DEATHS).any(axis=0)
-        notice = Notice(
-            "few-deaths",
-            f"Under {FEW_DEATHS} deaths a year are expected at ages {format_runs(self.ages[is_few], 8)}. Crude rates "
-            "there have the right mean and variance, but are smooth and never 0.",
-        )
-        return [notice] if is_few.any() else []
+        means = (self.start.moments(self.ages, each)[0].mean(axis=0) for each in (1, self._horizon))
+        return self.crude.notices(np.minimum(*means))
 
     def last_fitted(self) -> np.ndarray:
         return self.start.last_fitted.mean(axis=0)
@@ -112,7 +94,9 @@ class _Simulation:
             y = np.moveaxis(start.surface(kappa[horizon - 1], gamma, ages, horizon), 0, -1)
             if central:
                 expected = start.surface(central[0][horizon - 1], central[1], ages, horizon)
-                shift, variance = (np.moveaxis(part, 0, -1) for part in forecaster.noise(expected, start.noise_sd))
+                shift, variance = (
+                    np.moveaxis(part, 0, -1) for part in forecaster.crude.noise(expected, start.noise_sd)
+                )
                 y = y + shift + np.sqrt(variance) * block.noise(self._seed, horizon, y.shape)
             yield y
 
@@ -126,7 +110,7 @@ class _Revision:
         start, ages = forecaster.start, forecaster.ages
         count, sexes, _ = start.base.shape
         first, _ = start.moments(ages, 1)
-        shift, noise = forecaster.noise(first, start.noise_sd)
+        shift, noise = forecaster.crude.noise(first, start.noise_sd)
         noise = noise.mean(axis=0).ravel()
         lines = np.kron(np.eye(sexes), [np.ones(len(ages)), (ages - ages.mean()) / ages.std()])
         self.summary = lines / (noise + _MISFIT**2)

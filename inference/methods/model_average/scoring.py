@@ -4,8 +4,9 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from threadpoolctl import threadpool_limits
 
-from ....models.gapc.likelihood import Observations, negative_binomial_log_pmf
+from ....models.gapc.likelihood import Observations
 from ...execution.pool import Pool
+from ..member_weights import log_score
 from .design import AverageDesign
 from .last_state import forecast_state
 from .metropolis.mode import find_mode
@@ -48,14 +49,4 @@ def _score(design: AverageDesign, member: Member) -> np.ndarray:
 
 
 def _log_score(mean: np.ndarray, variance: np.ndarray, noise_sd: np.ndarray, outcome: Observations) -> np.ndarray:
-    """[series, age], under the normal or negative binomial distribution that has the predictive's mean and variance."""
-    mean, variance, used = mean.mean(axis=0), mean.var(axis=0) + variance.mean(axis=0), outcome.used[..., 0]
-    mean, variance, noise, score = mean[used], variance[used], noise_sd[used] ** 2, np.zeros(used.shape)
-    rate, deaths, exposure = (part[..., 0][used] for part in (outcome.rate, outcome.deaths, outcome.exposure))
-    if outcome.likelihood == "normal":
-        score[used] = -0.5 * ((np.log(rate) - mean) ** 2 / (variance + noise) + np.log(2 * np.pi * (variance + noise)))
-    else:
-        variance = np.minimum(variance, 20)
-        spread = np.expm1(variance + np.log1p(noise))
-        score[used] = negative_binomial_log_pmf(deaths, exposure * np.exp(mean + variance / 2), spread)
-    return score
+    return log_score(mean.mean(axis=0), mean.var(axis=0) + variance.mean(axis=0), noise_sd, outcome)

@@ -1,8 +1,4 @@
-"""The weight of each member: weight ∝ prior · exp(EVIDENCE · its mean log score for a cell).
-
-Ages, sexes and overlapping horizons repeat much the same error, so all the scored cells together count as only a few
-observations. One weight holds at every age and horizon, which keeps the average one generative model.
-"""
+"""The weight of each member of the average, from its prior and its scores."""
 
 from collections.abc import Mapping
 
@@ -11,14 +7,12 @@ import xarray as xr
 
 from ....models.gapc.catalogue import MEMBER_PRIORS
 from ....models.window import window_log_prior
-from ...results.weights import WEIGHT_DIMS, all_on_least, normalised
+from ...results.weights import WEIGHT_DIMS, normalised
+from ..member_weights import EVIDENCE, GRID, on_grid
 from .design import AverageDesign
 from .sampling import Member
 
-EVIDENCE = 5.0
 MIN_WEIGHT = 0.02  # a member that has learned less is not sampled, and hands it to its model's best window
-
-_GRID = ("model", "window")
 
 
 def prior_weights(design: AverageDesign) -> xr.Dataset:
@@ -45,27 +39,8 @@ def by_scores(design: AverageDesign, scores: Mapping[Member, np.ndarray]) -> xr.
     kept[np.arange(len(kept)), weight.argmax(axis=1)] += (weight - kept).sum(axis=1)
     by_window = np.average(total.mean(axis=2), axis=0, weights=np.exp(log_prior[:, 0] - log_prior[:, 0].max()))
     return _on_grid(design, kept, weight_error).assign(
-        member_score=(_GRID, mean), log_score=(WEIGHT_DIMS, by_window.transpose(2, 3, 1, 0))
+        member_score=(GRID, mean), log_score=(WEIGHT_DIMS, by_window.transpose(2, 3, 1, 0))
     )
-
-
-def by_dic(design: AverageDesign, dic: xr.Dataset) -> xr.Dataset:
-    observations = dic.observations.sum("sex")
-    least, error = dic.dic.sum("sex") / observations, np.sqrt((dic.mc_error**2).sum("sex")) / observations
-    return _on_grid(design, *all_on_least(least.values.ravel(), error.values.ravel()))
-
-
-def labelled(design: AverageDesign, weights: xr.Dataset) -> xr.Dataset:
-    """With the `weight` of each window, over the models together, as the window method labels it."""
-    labels = {
-        "sex": design.observed.sex.values,
-        "age": design.observed.age.values,
-        "horizon": list(design.options.horizons or ()),
-    }
-    summed = xr.Dataset(
-        {"weight": weights.member_weight.sum("model"), "mc_error": np.sqrt((weights.member_error**2).sum("model"))}
-    )
-    return weights.assign(summed.expand_dims(labels).copy(deep=True))
 
 
 def _log_prior(design: AverageDesign) -> np.ndarray:
@@ -74,6 +49,4 @@ def _log_prior(design: AverageDesign) -> np.ndarray:
 
 
 def _on_grid(design: AverageDesign, weight: np.ndarray, error: np.ndarray) -> xr.Dataset:
-    shape = len(design.structures), len(design.windows)
-    parts = {"member_weight": (_GRID, weight.reshape(shape)), "member_error": (_GRID, error.reshape(shape))}
-    return xr.Dataset(parts, {"model": list(design.structures), "window": design.windows})
+    return on_grid(list(design.structures), design.windows, weight, error)

@@ -8,7 +8,7 @@ import xarray as xr
 
 from ....models.state_space.specification import FAMILIES, Family
 from ....mortality.common.text import format_runs
-from ...results.members import Members
+from ...results.members import Members, sum_of_terms
 
 _TITLES = {"lc": "Lee-Carter", "cbd": "CBD", "lc-svd": "Classical Lee-Carter (SVD)"}
 
@@ -36,7 +36,10 @@ class WindowMembers(Members):
     def posterior(self, window: int | None, model: str | None) -> xr.Dataset:
         return self.leading if window is None else one_window(self.groups["windows"], window)
 
-    def fixed_loadings(self) -> np.ndarray:
+    def fitted(self) -> xr.DataArray:
+        return sum_of_terms(self.leading, self._fixed_loadings)
+
+    def _fixed_loadings(self) -> np.ndarray:
         return self.family.fixed_loadings(self.data.age.values)
 
     @property

@@ -1,0 +1,72 @@
+"""What a reader should know of the default model's assumptions."""
+
+import numpy as np
+import xarray as xr
+
+from ....models.structural.priors import FADE, LASTING, PARAMETERS, PRIORS, TAPER
+from ....mortality.common.notices import Notice, warning
+from ....mortality.common.text import counted, format_runs
+from ...options import REFERENCE_AGE, FitOptions
+from .forecast_state import ForecastState
+from .long_term import CONVERGENCE_YEARS
+from .peers import CLOSED, IMPROVEMENT_SHARE
+
+_FAR = 2  # a horizon far exceeds the data if it is so many times as long
+_FEW_YEARS = 30
+
+
+def assumptions(start: ForecastState, options: FitOptions) -> dict[str, tuple[float, ...]]:
+    """The 5%, 50% and 95% points of each."""
+    draws = {"long_term_rate": -np.expm1(-start.paths.state[:, start.system.long_term])}
+    if options.long_term_rate is not None:
+        draws["long_term_rate"] = np.array([options.long_term_rate])
+    if start.system.pandemic_years:
+        draws |= {PARAMETERS[at]: start.system.hyperprior.values(start.paths.z)[:, at] for at in (FADE, LASTING)}
+    return {name: tuple(np.quantile(each, [0.05, 0.5, 0.95]).tolist()) for name, each in draws.items()}
+
+
+def assumption_notices(start: ForecastState, observed: xr.Dataset, options: FitOptions, peers: int) -> list[Notice]:
+    points = assumptions(start, options)
+    rate, tapered = _with_interval(points["long_term_rate"], ".2%"), f"to age {TAPER[0]}, and less above"
+    text = (
+        f"Improvement reaches the long-term rate that was set, {rate} a year {tapered}, in {CONVERGENCE_YEARS} years."
+    )
+    if options.long_term_rate is None:
+        text = (
+            f"Improvement reverts to a long-term rate of {rate} a year {tapered}. Its prior is "
+            f"{PRIORS.long_term_rate:.1%} ± {PRIORS.long_term_sd:.1%}, and --long-term-rate sets it."
+        )
+    notices = [Notice("long-term-rate", text)]
+    if years := start.system.pandemic_years:
+        is_old = observed.age.values >= min(REFERENCE_AGE, int(observed.age[-1]))
+        size = np.expm1(start.system.curves(start.paths.state @ start.system.excess.T)[..., is_old].mean(axis=(1, 2)))
+        text = (
+            f"The pandemic of {format_runs(years)} left an excess of "
+            f"{_with_interval(tuple(np.quantile(size, [0.05, 0.5, 0.95])), '+.1%')} in {years[-1]}, from age "
+            f"{observed.age.values[is_old][0]}. A share of {_with_interval(points['lasting_share'], '.0%')} lasts, and "
+            f"the rest fades by {_with_interval(points['excess_fade'], '.0%')} a year. --lasting-share and "
+            "--excess-fade set those."
+        )
+        notices.append(Notice("pandemic-excess", text))
+    if peers:
+        text = (
+            f"The forecast moves {IMPROVEMENT_SHARE:.0%} of the way to the improvement of {counted(peers, 'peer')}, and "
+            f"closes {CLOSED:.1%} of the gap to their level in 20 years. That suits countries, not a book and its nation."
+        )
+        notices.append(Notice("peers", text))
+    return notices
+
+
+def horizon_notices(horizon: int, years: int) -> list[Notice]:
+    if horizon <= _FAR * years:
+        return []
+    text = (
+        f"The forecast runs far beyond the {years} years that were fitted. From about {_FAR * years} years ahead, it "
+        "rests on the long-term rate and its prior, and hardly on this data."
+    )
+    return [(warning if years < _FEW_YEARS else Notice)("beyond-the-data", text)]
+
+
+def _with_interval(points: tuple[float, ...], style: str) -> str:
+    low, middle, high = points
+    return f"{middle:{style}}" + f" (90% interval {low:{style}} to {high:{style}})" * bool(low != high)

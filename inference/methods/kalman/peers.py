@@ -1,0 +1,39 @@
+"""What other populations add to the forecast of log m, h years ahead:
+
+    IMPROVEMENT_SHARE · (their change − the population's own) + (1 − (1 − CLOSED)^(h / 20)) · (their level − its own)
+
+Each peer has its own fit, so the cost is linear in their number. They count alike, whatever their size. The shift moves
+the centre of the forecast, and leaves its spread.
+"""
+
+import numpy as np
+import xarray as xr
+
+from ....models.gapc.likelihood import Observations
+from ...execution.pool import Pool
+from ...options import MAX_HORIZON, FitOptions
+from .design import PEER_WINDOW, KalmanDesign, population_of
+from .forecast_state import ForecastState, projected
+from .laplace import find_mode
+
+IMPROVEMENT_SHARE = 0.2
+CLOSED = 1 / 8  # of the gap in level, in 20 years
+_FADING_AGES = 15.0  # beyond the ages that a peer has, its last difference fades over about so many
+
+
+def peer_shift(design: KalmanDesign, start: ForecastState, pool: Pool) -> np.ndarray:
+    """[horizon, sex, age], from horizon 0 on."""
+    own, ages = projected(start.system, start.paths.state.mean(axis=0), MAX_HORIZON), design.observed.age.values
+    ahead = np.zeros(own.shape)
+    for (peer, _), trend in zip(design.peers, pool.map(_trend, design.options, design.peers), strict=True):
+        has = peer.age.values
+        nearest = np.abs(ages[:, None] - has).argmin(axis=1)
+        fading = np.exp(-0.5 * ((ages - has[nearest]) / _FADING_AGES) ** 2)
+        ahead += (trend - own[..., np.isin(ages, has)])[..., nearest] * fading / len(design.peers)
+    closed = 1 - (1 - CLOSED) ** (np.arange(MAX_HORIZON + 1) / 20)
+    return IMPROVEMENT_SHARE * (ahead - ahead[0]) + closed[:, None, None] * ahead[0]
+
+
+def _trend(options: FitOptions, peer: tuple[xr.Dataset, Observations]) -> np.ndarray:
+    _, system, window = population_of(*peer, options, PEER_WINDOW)
+    return projected(system, find_mode(system, window, settled=1.0).last_state, MAX_HORIZON)
