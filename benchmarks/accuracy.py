@@ -39,7 +39,9 @@ def scored(folder: Path, others: list[Path], changes: dict[str, str]) -> list[di
             print(f"{folder.name}: a fit failed its checks in {era}", file=sys.stderr)
         for ages, fitted in AGES.items():
             if ages[0] in tested.age and ages[1] in tested.age:
-                options = BacktestOptions(model="lc-svd", ages=fitted, score_ages=ages, zero_deaths="unobserved", **when)
+                options = BacktestOptions(
+                    model="lc-svd", ages=fitted, score_ages=ages, zero_deaths="unobserved", **when
+                )
                 baseline, own = backtest(data, options).sel(model=BASELINE), tested.sel(age=slice(*ages))
                 row = {"ages": f"{ages[0]}-{ages[1]}", "population": folder.name, "era": era}
                 means = {"crps": own.crps, "baseline": baseline.crps, "coverage": own.coverage}

@@ -70,6 +70,7 @@ def report(
     rate: Annotated[str | None, f.option("R", "Interest for the annuity. Default: 0.03.")] = None,
     horizon: Annotated[int | None, f.option("N", "Years ahead in the fan charts. Default: 30.")] = None,
     backtest: Annotated[Path | None, f.option("FILE.json", "Add what `longcast backtest` wrote.")] = None,
+    no_backtest: Annotated[bool, typer.Option("--no-backtest", help="Do not run one for a default fit.")] = False,
     hedge: Annotated[Path | None, f.option("REQUEST.json", "Add a book and its static hedge.")] = None,
     portfolio: f.Portfolio = None,
     sheet: f.Sheet = None,

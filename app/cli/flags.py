@@ -66,7 +66,7 @@ Years = Annotated[str | None, option("A-B", "Default: all.")]
 ExcludeYears = Annotated[
     str | None, option("LIST", "Years left unobserved, or none. Default: none for auto, else 2020-2022.")
 ]
-ExcessFade = Annotated[str | None, option("SHARE", "The last excluded year's excess lasts, losing this share a year.")]
+ExcessFade = Annotated[str | None, option("SHARE", "The share of the pandemic's excess that goes each year.")]
 LastingShare = Annotated[
     str | None, option("SHARE", "The share of the pandemic's excess that lasts. Default: estimated.")
 ]

@@ -7,7 +7,7 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field
 
 from ...inference import BacktestOptions
-from ...inference.options import MAX_HORIZON, REFERENCE_RATE
+from ...inference.options import MAX_HORIZON, REFERENCE_RATE, as_read_now
 from ...mortality.common.notices import as_notices
 from ...mortality.common.request import ACCEPTED, Rate, Strict
 from ..outputs.table import Table
@@ -17,10 +17,12 @@ PREMIUMS = (0.0, 0.01, 0.025, 0.05, 0.1, 0.2)
 
 
 class ReportOptions(Strict):
-    """`rate` is the annuity's annual interest rate, and `horizon` the years that the fan charts look ahead."""
+    """`rate` is the annuity's annual interest rate, and `horizon` the years that the charts look ahead. A fit of
+    the default model is backtested for the report, unless one is given or there is to be `no_backtest`."""
 
     rate: Rate = REFERENCE_RATE
     horizon: Annotated[int, Field(ge=1, le=MAX_HORIZON)] = 30
+    no_backtest: bool = False
 
 
 class _Scores(BaseModel):
@@ -52,6 +54,8 @@ class _Backtest(BaseModel):
 
 def backtest_from(given: Mapping[str, Any], name: str) -> Table:
     """From the JSON that `longcast backtest` wrote, or its job's result."""
+    if isinstance(options := given.get("options"), dict):
+        given = {**given, "options": as_read_now(options)}
     about = from_json(_Backtest, given, f"{name}, as a backtest's JSON", ACCEPTED).model_dump(mode="json")
     return Table(pd.DataFrame(about.pop("rows")), about, as_notices(about.pop("notices")))
 

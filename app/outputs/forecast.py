@@ -20,7 +20,7 @@ def backtest_table(scores: xr.Dataset) -> Table:
         return rows_of(xr.Dataset({"cells": measures.crps.count(others), **measures.mean(others)}), *kept)
 
     about = {name: scores.attrs[name] for name in ("data_hash", "options", "life_age")}
-    about |= {"seed": about["options"]["seed"], "excluded_years": about["options"]["exclude_years"]}
+    about |= {"seed": about["options"]["seed"], "excluded_years": about["options"]["exclude_years"] or []}
     about |= {"converged": bool(scores.converged.all()), "overall": as_records(means("model"))}
     return Table(means("model", "horizon"), about, notices_of(scores))
 

@@ -5,6 +5,7 @@ from .book_plots import backtest_chart, cash_flow_chart, liability_chart, premiu
 from .diagnostic_plots import rank_chart, residual_chart, residual_map, trace_chart
 from .document import report
 from .forecast_plots import dic_chart, fan_chart, model_weight_chart, window_map
+from .trend_plots import improvement_map
 
 __all__ = [
     "ReportOptions",
@@ -12,6 +13,7 @@ __all__ = [
     "cash_flow_chart",
     "dic_chart",
     "fan_chart",
+    "improvement_map",
     "liability_chart",
     "model_weight_chart",
     "premium_chart",

@@ -13,8 +13,10 @@ from matplotlib.figure import Figure
 from ...hedging import Hedge
 from ...hedging.static.sizing import is_sized_on
 from ...inference import Fit, ForecastOptions
+from ...inference.backtesting.of_fit import backtest_of
 from ...inference.fit_file import members_of
 from ...inference.forecasting.rates import forecast_at
+from ...inference.options import ONLY_FOR_DEFAULT
 from ...inference.results.members import MIN_WEIGHT
 from ...mortality import InputError
 from ...mortality.common.errors import flag
@@ -29,6 +31,7 @@ from ..outputs.html import render
 from ..outputs.table import Table
 from ..runtime.cache_folders import provide_cache_folders
 from . import book_plots, diagnostic_plots, forecast_plots
+from .assumptions import assumptions_of
 from .figures import pictures
 from .findings import checks, headlines, verdict
 
@@ -53,11 +56,15 @@ def compose(
 ) -> str:
     """`facts` name the fit on a server."""
     _check_belonging(fit, backtest, hedge)
+    of_backtest = _backtest_differences(fit, backtest)
+    if backtest is None and members_of(fit).decomposition and not options.no_backtest:
+        backtest, of_backtest = _own_backtest(fit)
     fan = ForecastOptions(horizon=options.horizon, quantiles=forecast_plots.FAN)
     rates = forecast_at(fit, fan, forecast_plots.shown_ages(fit.data))
     (answers, notices), checked = headlines(fit, options.rate), checks(fit, backtest)
     notices = [*notices_of(rates), *notices, *(hedge.notices if hedge else ())]
-    members = members_of(fit)
+    notices += [each.within("Backtest") for each in (backtest.notices if backtest else ()) if each not in notices]
+    members, assumed = members_of(fit), assumptions_of(fit, options, answers)
     about, leading = members.attrs, members.leading
     return render(
         "report.html",
@@ -68,8 +75,9 @@ def compose(
         headlines=answers,
         checks=checked,
         verdict=verdict(checked),
-        notices=list(dict.fromkeys(notices + _backtest_notices(fit, backtest, notices))),
-        pictures={name: pictures(each) for name, each in _plots(fit, rates, backtest, hedge).items()},
+        notices=list(dict.fromkeys(notices + of_backtest)),
+        pictures={name: pictures(each) for name, each in (_plots(fit, rates, backtest, hedge) | assumed.plots).items()},
+        assumed=assumed.tables,
         leading=(leading.attrs.get("model", fit.options.model), leading.sizes["year"]),
         members=members.models if len(members.models) > 1 else {},
         tables={"ArviZ": _summary(leading), "windows": _diagnostics(fit)} if members.is_sampled else {},
@@ -88,6 +96,8 @@ def _check_belonging(fit: Fit, backtest: Table | None, hedge: Hedge | None) -> N
     if backtest:
         own, other = fit.options.model_dump(mode="json"), backtest.about["options"]
         differences = [name for name in _SAME if other.get(name) not in (None, own[name])]
+        if backtest.about["data_hash"] == fit.data_hash:  # the default's early origins may take fewer of the ages
+            differences = [name for name in differences if name != "ages"]
         if differences := differences or ["data"] * (backtest.about["data_hash"] != fit.data_hash):
             raise InputError(
                 f"That backtest differs from the fit in its {' and '.join(differences)}, so it says nothing of it. "
@@ -95,19 +105,22 @@ def _check_belonging(fit: Fit, backtest: Table | None, hedge: Hedge | None) -> N
             )
 
 
-def _backtest_notices(fit: Fit, backtest: Table | None, said: list[Notice]) -> list[Notice]:
+def _own_backtest(fit: Fit) -> tuple[Table | None, list[Notice]]:
+    try:
+        return backtest_table(backtest_of(fit)), []
+    except InputError as error:
+        return None, [Notice("no-backtest", f"This fit could not be backtested. {error}")]
+
+
+def _backtest_differences(fit: Fit, backtest: Table | None) -> list[Notice]:
     if backtest is None:
         return []
-    notices = [each.within("Backtest") for each in backtest.notices if each not in said]
     own, other = fit.options.model_dump(mode="json"), backtest.about["options"]
     differences = [name for name in _ALIKE if other.get(name) not in (None, own[name])]
-    differences += [name for name in ("exclude_years", "excess_fade") if other.get(name) != own[name]]
-    if differences:
-        text = (
-            f"The backtest differs from the fit in {', '.join(map(flag, differences))}, so it tests another forecast."
-        )
-        notices.append(Notice("backtest-differs", text))
-    return notices
+    differences += ["exclude_years"] * ((other.get("exclude_years") or []) != own["exclude_years"])
+    differences += [name for name in ("excess_fade", *ONLY_FOR_DEFAULT) if other.get(name) != own[name]]
+    text = f"The backtest differs from the fit in {', '.join(map(flag, differences))}, so it tests another forecast."
+    return [Notice("backtest-differs", text)] * bool(differences)
 
 
 def _plots(
@@ -127,7 +140,7 @@ def _plots(
             for sex in distinct["sex"]
         ],
         "dic": [partial(forecast_plots.dic_chart, fit, sex) for sex in sexes if is_sampled],
-        "models": [partial(forecast_plots.model_weight_chart, fit)] if members_of(fit).weighs_models else [],
+        "models": [partial(forecast_plots.model_weight_chart, fit)] if len(members_of(fit).models) > 1 else [],
         "residuals": [
             *(partial(diagnostic_plots.residual_map, fit, sex) for sex in sexes),
             *(partial(diagnostic_plots.residual_chart, fit, by) for by in ("age", "year", "cohort")),  # type: ignore[arg-type]
@@ -176,8 +189,9 @@ def _diagnostics(fit: Fit) -> pd.DataFrame:
             "Weight": rows.weight.map("{:.1%}".format),
             "R-hat": rows.r_hat.map("{:.3f}".format),
             "ESS": rows[["ess_bulk", "ess_tail"]].min(axis=1).map("{:,.0f}".format),
-            "Passed": rows.passed.map({True: "Yes", False: "NO"}),
         }
+        | ({"Efficiency": rows.efficiency.map("{:.0%}".format)} if "efficiency" in rows else {})
+        | {"Passed": rows.passed.map({True: "Yes", False: "NO"})}
     )
 
 

@@ -158,7 +158,11 @@ def delete(store: Store, reference: str) -> None:
             users += [job.id] * (dataset.id in (job.peers or ()) or (job.dataset == dataset.id and not job.finished))
         if dataset.name and resolve(connection, dataset.name).id == dataset.id:
             schedules = connection.execute(sql_tables.schedules.select())
-            users += [schedule.id for schedule in schedules if schedule.request["dataset"] == dataset.name]
+            users += [
+                each.id
+                for each in schedules
+                if dataset.name in (each.request["dataset"], *each.request.get("peers", ()))
+            ]
         if users:
             raise Conflict(
                 f"{dataset.id} is used by {', '.join(dict.fromkeys(users[:10]))}. Move or remove that first."

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from ...inference import FitOptions
 from ...inference.methods.choice import design_fit
 from ...inference.options import dump_as_given
+from ...inference.preparation.peers import check_peer_count
 from ..runtime.logs import log
 from . import datasets, jobs, sql_tables
 from .database import now
@@ -23,14 +24,17 @@ _unreadable: set[str] = set()
 
 
 def create(store: Store, request: ScheduleRequest, by: str | None) -> Schedule:
-    """Every option is stored, so a later change of a default does not change the schedule's model."""
+    """Every option is stored, so a later change of an option's default does not change the schedule."""
+    options, names = options_of(request, FitOptions), [*filter(None, [request.dataset]), *request.peers]
+    check_peer_count(len(request.peers), options)
     if request.dataset:
         with store.database.reading() as connection:
-            dataset = datasets.resolve(connection, request.dataset)
-        design_fit(datasets.load(store, dataset), options_of(request, FitOptions))
+            sources = [datasets.resolve(connection, name) for name in names]
+        data, *peers = (datasets.load(store, each) for each in sources)
+        design_fit(data, options, peers)
     with store.database.writing() as connection:
-        if request.dataset:
-            datasets.resolve(connection, request.dataset)
+        for name in names:
+            datasets.resolve(connection, name)
         if other := SCHEDULES.newest(connection, sql_tables.schedules.c.name == request.name):
             raise Conflict(f"{other.id} already keeps the name {request.name} fresh. Delete it first.")
         if SCHEDULES.count(connection) >= MAX_SCHEDULES:

@@ -51,7 +51,9 @@ Reference = Annotated[str, AfterValidator(_label), Field(json_schema_extra={"pat
 Name = Annotated[Reference, AfterValidator(_not_an_id)]
 # A dataset may be called anything, but only a Name can stand for it in a request.
 Title = Annotated[str, Field(min_length=1, max_length=100), AfterValidator(_printable), AfterValidator(_not_an_id)]
-Peers = Annotated[tuple[Reference, ...], Field(max_length=MAX_PEERS, description="Further datasets, for li-lee")]
+Peers = Annotated[
+    tuple[Reference, ...], Field(max_length=MAX_PEERS, description="Further datasets, for auto or li-lee")
+]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Scope = Literal["read", "write"]
 
@@ -84,7 +86,8 @@ class BacktestRequest(BacktestOptions):
 
 class ScheduleRequest(FitOptions):
     """Refit at the times of `cron`, and offer each fit to `name`. The data is the latest upload with the name
-    `dataset`, or else the files in the folder `inbox` within the operator's inbox."""
+    `dataset`, or else the files in the folder `inbox` within the operator's inbox. Each of `peers` is the
+    latest upload with that name."""
 
     name: Name
     cron: str = Field(max_length=200, pattern=r"^[ -~]*$", description="Minute, hour, day, month and weekday")
@@ -92,6 +95,7 @@ class ScheduleRequest(FitOptions):
     dataset: Name | None = None
     inbox: Name | None = None
     limits: Limits = Limits()
+    peers: Annotated[tuple[Name, ...], Field(max_length=MAX_PEERS, description="The names of further datasets")] = ()
 
     @model_validator(mode="after")
     def _can_run(self) -> Self:

@@ -49,6 +49,7 @@ class Attempt:
     def __init__(self, settings: Settings, store: Store, job: Job, number: int) -> None:
         self._settings, self._store, self._job, self._number = settings, store, job, number
         self._dataset, self._reported = job.dataset, 0.0
+        self._peers = job.peers or []
 
     def run(self) -> None:
         store, job = self._store, self._job
@@ -69,7 +70,7 @@ class Attempt:
 
     @property
     def _how(self) -> dict[str, Any]:
-        peers = [self._load(each) for each in self._job.peers or ()]
+        peers = [self._load(each) for each in self._peers]
         return {"progress": self._report, "scheduler": self._settings.scheduler, "peers": peers}
 
     def _backtest(self, options: BacktestOptions) -> None:
@@ -99,8 +100,12 @@ class Attempt:
         else:
             prepared = inbox.read(inbox.folder_in(self._settings.inbox, request.inbox or ""), scratch)
             data = prepared.data
-        design, current = design_fit(data, options_of(request, FitOptions)), self._current_fit(request.name)
-        digest, options = data_hash(design.observed), design.options.model_dump(mode="json")
+        with store.database.reading() as connection:
+            peers = [datasets.resolve(connection, name) for name in request.peers]
+        self._peers = [peer.id for peer in peers]
+        design = design_fit(data, options_of(request, FitOptions), [datasets.load(store, peer) for peer in peers])
+        current = self._current_fit(request.name)
+        digest, options = data_hash(design.observed, *design.peers), design.options.model_dump(mode="json")
         with store.database.writing() as connection:
             if not jobs.is_current(connection, job.id, self._number):
                 return None
@@ -112,11 +117,13 @@ class Attempt:
                 SCHEDULES.change(connection, job.schedule or "", data_hash=digest)
                 self._succeed(connection, None, skipped)
                 return None
-            if not prepared and not datasets.DATASETS.find(connection, dataset.id):
-                raise Unavailable("The dataset was replaced and deleted meanwhile.")  # the attempt begins again
+            if not all(
+                datasets.DATASETS.find(connection, each) for each in self._peers + ([] if prepared else [dataset.id])
+            ):
+                raise Unavailable("A dataset was replaced and deleted meanwhile.")  # the attempt begins again
             if prepared:
                 self._dataset = datasets.add(store, connection, prepared, None, job.created_by).id
-            jobs.change(connection, job.id, self._number, dataset=self._dataset)
+            jobs.change(connection, job.id, self._number, dataset=self._dataset, peers=self._peers)
         return data
 
     def _fit(self, data: xr.Dataset, request: FitRequest | ScheduleRequest, scratch: Path) -> None:

@@ -1,3 +1,3 @@
 """Forecasts from past origins, scored on what followed."""
 
-__all__ = ["origins"]
+__all__ = ["of_fit", "origins"]

@@ -30,6 +30,7 @@ from .measures import CELL_MEASURES, LIFE_MEASURES, cell_scores, first_life_age,
 BASELINES = {"lc-svd-20": (20, 20), "lc-svd-50": (50, 50), "lc-bms": (20, 50)}  # their windows
 DEFAULT_ORIGINS = (30, 25, 20, 15, 10)  # years before the last observed one
 MIN_DEFAULT_YEARS = 20  # before a default origin
+_OF_EACH_FIT = EXCLUDED_YEARS, "long-term-rate"  # codes of notices that would only repeat for every origin
 _STEPS = 1000  # of progress, for each origin
 
 
@@ -107,7 +108,7 @@ def backtest(
                 )
 
     for notice, years in said.items():
-        if notice not in notices and notice.code != EXCLUDED_YEARS:
+        if notice not in notices and notice.code not in _OF_EACH_FIT:
             notices.append(notice if len(years) == len(origins) else notice.within(f"From {format_runs(years)}"))
     whole = {name: xr.concat(each, "origin") for name, each in scored.items() if len(each) == len(origins)}
     converged = whole[plan.options.model].converged

@@ -1,16 +1,18 @@
 """Forecast death rates: their means and quantiles, and whole scenarios."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import xarray as xr
+from threadpoolctl import threadpool_limits
 
 from ...mortality import InputError
 from ...mortality.age_bands import is_banded
 from ...mortality.common.notices import Notice, NoticeTexts
 from ...mortality.common.text import counted
 from ...mortality.dataset import DIMS
-from ..execution.scenario_blocks import Block, in_blocks
+from ..execution.scenario_blocks import MAX_THREADS, Block, cores, in_blocks
 from ..fit_file import Fit
 from ..options import ForecastOptions
 from ..results.normal_mixture import Normals
@@ -36,14 +38,18 @@ def forecast(fit: Fit, options: ForecastOptions | None = None) -> xr.Dataset:
 def forecast_at(fit: Fit, options: ForecastOptions, ages: Sequence[int]) -> xr.Dataset:
     """Only some of the fit's ages, in its order, which is quicker."""
     future, is_kept = Future(fit, options.jump_off, options.horizon, options.with_noise), fit.data.age.isin(ages).values
-    means, quantiles, capped, cells = [], [], 0, np.tile(is_kept, fit.data.sizes["sex"])
-    for horizon in range(1, options.horizon + 1):
-        family, *parts = future.normals(horizon)
-        normals = Normals._make([family, *(part[cells] for part in parts)])
-        mean, is_capped = _mean_rate(normals)
-        means.append(mean)
-        quantiles.append(normals.quantiles(np.array(options.quantiles)))
-        capped += int(is_capped.sum())
+    cells, years, threads = np.tile(is_kept, fit.data.sizes["sex"]), [], min(cores(), MAX_THREADS)
+
+    def summary(normals: Normals) -> tuple[np.ndarray, ...]:
+        return *_mean_rate(normals), normals.quantiles(np.array(options.quantiles))
+
+    with threadpool_limits(1, "blas"), ThreadPoolExecutor(threads) as pool:
+        for horizon in range(1, options.horizon + 1):
+            years.append(pool.submit(summary, future.normals(horizon).of_cells(cells)))
+            if len(years) > threads:  # so that only a few years' mixtures are held
+                years[-threads - 1].result()
+    means, is_capped, quantiles = zip(*(each.result() for each in years), strict=True)
+    capped = int(np.sum(is_capped))
 
     coords, notices = _coords(fit, options), fit.notices + future.notices
     coords["age"] = coords["age"][is_kept]

@@ -32,6 +32,10 @@ class Design(Protocol):
         """The data, with `used` for the cells that some member sees."""
 
     @property
+    def peers(self) -> Sequence[xr.Dataset]:
+        """As the fit will hold them."""
+
+    @property
     def notices(self) -> list[Notice]: ...
 
 

@@ -40,6 +40,9 @@ def jump_off_notices(members: Members, jump_off: str, fitted: np.ndarray) -> lis
         exposure = np.take_along_axis(members.data.exposure.values, -1 - back[..., None], axis=2)[..., 0]
         noise = np.maximum(noise, (np.minimum(fitted, np.where(actual > 0, actual, np.inf)) * exposure) ** -0.5)
     is_off = np.abs(gap) > np.maximum(MISFIT, 3 * noise)
+    if members.decomposition:  # among so many noisy ages one is often far off by chance, but not two years running
+        before = (members.data.rate / np.exp(members.fitted())).isel(year=-2).values
+        is_off &= np.sign(gap) * -np.log(np.where(before > 0, before, 1)) > np.maximum(MISFIT, 3 * noise)
     if not is_off.any():
         return []
     sex, age = np.unravel_index(np.argmax(np.abs(gap) * is_off), gap.shape)

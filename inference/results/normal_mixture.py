@@ -1,10 +1,12 @@
 """One year's forecast of each cell, as an equal mixture of normal distributions."""
 
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
 from ...models.state_space.specification import Family
+from .mixture_series import LEAST_LEVEL, series_quantiles
 
 
 class Normals(NamedTuple):
@@ -46,6 +48,17 @@ class Normals(NamedTuple):
 
 def mixture_quantiles(centre: np.ndarray, sd: np.ndarray, levels: np.ndarray) -> np.ndarray:
     """Quantiles [level, cell] of equal mixtures of Normal(centre, sd²)[cell, component]."""
+    found, is_usual = np.full((len(levels), len(centre)), np.nan), np.minimum(levels, 1 - levels) >= LEAST_LEVEL
+    scores = np.array([NormalDist().inv_cdf(level) for level in levels[is_usual]])
+    found[is_usual] = series_quantiles(np.ascontiguousarray(centre), np.ascontiguousarray(sd), levels[is_usual], scores)
+    for row, level in zip(found, levels, strict=True):
+        if (is_left := np.isnan(row)).any():
+            [row[is_left]] = summed_quantiles(centre[is_left], sd[is_left], np.array([level]))
+    return found
+
+
+def summed_quantiles(centre: np.ndarray, sd: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    """The same by summing the components at each step, which is slow but holds in any tail and for any widths."""
     from scipy.optimize.elementwise import find_root
     from scipy.special import ndtr, ndtri
 

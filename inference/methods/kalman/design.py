@@ -48,7 +48,8 @@ class KalmanDesign:
     options: FitOptions
     observed: xr.Dataset
     observations: Observations
-    peers: list[tuple[xr.Dataset, Observations]]
+    peers: list[xr.Dataset]
+    peer_observations: list[Observations]
     windows: list[int]
     targets: dict[int, list[int]]
     notices: list[Notice]
@@ -81,11 +82,12 @@ def design_default(
     own = within_reach(observed, max(min([*targets, last]) - windows[-1] + 1, int(scored.year[0])), options, notices)
     settled, observations = settle_likelihood([own], options, notices)
 
-    others = []
+    others, of_others = [], []
     for number, peer in enumerate(select_peers(peers, observed, options, DEFAULT_WINDOWS[0], notices), start=1):
-        recent = peer.sel(year=slice(max(last - PEER_WINDOW + 1, int(scored.year[0])), None))
+        recent = within_reach(peer, max(last - PEER_WINDOW + 1, int(scored.year[0])), options, [])
+        others.append(recent)
         try:
-            others.append((recent, settle_likelihood([recent], FitOptions(), [])[1]))
+            of_others.append(settle_likelihood([recent], FitOptions(), [])[1])
         except InputError as error:
             raise within(f"Peer {number}", error) from None
 
@@ -93,7 +95,9 @@ def design_default(
     if options.engine == "nuts" and (cells := int(own.used[..., -windows[-1] :].sum())) > MAX_NUTS_CELLS:
         notices.append(Notice("nuts-is-slow", f"NUTS is meant for small cases, and a window here has {cells:,} cells."))
     filled |= settled | {"windows": (windows[0], windows[-1])}
-    return KalmanDesign(options.model_copy(update=filled), own, observations, others, windows, targets, notices)
+    return KalmanDesign(
+        options.model_copy(update=filled), own, observations, others, of_others, windows, targets, notices
+    )
 
 
 def population_of(observed: xr.Dataset, seen: Observations, options: FitOptions, longest: int) -> Population:

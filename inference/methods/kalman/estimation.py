@@ -19,7 +19,7 @@ from .draws import Draws, dic, drawn, matched_normals, reported
 from .forecast_state import STORED_GROUP, ForecastState, as_dataset
 from .laplace import MAX_STEP, MIN_EFFICIENCY, Approximation, approximate, find_mode
 from .members import KalmanMembers
-from .notices import assumption_notices
+from .notices import assumption_notices, outlier_notices
 from .peers import peer_shift
 
 
@@ -49,8 +49,9 @@ def estimate_windows(design: KalmanDesign, weights: xr.Dataset, pool: Pool, popu
     if design.peers:
         start = start._replace(peer_shift=peer_shift(design, start, pool))
 
-    peers = [peer for peer, _ in design.peers]
+    peers, fitted = design.peers, _fitted(design, finals)
     notices = design.notices + assumption_notices(start, design.observed, design.options, len(peers))
+    notices += outlier_notices(fitted.log_rate.isel(window=-1))
     attrs = provenance(design.options, [design.observed, *peers], notices, population, oldest_format=4)
     leading = design.windows[int(weights.member_weight.values.argmax())]
     groups = {
@@ -59,7 +60,7 @@ def estimate_windows(design: KalmanDesign, weights: xr.Dataset, pool: Pool, popu
         "weights": labelled(weights, design.observed, design.options),
         "dic": table("dic"),
         "diagnostics": as_diagnostics(table("diagnostics")),
-        "fitted": _fitted(design, finals),
+        "fitted": fitted,
         STORED_GROUP: as_dataset(start),
     }
     groups |= {member_name(DEFAULT_MODEL, length): final.posterior for length, final in finals.items()}

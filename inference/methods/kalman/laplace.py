@@ -17,7 +17,7 @@ from .linearisation import Collapsed, Surface, collapsed, quadratic, rough_surfa
 from .marginals import NORMAL_POINTS, RADIUS, marginal
 
 MAX_STEP = 1.0  # in posterior standard deviations: the most that the last step of the search may have moved
-MIN_EFFICIENCY = 0.5  # the least share of importance draws from the normal that would count
+MIN_EFFICIENCY = 0.5  # the least share of importance draws from the approximation that would count
 
 _SETTLED = 0.3  # a step, in posterior standard deviations, at which the search for the mode ends
 _MOST_STEPS, _MOST_ROUNDS = 60, 6
@@ -125,11 +125,13 @@ def approximate(system: StateSpace, window: Window, mode: Mode) -> Approximation
     (mean, slope), (covariance, _) = _moments(found.last.mean[..., 0]), _moments(found.last.covariance)
     whole_root, whole_slope = np.eye(len(centre)), np.zeros((len(mean), len(centre)))
     whole_root[np.ix_(free, free)], whole_slope[:, free] = axes, slope.T @ root
-    efficiency = _efficiency((found.log_likelihood[1:] - found.log_likelihood[0]).reshape(2, -1).T, shift, root)
+    efficiency = _efficiency(found.gradient @ directions)
     last = mean + slope.T @ shift, whole_slope, covariance
     whole_shapes = np.tile(NORMAL_POINTS, (len(centre), 1))
     whole_shapes[free] = shapes
-    return Approximation(centre, whole_root, whole_shapes, *last, surface, found.trend[0], max(step, mode.step), efficiency)
+    return Approximation(
+        centre, whole_root, whole_shapes, *last, surface, found.trend[0], max(step, mode.step), efficiency
+    )
 
 
 def _first(surfaces: Surface) -> Surface:
@@ -172,14 +174,15 @@ def _moments(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return values[0] + (values[1:] - values[0]).sum(axis=0) / 6, (up - down) / (2 * RADIUS)
 
 
-def _efficiency(rises: np.ndarray, shift: np.ndarray, root: np.ndarray) -> float:
-    """(E w)² / E w² for w = the posterior over the normal, axis by axis. `rises`[axis, side] is the log posterior at each
-    point less that at the middle, and the normal has the mean `shift` and the covariance `root` `root`′."""
-    precision, places = np.linalg.inv(root @ root.T), RADIUS * np.array([1, -1])
-    normal = places * (precision @ shift)[:, None] - 0.5 * np.diag(precision)[:, None] * places**2
-    ratios = np.exp(np.pad(rises - normal, ((0, 0), (0, 1))).clip(-50, 50))
-    chances = np.array([1, 1, 4]) / 6
-    return float(np.prod((ratios @ chances) ** 2 / (ratios**2 @ chances)))
+def _efficiency(gradients: np.ndarray) -> float:
+    """About (E w)² / E w², for importance weights w = the posterior over its approximation.
+
+    That leaves out the terms c a_j (a_k² − 1) between two axes. The gradient along j at the points on k gives each c, so
+    log w has the variance 2 Σ c², and the efficiency is exp(− that).
+    """
+    up, down = np.split(gradients[1:] - gradients[0], 2)
+    between = (up + down) / 6 * (1 - np.eye(len(up)))
+    return float(np.exp(-2 * (between**2).sum()))
 
 
 def _linearisation_error(window: Window, near: Surface, found: Surface) -> float:

@@ -49,7 +49,7 @@ class KalmanMembers(WeightedMembers):
         if not self._is_approximate:
             return super().checks
         return "Its checks", (
-            f"The search ended within {MAX_STEP:g} standard deviation of the posterior's centre, the normal "
+            f"The search ended within {MAX_STEP:g} standard deviation of the posterior's centre, the "
             f"approximation has an efficiency of at least {MIN_EFFICIENCY:.0%}, and there are enough draws"
         )
 

@@ -7,12 +7,14 @@ from ....models.structural.priors import FADE, LASTING, PARAMETERS, PRIORS, TAPE
 from ....mortality.common.notices import Notice, warning
 from ....mortality.common.text import counted, format_runs
 from ...options import REFERENCE_AGE, FitOptions
+from ...preparation.selection import PANDEMIC_YEARS
 from .forecast_state import ForecastState
 from .long_term import CONVERGENCE_YEARS
 from .peers import CLOSED, IMPROVEMENT_SHARE
 
 _FAR = 2  # a horizon far exceeds the data if it is so many times as long
 _FEW_YEARS = 30
+_OUTLYING = 0.25  # in log m
 
 
 def assumptions(start: ForecastState, options: FitOptions) -> dict[str, tuple[float, ...]]:
@@ -50,11 +52,25 @@ def assumption_notices(start: ForecastState, observed: xr.Dataset, options: FitO
         notices.append(Notice("pandemic-excess", text))
     if peers:
         text = (
-            f"The forecast moves {IMPROVEMENT_SHARE:.0%} of the way to the improvement of {counted(peers, 'peer')}, and "
-            f"closes {CLOSED:.1%} of the gap to their level in 20 years. That suits countries, not a book and its nation."
+            f"The forecast moves {IMPROVEMENT_SHARE:.0%} of the way to the improvement of {counted(peers, 'peer')}. "
+            f"Where a peer's mortality is lower, it closes {CLOSED:.1%} of the gap in 20 years."
         )
         notices.append(Notice("peers", text))
     return notices
+
+
+def outlier_notices(log_rate: xr.DataArray) -> list[Notice]:
+    """The years in which the fitted log m[sex, age, year] as a whole is far from the years around. The model takes them
+    for its usual volatility, which then widens every interval."""
+    level = log_rate.mean(("sex", "age")).to_series()
+    off = (level - level.rolling(5, center=True, min_periods=3).median()).drop(list(PANDEMIC_YEARS), errors="ignore")
+    if (far := off[off.abs() > _OUTLYING]).empty:
+        return []
+    text = (
+        f"Mortality in {format_runs(far.index, 5)} is up to {np.expm1(far[far.abs().idxmax()]):+.0%} from that of the "
+        "years around, which widens every interval. If that is an error or a war, use --exclude-years."
+    )
+    return [warning("outlying-years", text)]
 
 
 def horizon_notices(horizon: int, years: int) -> list[Notice]:

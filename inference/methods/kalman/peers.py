@@ -1,9 +1,10 @@
-"""What other populations add to the forecast of log m, h years ahead:
+"""What other populations add to the forecast of log m, h years ahead. It is the mean over the peers of
 
-    IMPROVEMENT_SHARE · (their change − the population's own) + (1 − (1 − CLOSED)^(h / 20)) · (their level − its own)
+    IMPROVEMENT_SHARE · (its change − the population's own) + (1 − (1 − CLOSED)^(h / 20)) · min(its level − the own, 0)
 
-Each peer has its own fit, so the cost is linear in their number. They count alike, whatever their size. The shift moves
-the centre of the forecast, and leaves its spread.
+So a population catches up with those ahead of it, and does not fall back to those behind: that made Western forecasts
+much worse when Eastern Europe was among the peers. Each peer has its own fit, so the cost is linear in their number.
+They count alike, whatever their size. The shift moves the centre of the forecast, and leaves its spread.
 """
 
 import numpy as np
@@ -16,7 +17,7 @@ from .design import PEER_WINDOW, KalmanDesign, population_of
 from .forecast_state import ForecastState, projected
 from .laplace import find_mode
 
-IMPROVEMENT_SHARE = 0.2
+IMPROVEMENT_SHARE = 0.1
 CLOSED = 1 / 8  # of the gap in level, in 20 years
 _FADING_AGES = 15.0  # beyond the ages that a peer has, its last difference fades over about so many
 
@@ -24,14 +25,15 @@ _FADING_AGES = 15.0  # beyond the ages that a peer has, its last difference fade
 def peer_shift(design: KalmanDesign, start: ForecastState, pool: Pool) -> np.ndarray:
     """[horizon, sex, age], from horizon 0 on."""
     own, ages = projected(start.system, start.paths.state.mean(axis=0), MAX_HORIZON), design.observed.age.values
-    ahead = np.zeros(own.shape)
-    for (peer, _), trend in zip(design.peers, pool.map(_trend, design.options, design.peers), strict=True):
+    closed, shift = 1 - (1 - CLOSED) ** (np.arange(MAX_HORIZON + 1)[:, None, None] / 20), np.zeros(own.shape)
+    trends = pool.map(_trend, design.options, list(zip(design.peers, design.peer_observations, strict=True)))
+    for peer, trend in zip(design.peers, trends, strict=True):
         has = peer.age.values
         nearest = np.abs(ages[:, None] - has).argmin(axis=1)
         fading = np.exp(-0.5 * ((ages - has[nearest]) / _FADING_AGES) ** 2)
-        ahead += (trend - own[..., np.isin(ages, has)])[..., nearest] * fading / len(design.peers)
-    closed = 1 - (1 - CLOSED) ** (np.arange(MAX_HORIZON + 1) / 20)
-    return IMPROVEMENT_SHARE * (ahead - ahead[0]) + closed[:, None, None] * ahead[0]
+        gap = (trend - own[..., np.isin(ages, has)])[..., nearest] * fading
+        shift += IMPROVEMENT_SHARE * (gap - gap[0]) + closed * np.minimum(gap[0], 0)
+    return shift / len(design.peers)
 
 
 def _trend(options: FitOptions, peer: tuple[xr.Dataset, Observations]) -> np.ndarray:

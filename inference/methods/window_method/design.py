@@ -30,6 +30,7 @@ class WindowDesign:
     years: np.ndarray
     y: np.ndarray
     notices: list[Notice]
+    peers: tuple[xr.Dataset, ...] = ()
 
     @property
     def last_year(self) -> int:

@@ -1,0 +1,26 @@
+"""A backtest of a fit's own data and options."""
+
+import xarray as xr
+
+from ...mortality.age_bands import age_span, groups_in
+from ..fit_file import Fit, members_of
+from ..options import BacktestOptions
+from ..preparation.default_ages import PENSION_AGES
+from .origins import backtest
+
+_CARRIED = {"model", "sex", "likelihood", "zero_deaths", "prior_ratio", "seed"}
+_ASSUMPTIONS = {"excess_fade", "lasting_share", "long_term_rate"}
+
+
+def backtest_of(fit: Fit) -> xr.Dataset:
+    """From the default origins, scored at the pension ages. Each origin has the default windows for its own years, and
+    the fast engine."""
+    options, groups = fit.options, members_of(fit).groups
+    given = options.model_dump(include=_CARRIED | _ASSUMPTIONS) | {"exclude_years": options.exclude_years or None}
+    scored = [each for each in groups_in(fit.data) if PENSION_AGES[0] <= each.first and each.last <= PENSION_AGES[1]]
+    given["score_ages"] = (scored[0].first, scored[-1].last) if len(scored) > 1 else None
+    youngest, oldest = age_span(fit.data)
+    given["ages"] = (youngest, oldest) if oldest > 99 else None
+    held = ["deaths", "exposure", "rate"]
+    peers = [group[held] for name, group in groups.items() if name.startswith("peer_")]
+    return backtest(fit.data[held], BacktestOptions(**given), peers=peers)
