@@ -41,7 +41,11 @@ def after_the_pandemic(data) -> dict[str, float]:
     options = BacktestOptions(origins=origins, horizons=list(range(1, len(origins) + 1)), score_ages="60-89")
     scores = backtest(data, options, workers=1).isel(model=0)
     means = {name: float(scores[name].mean()) for name in ("crps", "coverage")}
-    return {f"move_{sex}": float(moves.sel(sex=sex)) for sex in moves.sex.values} | means | {"cells": int(scores.crps.count())}
+    return (
+        {f"move_{sex}": float(moves.sel(sex=sex)) for sex in moves.sex.values}
+        | means
+        | {"cells": int(scores.crps.count())}
+    )
 
 
 def measured(folder: Path) -> tuple[dict[str, float] | None, dict[str, float]]:

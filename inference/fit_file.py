@@ -13,7 +13,7 @@ from ..mortality import InputError
 from ..mortality.common.notices import Notice, as_notices
 from ..mortality.common.text import format_runs
 from .methods.choice import is_whole, method_of
-from .options import FitOptions, as_stored
+from .options import FitOptions
 from .results.members import Members
 from .results.storage import damaged, read_groups, write_groups
 from .results.weights import horizon_sensitivity
@@ -32,7 +32,8 @@ class Fit:
 
     @property
     def options(self) -> FitOptions:
-        """The options with every default filled in. On the same data they repeat the fit."""
+        """The options with every default filled in. On the same data they repeat the fit; but in a file of format 2 or 3,
+        the model `auto` is the one now called `average`."""
         return self._members.options
 
     @property
@@ -124,7 +125,7 @@ def members_of(fit: Fit) -> Members:
 
 def fingerprint(fit: Fit) -> str:
     """SHA-256 of the data, the options and the draws, which tells two fits of the same data apart."""
-    digest = sha256(f"{fit.data_hash}{as_stored(fit.options)}".encode())
+    digest = sha256(f"{fit.data_hash}{fit.options.model_dump_json()}".encode())
     for part in (fit.weights.weight, fit.posterior().drift):
         digest.update(part.values.tobytes())
     return digest.hexdigest()

@@ -1,6 +1,7 @@
 """The requests for a fit, a backtest, a forecast and a life table, the same from Python, the command line and REST."""
 
 import re
+from collections.abc import Collection
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ModelWrapValidatorHandler, model_validator
@@ -187,12 +188,10 @@ def as_read_now(stored: dict[str, Any]) -> dict[str, Any]:
     return stored | {"model": AVERAGE} if is_average else stored
 
 
-def as_stored(options: FitOptions, left_out: set[str] | None = None) -> str:
-    """JSON that every release which has the model can read, and that `as_read_now` reads back."""
-    if options.model == DEFAULT_MODEL:
-        return options.model_dump_json(include=set(FitOptions.model_fields))
-    named = options.model_copy(update={"model": DEFAULT_MODEL}) if options.model == AVERAGE else options
-    return named.model_dump_json(include=set(FitOptions.model_fields) - {*ONLY_FOR_DEFAULT, *(left_out or ())})
+def as_stored(options: FitOptions, left_out: Collection[str] = ()) -> str:
+    """As JSON. Only the default has its own options, so that earlier releases still read the other models' fits."""
+    unknown = () if options.model == DEFAULT_MODEL else ONLY_FOR_DEFAULT
+    return options.model_dump_json(include=set(FitOptions.model_fields) - {*unknown, *left_out})
 
 
 def dump_as_given(request: BaseModel, **how: Any) -> dict[str, Any]:

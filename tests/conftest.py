@@ -101,8 +101,8 @@ def counts():
 
 @pytest.fixture(scope="session")
 def average(us):
-    """The default model, on few ages and with few draws."""
-    return fit(us, FitOptions(ages="74-89", years="1980-2022", windows="15-24", draws=100))
+    """On few ages and with few draws."""
+    return fit(us, FitOptions(model="average", ages="74-89", years="1980-2022", windows="15-24", draws=100))
 
 
 @pytest.fixture(scope="session")

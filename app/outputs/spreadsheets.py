@@ -22,7 +22,8 @@ def as_csv(rows: pd.DataFrame) -> str:
         return re.sub(_FORMULA, "'", cell) if isinstance(cell, str) else cell
 
     texts = {name: rows[name].map(guarded) for name in rows if rows[name].dtype.kind == "O"}
-    content = rows.assign(**texts).rename(columns=guarded).to_csv(index=False, lineterminator="\n")
+    numbers = {name: rows[name].astype(object) for name in rows if rows[name].dtype == float}  # these print faster
+    content = rows.assign(**texts, **numbers).rename(columns=guarded).to_csv(index=False, lineterminator="\n")
     return content if content.isascii() else "\ufeff" + content
 
 

@@ -94,7 +94,7 @@ def _check_belonging(fit: Fit, backtest: Table | None, hedge: Hedge | None) -> N
     if hedge and not is_sized_on(hedge, fit):
         raise InputError("That hedge was sized on another fit. Size it on this one.")
     if backtest:
-        own, other = fit.options.model_dump(mode="json"), backtest.about["options"]
+        own, other = members_of(fit).current_options.model_dump(mode="json"), backtest.about["options"]
         differences = [name for name in _SAME if other.get(name) not in (None, own[name])]
         if backtest.about["data_hash"] == fit.data_hash:  # the default's early origins may take fewer of the ages
             differences = [name for name in differences if name != "ages"]
@@ -115,7 +115,7 @@ def _own_backtest(fit: Fit) -> tuple[Table | None, list[Notice]]:
 def _backtest_differences(fit: Fit, backtest: Table | None) -> list[Notice]:
     if backtest is None:
         return []
-    own, other = fit.options.model_dump(mode="json"), backtest.about["options"]
+    own, other = members_of(fit).current_options.model_dump(mode="json"), backtest.about["options"]
     differences = [name for name in _ALIKE if other.get(name) not in (None, own[name])]
     differences += ["exclude_years"] * ((other.get("exclude_years") or []) != own["exclude_years"])
     differences += [name for name in ("excess_fade", *ONLY_FOR_DEFAULT) if other.get(name) != own[name]]

@@ -87,7 +87,7 @@ def _residuals(fit: Fit) -> Check:
     share, along = float((abs(residuals) > 2).sum() / residuals.count()), cohort_correlation(residuals)
     words = f"{share:.1%} lie beyond two standard deviations, where chance gives up to 5%."
     if along > _STRIPED:
-        cure = " Try the default model." * (fit.options.model != DEFAULT_MODEL)
+        cure = " Try the default model." * (members_of(fit).current_options.model != DEFAULT_MODEL)
         return Check(
             "Residuals",
             False,
@@ -109,7 +109,7 @@ def _backtest(table: Table | None) -> Check:
         )
     options, (tested, *others) = table.about["options"], table.about["overall"]
     words = f"From {format_runs(options['origins'])}, its {options['interval']:.0%} intervals "
-    words += f"covered {tested['coverage']:.0%} of what followed."
+    words += f"covered {tested['coverage']:.1%} of what followed."
     if others:
         words += f" Its error was {tested['crps'] / others[0]['crps']:.2f} of the baseline {others[0]['model']}'s."
     return Check("Backtest", tested["coverage"] >= options["interval"] - _COVERAGE_SLACK, words)

@@ -15,6 +15,7 @@ import xarray as xr
 
 from ...inference import BacktestOptions, Fit, FitOptions, backtest, fit
 from ...inference.methods.choice import design_fit
+from ...inference.options import ONLY_FOR_DEFAULT, as_read_now
 from ...inference.results.provenance import data_hash
 from ...mortality import InputError
 from ...mortality.common.errors import with_field_names
@@ -43,6 +44,7 @@ from .review import review
 from .runner import patiently
 
 _REPORT_SECONDS = 0.5
+_UNSET = dict.fromkeys(ONLY_FOR_DEFAULT)  # the record of an earlier release's fit lacks them
 
 
 class Attempt:
@@ -111,7 +113,9 @@ class Attempt:
                 return None
             was_last = SCHEDULES.count(connection, self._is_schedule, sql_tables.schedules.c.data_hash == digest)
             known = [current] * (current is not None) + names.turned_down(connection, request.name)
-            if was_last or any(each and (each.data_hash, each.options) == (digest, options) for each in known):
+            if was_last or any(
+                each and (each.data_hash, _UNSET | as_read_now(each.options)) == (digest, options) for each in known
+            ):
                 why = ["The data at these ages and years is what was fitted before."]
                 skipped = Review(outcome="skipped", previous_fit=current.id if current else None, reasons=why)
                 SCHEDULES.change(connection, job.schedule or "", data_hash=digest)

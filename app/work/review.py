@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ...inference import Fit, ForecastOptions, forecast
-from ...inference.fit_file import NOT_CONVERGED
+from ...inference.fit_file import NOT_CONVERGED, members_of
 from ...inference.options import MAX_HORIZON
 from ...mortality import InputError
 from ...mortality.common.text import counted, format_runs
@@ -38,7 +38,7 @@ def review(new: Fit, current: tuple[str, Fit] | None, limits: Limits) -> Review:
             )
         if not abs(share) <= limits.annuity:
             reasons.append(f"The annuity {whose} moved {share:+.2%}; the limit is {limits.annuity:.2%}.")
-    before, after = (each.options.model_dump(mode="json") for each in (old, new))
+    before, after = (members_of(each).current_options.model_dump(mode="json") for each in (old, new))
     options = {name: (before[name], after[name]) for name in after if before[name] != after[name]}
     outcome: Literal["waiting", "moved"] = "waiting" if reasons else "moved"
     return Review(outcome=outcome, previous_fit=old_id, reasons=reasons, options=options, data=data, values=values)

@@ -22,12 +22,11 @@ def cell_scores(normals: Normals, rate: np.ndarray, interval: float) -> tuple[np
     normals, outcome = normals.of_cells(is_scored), np.log(rate[is_scored])
     low, high, error = low[is_scored], high[is_scored], median[is_scored] - outcome
     split = outcome.clip(low, high)
-    crps = np.abs(outcome - split)
-    for node, weight in zip(*np.polynomial.legendre.leggauss(_NODES // 2), strict=True):
-        for end, level in ((low, 0), (high, 1)):
-            at = split + (end - split) * (node + 1) / 2
-            crps += weight * np.abs(end - split) / 2 * (normals.cumulative(at) - level) ** 2
-    is_inside = np.abs(normals.cumulative(outcome) - 0.5) <= interval / 2
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES // 2)
+    points = [split + (end - split) * (nodes[:, None] + 1) / 2 for end in (low, high)]
+    below, above, [at_outcome] = np.split(normals.cumulative(np.vstack([*points, outcome])), [_NODES // 2, _NODES])
+    crps = np.abs(outcome - split) + weights @ ((split - low) * below**2 + (high - split) * (1 - above) ** 2) / 2
+    is_inside = np.abs(at_outcome - 0.5) <= interval / 2
     scores[:, is_scored] = np.abs(error), error, crps, normals.log_density(outcome), is_inside
     return scores, np.exp(median)
 

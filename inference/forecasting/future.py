@@ -26,6 +26,10 @@ class Future:
     def normals(self, horizon: int) -> Normals:
         """The cells run through each sex's ages."""
         mean, variance = self._forecaster.moments(horizon)
+        if (mean[..., -1] == mean[..., 0]).all() and not (
+            np.ptp(mean, axis=-1).any() or np.ptp(variance, axis=-1).any()
+        ):
+            mean, variance = mean[..., :1], variance[..., :1]  # a classical estimate repeats one normal
         centre, sd = (np.ascontiguousarray(part.reshape(-1, part.shape[-1])) for part in (mean, np.sqrt(variance)))
         return Normals(self._forecaster.family, centre, sd, excess_ahead(self._data, self._fade, horizon).ravel())
 

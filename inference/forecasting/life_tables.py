@@ -12,6 +12,7 @@ from ...mortality.common.text import format_runs
 from ...mortality.life_table import COLUMNS, cohort_tables, single_table
 from ..fit_file import Fit
 from ..options import LifeTableOptions
+from ..preparation.default_ages import PENSION_AGES
 from .sources import Outlook, Span
 
 
@@ -92,6 +93,11 @@ def _cohorts(outlook: Outlook, year: int, interest: float) -> np.ndarray:
 def _birth_cohort(outlook: Outlook, born: int, from_age: int, interest: float) -> np.ndarray:
     """The lives born on 1 January of `born`, from the first age from `from_age` on that there are rates for."""
     first = max(from_age, outlook.youngest, outlook.first_year - born)
+    if young := [age for age in (outlook.missing_years - born).tolist() if first <= age < PENSION_AGES[0]]:
+        first = young[-1] + 1
+        outlook.notify(
+            Notice("table-starts-later", f"The table starts at age {first}, as {born + young[-1]} is missing.")
+        )
     if first >= OLDEST_AGE:
         raise InputError(f"Lives born in {born} had died before the rates begin in {outlook.first_year}.")
     if born + OLDEST_AGE - 1 > outlook.last_year:

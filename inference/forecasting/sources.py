@@ -3,6 +3,7 @@
 import calendar
 import datetime
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from itertools import chain, pairwise
 from typing import NamedTuple, TypeVar
 
@@ -125,7 +126,7 @@ class Outlook:
     def _past(self, year: int, oldest: int) -> np.ndarray:
         """m[sex, age, 1] in an observed year, with NaN where a rate is missing."""
         index = year - self.first_year
-        if np.isnan(self._observed[..., index]).all(axis=1).any():
+        if year in self.missing_years:
             raise InputError(f"The data has no rates for {year}. Choose a year that does not need them.")
         return self._closed(self._observed[..., [index]], index, oldest)
 
@@ -177,6 +178,11 @@ class Outlook:
                     f"The rates of {years} are the observed ones, excluded years too, and have no interval.",
                 )
             )
+
+    @cached_property
+    def missing_years(self) -> np.ndarray:
+        """The observed years in which some sex has no rate at all."""
+        return self.first_year + np.flatnonzero(np.isnan(self._observed).all(axis=1).any(axis=0))
 
     def notify(self, *notices: Notice) -> None:
         self.notices += [notice for notice in dict.fromkeys(notices) if notice not in self.notices]

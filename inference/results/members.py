@@ -102,6 +102,11 @@ class Members(ABC):
 
     @cached_property
     def options(self) -> FitOptions:
+        return FitOptions.model_validate({"likelihood": "normal"} | json.loads(self.attrs["options"]))
+
+    @cached_property
+    def current_options(self) -> FitOptions:
+        """Those that would repeat the fit in this release. They differ where `auto` once meant the average."""
         return FitOptions.model_validate({"likelihood": "normal"} | as_read_now(json.loads(self.attrs["options"])))
 
     @property

@@ -13,7 +13,8 @@ from ...mortality.common.jit import kernel, step, summing
 
 LEAST_LEVEL = 1e-4  # F is right to about 1e-13, which is too coarse further into a tail
 _REACH = 7.5  # standard deviations, beyond which a normal and its transform are under 1e-12
-_TERMS_PER_LEVEL = 150  # a longer series would be slower than summing the components at each step
+# A longer series would be slower than summing the components for each level, or at each point.
+_TERMS_PER_LEVEL, _TERMS_PER_POINT = 150, 20
 
 
 @kernel
@@ -24,16 +25,34 @@ def series_quantiles(centre: np.ndarray, sd: np.ndarray, levels: np.ndarray, sco
     most = _TERMS_PER_LEVEL * max(len(levels), 3)
     work, terms = np.empty((5, centre.shape[1])), np.empty((2, most))
     for cell in range(len(centre)):
-        mean, spread, low, high, narrowest = _extent(centre[cell], sd[cell])
-        period = high - low
-        if not _REACH * period < 2 * np.pi * narrowest * (most - 1):
-            continue
-        count = int(_REACH * period / (2 * np.pi * narrowest)) + 1
-        _transform(centre[cell], sd[cell], mean, 2 * np.pi / period, work, terms, count)
-        for at in range(len(levels)):
-            root = _root(terms, count, period, levels[at], scores[at] * spread, low - mean, high - mean)
-            found[at, cell] = mean + root
+        mean, spread, low, high, count = _expand(centre[cell], sd[cell], work, terms)
+        for at in range(len(levels) if count else 0):
+            found[at, cell] = mean + _root(terms, count, levels[at], scores[at] * spread, low - mean, high - mean)
     return found
+
+
+@kernel
+def series_cumulative(centre: np.ndarray, sd: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """F(y[point, cell]), and likewise NaN where the series would be too long."""
+    found = np.full(y.shape, np.nan)
+    work, terms = np.empty((5, centre.shape[1])), np.empty((2, _TERMS_PER_POINT * len(y)))
+    for cell in range(len(centre)):
+        mean, _, low, high, count = _expand(centre[cell], sd[cell], work, terms)
+        for at in range(len(y) if count else 0):
+            found[at, cell] = _summed(terms, count, high - low, min(max(y[at, cell], low), high) - mean)[0]
+    return found
+
+
+@step
+def _expand(
+    centre: np.ndarray, sd: np.ndarray, work: np.ndarray, terms: np.ndarray
+) -> tuple[float, float, float, float, int]:
+    """Fill `terms`. Returns the mixture's mean, standard deviation and two ends, and how many terms: 0 if too many."""
+    mean, spread, low, high, narrowest = _extent(centre, sd)
+    needed = _REACH * (high - low) / (2 * np.pi * narrowest)
+    count = int(needed) + 1 if 0 <= needed < terms.shape[1] - 1 else 0
+    _transform(centre, sd, mean, 2 * np.pi / (high - low), work, terms, count)
+    return mean, spread, low, high, count
 
 
 @step
@@ -74,17 +93,25 @@ def _transform(
 
 
 @step
-def _root(terms: np.ndarray, count: int, period: float, level: float, y: float, low: float, high: float) -> float:
+def _summed(terms: np.ndarray, count: int, period: float, y: float) -> tuple[float, float]:
+    """F and its density, at `y` from the mean."""
+    cos, sin = np.cos(2 * np.pi * y / period), np.sin(2 * np.pi * y / period)
+    x, z, cumulative, density = 1.0, 0.0, 0.5 + y / period, 1.0
+    for k in range(count):
+        x, z = x * cos - z * sin, x * sin + z * cos
+        cumulative += (z * terms[0, k] - x * terms[1, k]) / (np.pi * (k + 1))
+        density += 2 * (x * terms[0, k] + z * terms[1, k])
+    return cumulative, density / period
+
+
+@step
+def _root(terms: np.ndarray, count: int, level: float, y: float, low: float, high: float) -> float:
     """Newton's method from `y`, which halves the bracket when a step would leave it."""
+    period = high - low
     for _ in range(100):
-        cos, sin = np.cos(2 * np.pi * y / period), np.sin(2 * np.pi * y / period)
-        x, z, excess, density = 1.0, 0.0, 0.5 + y / period - level, 1.0
-        for k in range(count):
-            x, z = x * cos - z * sin, x * sin + z * cos
-            excess += (z * terms[0, k] - x * terms[1, k]) / (np.pi * (k + 1))
-            density += 2 * (x * terms[0, k] + z * terms[1, k])
-        low, high = (low, y) if excess > 0 else (y, high)
-        move = -excess * period / density
+        cumulative, density = _summed(terms, count, period, y)
+        low, high = (low, y) if cumulative > level else (y, high)
+        move = (level - cumulative) / density
         if abs(move) < 1e-8 * period / count:  # the error after it is about its square
             return y + move
         y = y + move if low < y + move < high else (low + high) / 2

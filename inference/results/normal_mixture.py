@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...models.state_space.specification import Family
-from .mixture_series import LEAST_LEVEL, series_quantiles
+from .mixture_series import LEAST_LEVEL, series_cumulative, series_quantiles
 
 
 class Normals(NamedTuple):
@@ -23,13 +23,19 @@ class Normals(NamedTuple):
         return self.excess * self.family.rate(mixture_quantiles(self.centre, self.sd, levels))
 
     def of_cells(self, cells: np.ndarray) -> "Normals":
+        if cells.all():
+            return self
         return Normals(self.family, self.centre[cells], self.sd[cells], self.excess[cells])
 
     def cumulative(self, log_rate: np.ndarray) -> np.ndarray:
-        """The chance that each cell's log m is at most log_rate[cell]."""
+        """The chance that each cell's log m is at most log_rate[point, cell]."""
         from scipy.special import ndtr
 
-        return ndtr(self._standard(log_rate)).mean(axis=1)
+        y = self._y(log_rate)
+        found = series_cumulative(*map(np.ascontiguousarray, (self.centre, self.sd, y)))
+        for cell in np.flatnonzero(np.isnan(found).any(axis=0)):
+            found[:, cell] = ndtr((y[:, cell, None] - self.centre[cell]) / self.sd[cell]).mean(axis=1)
+        return found
 
     def log_density(self, log_rate: np.ndarray) -> np.ndarray:
         """Of log m, whatever the family's own scale."""
@@ -48,7 +54,7 @@ class Normals(NamedTuple):
 
 def mixture_quantiles(centre: np.ndarray, sd: np.ndarray, levels: np.ndarray) -> np.ndarray:
     """Quantiles [level, cell] of equal mixtures of Normal(centre, sd²)[cell, component]."""
-    found, is_usual = np.full((len(levels), len(centre)), np.nan), np.minimum(levels, 1 - levels) >= LEAST_LEVEL
+    found, is_usual = np.full((len(levels), len(centre)), np.nan), (levels >= LEAST_LEVEL) & (levels <= 1 - LEAST_LEVEL)
     scores = np.array([NormalDist().inv_cdf(level) for level in levels[is_usual]])
     found[is_usual] = series_quantiles(np.ascontiguousarray(centre), np.ascontiguousarray(sd), levels[is_usual], scores)
     for row, level in zip(found, levels, strict=True):

@@ -32,7 +32,7 @@ def provenance(
     return {
         "format": FORMAT,
         "format_version": version,
-        "options": as_stored(options, unset if version == 1 else None),
+        "options": as_stored(options, unset if version == 1 else ()),
         "seed": options.seed,
         "data_hash": data_hash(*observed),
         "library_versions": library_versions(),

@@ -1,4 +1,4 @@
-"""A fit whose members each have one weight, at every sex, age and horizon, and a group of their own."""
+"""A fit whose members each have one weight, at every sex, age and horizon."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -23,7 +23,10 @@ class WeightedMembers(Members):
     def posterior(self, window: int | None, model: str | None) -> xr.Dataset:
         weight = self.groups["weights"].member_weight.sel(model=[model] if model else list(self.models))
         weight = weight if window is None else weight.sel(window=[window])
-        if (name := member_name(*weight.to_series().idxmax())) not in self.groups:
+        return self._chains(*weight.to_series().idxmax())
+
+    def _chains(self, model: str, window: int) -> xr.Dataset:
+        if (name := member_name(model, window)) not in self.groups:
             raise InputError("That member had too little weight to be sampled. See `weights.member_weight`.")
         return self.groups[name].astype(float)
 

@@ -11,7 +11,7 @@ from longcast.app.outputs.fit import describe_weights, weights_table
 from longcast.app.report import ReportOptions, report
 from longcast.hedging import ValuationOptions, value
 from longcast.inference import FitOptions, ForecastOptions, fit, forecast, load_fit, scenarios
-from longcast.inference.checking.residuals import fitted
+from longcast.inference.fit_file import members_of
 from longcast.inference.options import ModelName
 from longcast.models.gapc import catalogue
 
@@ -43,7 +43,7 @@ def test_from_a_fit_to_a_report(model, tmp_path):
     valued = value(stored, book, ValuationOptions(rate=0.03, scenarios=100))
     np.testing.assert_allclose(valued.present_values, 1 + np.exp(-paths) / 1.03)
 
-    text = re.sub(r'src="[^"]*"', "", report(stored, ReportOptions(horizon=2)))
+    text = re.sub(r'src="[^"]*"', "", report(stored, ReportOptions(horizon=2, no_backtest=True)))
     assert stored.data_hash in text and "Men: history and forecast" in text and not re.search(r"\bnan\b", text)
 
 
@@ -54,7 +54,7 @@ def test_the_help_lists_every_model(longcast):
 
 def test_a_stored_fit_is_shown_without_the_catalogue(average, tmp_path, monkeypatch):
     average.save(tmp_path / "fit.nc")
-    expected = describe_weights(average), fitted(average)
+    expected = describe_weights(average), members_of(average).fitted()
     monkeypatch.setattr(catalogue, "MEMBERS", {})
     stored = load_fit(tmp_path / "fit.nc")
-    assert describe_weights(stored) == expected[0] and fitted(stored).equals(expected[1])
+    assert describe_weights(stored) == expected[0] and members_of(stored).fitted().equals(expected[1])

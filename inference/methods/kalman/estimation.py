@@ -10,7 +10,7 @@ from ...execution.pool import Pool
 from ...options import CHAINS, DEFAULT_MODEL
 from ...results.convergence import convergence, diagnostics_row, varying
 from ...results.provenance import provenance
-from ...results.weighted_members import as_diagnostics, by_member, member_name
+from ...results.weighted_members import as_diagnostics, by_member
 from ..interface import MAX_MIXTURE, MIN_MIXTURE
 from ..member_weights import by_dic, labelled
 from . import nuts
@@ -60,10 +60,10 @@ def estimate_windows(design: KalmanDesign, weights: xr.Dataset, pool: Pool, popu
         "weights": labelled(weights, design.observed, design.options),
         "dic": table("dic"),
         "diagnostics": as_diagnostics(table("diagnostics")),
+        "members": xr.concat([each.posterior.drop_vars("year") for each in finals.values()], fitted.window),
         "fitted": fitted,
         STORED_GROUP: as_dataset(start),
     }
-    groups |= {member_name(DEFAULT_MODEL, length): final.posterior for length, final in finals.items()}
     return KalmanMembers(groups | {f"peer_{number}": peer for number, peer in enumerate(peers, start=1)}, attrs)
 
 

@@ -47,11 +47,12 @@ class KalmanForecaster:
 
     def moments(self, horizon: int) -> tuple[np.ndarray, np.ndarray]:
         """The mean and variance of y[sex, age, path]."""
-        mean, variance = self._moments(horizon)
-        if self._with_noise:
-            shift, spread = self._noise(mean, horizon, slice(None))
-            mean, variance = mean + shift, variance + spread
-        return np.moveaxis(mean, 0, -1), np.moveaxis(variance, 0, -1)
+        mean = self._mean(horizon, slice(None))
+        variance = np.tensordot(self._variances[horizon - 1], self._multipliers**2, (0, 1))
+        if not self._with_noise:
+            return mean, variance
+        shift, spread = self._noise(mean, horizon, slice(None))
+        return mean + shift, variance + spread
 
     def last_fitted(self) -> np.ndarray:
         return self._last_fitted
@@ -104,17 +105,18 @@ class KalmanForecaster:
         left = self._start.excess_left(horizon)[paths, None]
         return self._deviations[paths] @ self._readings[horizon].T + left * self._excess[paths]
 
-    def _moments(self, horizon: int) -> tuple[np.ndarray, np.ndarray]:
-        mean = self._centre[horizon] + self._system.curves(self._coefficients(horizon))
-        return mean, np.tensordot(self._multipliers**2, self._variances[horizon - 1], 1)
+    def _mean(self, horizon: int, paths: slice | np.ndarray) -> np.ndarray:
+        return self._by_age(self._coefficients(horizon, paths).T, 0) + self._centre[horizon, ..., None]
 
     def _noise(self, expected: np.ndarray, horizon: int, paths: slice | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The mean and variance [path, sex, age] that observing adds, with the birth-year effects."""
+        """The mean and variance [sex, age, path] that observing adds, with the birth-year effects."""
         start = self._start
         births = start.irregularities.of_births(self._ages, np.array([start.last_year + horizon]))
         sizes = self._system.hyperprior.values(start.paths.z[paths])[:, NOISE, None, None]
-        shift, variance = self._crude.noise(expected + births, sizes * start.noise_sd[start.members[paths]])
-        return shift + births, variance
+        shift, variance = self._crude.noise(
+            np.moveaxis(expected, -1, 0) + births, sizes * start.noise_sd[start.members[paths]]
+        )
+        return np.moveaxis(shift + births, 0, -1), np.moveaxis(variance, 0, -1)
 
     def _by_age(self, u: np.ndarray, skip: int) -> np.ndarray:
         """y[sex, age, scenario] from u[coefficient, scenario]."""
@@ -147,8 +149,7 @@ class KalmanForecaster:
             y = self._by_age(u, skip)
             y += self._centre[horizon, :, skip:, None]
             if with_noise:
-                expected = self._centre[horizon] + system.curves(self._coefficients(horizon, paths))
-                shift, variance = (np.moveaxis(part, 0, -1)[:, skip:] for part in self._noise(expected, horizon, paths))
+                shift, variance = (part[:, skip:] for part in self._noise(self._mean(horizon, paths), horizon, paths))
                 y += shift + np.sqrt(variance) * block.noise(seed, horizon, y.shape)
             yield y
 
@@ -158,12 +159,12 @@ class KalmanForecaster:
         sizes = np.sqrt((self._multipliers**2).mean(axis=0))
         steps, transitory = system.steps.covariance(sizes), system.transitory.covariance(sizes)
         transitory += system.excess_noise(self._start.last_year + 1) ** 2 * system.excess @ system.excess.T
-        mean, _ = self._moments(1)
+        mean = self._mean(1, slice(None))
         shift, noise = self._noise(mean, 1, slice(None))
-        first = (mean + shift).reshape(len(mean), -1)
+        first = (mean + shift).reshape(len(to_cells), -1).T
         apart = first - first.mean(axis=0)
         within = to_cells @ (system.observation @ steps @ system.observation.T + transitory) @ to_cells.T
-        precision = np.linalg.inv(apart.T @ apart / len(apart) + within + np.diag(noise.mean(axis=0).ravel()))
+        precision = np.linalg.inv(apart.T @ apart / len(apart) + within + np.diag(noise.mean(axis=-1).ravel()))
         gains, centres = [], []
         for horizon in range(1, len(self._centre)):
             u = self._coefficients(horizon)

@@ -19,7 +19,7 @@ from .marginals import NORMAL_POINTS, RADIUS, marginal
 MAX_STEP = 1.0  # in posterior standard deviations: the most that the last step of the search may have moved
 MIN_EFFICIENCY = 0.5  # the least share of importance draws from the approximation that would count
 
-_SETTLED = 0.3  # a step, in posterior standard deviations, at which the search for the mode ends
+_SETTLED = 0.5  # a step, in posterior standard deviations, at which the search for the mode ends
 _MOST_STEPS, _MOST_ROUNDS = 60, 6
 _NUDGE = 1e-3
 # About what a year of a large population says of each other scale's logarithm, as a precision, to start the search.

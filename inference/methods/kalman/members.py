@@ -66,6 +66,10 @@ class KalmanMembers(WeightedMembers):
             "for errors in the data with `longcast data`, exclude years of war, or use --engine nuts on fewer ages."
         )
 
+    def _chains(self, model: str, window: int) -> xr.Dataset:
+        chains = self.groups["members"].sel(window=window, drop=True).astype(float)
+        return chains.assign_coords(year=self.data.year.values[-window:])
+
     @property
     def _is_approximate(self) -> bool:
         return "efficiency" in self.groups["diagnostics"]

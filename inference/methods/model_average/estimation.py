@@ -8,7 +8,7 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from ...execution.pool import Pool
-from ...options import CHAINS
+from ...options import AVERAGE, CHAINS
 from ...results.convergence import convergence, diagnostics_row, is_worth_longer, varying
 from ...results.provenance import provenance
 from ...results.weighted_members import as_diagnostics, by_member, member_name
@@ -49,7 +49,13 @@ def estimate_members(design: AverageDesign, weights: xr.Dataset, pool: Pool, pop
     if design.options.weighting == "dic":
         weights = by_dic(deviances)
 
-    attrs = provenance(design.options, [design.observed, *design.peers], design.notices, population, oldest_format=2)
+    attrs = provenance(
+        design.options,
+        [design.observed, *design.peers],
+        design.notices,
+        population,
+        4 if design.options.model == AVERAGE else 2,
+    )
     weight = {member: float(weights.member_weight.loc[member.model, member.window]) for member in finals}
     leading = max(weight, key=weight.__getitem__)
     groups = {

@@ -38,7 +38,7 @@ class AverageMembers(WeightedMembers):
     @cached_property
     def _described(self) -> dict[str, Any]:
         """Files from before the attribute `models` rely on the catalogue."""
-        return json.loads(self.attrs.get("models") or catalogued(self.options.model, self.data.age.values))
+        return json.loads(self.attrs.get("models") or catalogued(self.current_options.model, self.data.age.values))
 
 
 def catalogued(model: str, ages: np.ndarray) -> str:
