@@ -56,7 +56,8 @@ def fit(
             [
                 Notice(
                     "nuts-is-slow",
-                    "NUTS compiles each window and takes seconds for each fit. One number in --windows is quickest.",
+                    "NUTS compiles each window and takes seconds for each fit, or hours for all ages of the default "
+                    "model. One number in --windows is quickest.",
                 )
             ]
         )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,18 +21,8 @@ def quietly() -> Iterator[None]:
         yield
 
 
-def low_rank() -> dict[str, Any]:
-    """The setting that lets the mass matrix learn a few directions in which the posterior is narrow."""
-    import nutpie
-
-    is_named = "adaptation" in inspect.signature(nutpie.sample).parameters
-    return {"adaptation": "low_rank"} if is_named else {"low_rank_modified_mass_matrix": True}
-
-
-def run_chains(compiled: Any, draws: int, cores: int, seed: int, **adaptation: Any) -> Any:
+def run_chains(compiled: Any, draws: int, cores: int, seed: int) -> Any:
     import nutpie
 
     settings = {"tune": TUNE, "target_accept": TARGET_ACCEPT, "save_warmup": False, "progress_bar": False}
-    return nutpie.sample(
-        compiled, draws=draws, chains=CHAINS, cores=min(cores, CHAINS), seed=seed, **settings, **adaptation
-    )
+    return nutpie.sample(compiled, draws=draws, chains=CHAINS, cores=min(cores, CHAINS), seed=seed, **settings)

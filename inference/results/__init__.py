@@ -1,3 +1,14 @@
 """What a fit holds, whatever made it: its `members`, their weights and diagnostics, and the file that stores them."""
 
-__all__ = ["convergence", "dic", "jump_off", "members", "normal_mixture", "provenance", "storage", "weights"]
+__all__ = [
+    "convergence",
+    "crude_rates",
+    "decomposition",
+    "dic",
+    "jump_off",
+    "members",
+    "normal_mixture",
+    "provenance",
+    "storage",
+    "weights",
+]

@@ -24,7 +24,7 @@ from longcast.inference import (
     life_table,
     load_fit,
 )
-from longcast.inference.checking.residuals import cohort_correlation, fitted, standardised_residuals
+from longcast.inference.checking.residuals import cohort_correlation, standardised_residuals
 from longcast.inference.fit_file import members_of
 from longcast.mortality import InputError
 
@@ -40,7 +40,7 @@ HEDGE = {"rate": 0.03, "scenarios": 500, "instruments": [{"type": "s_forward", "
 def test_the_fitted_rates_are_those_from_which_the_forecast_starts(counts, model):
     result = fit(counts, FitOptions(model=model, windows=10, draws=40))
     np.testing.assert_allclose(
-        fitted(result)[..., -1], members_of(result).groups["launch"].last_fitted.mean("path"), atol=1e-4
+        members_of(result).fitted()[..., -1], members_of(result).groups["launch"].last_fitted.mean("path"), atol=1e-4
     )
 
 
@@ -199,3 +199,21 @@ def test_the_premium_chart_draws_every_instrument_that_is_held(old_fit):
     assert len({(line.get_color(), line.get_marker(), line.get_linestyle()) for line in lines}) == 99
     FigureCanvasAgg(figure).draw()
     assert "1 other" in figure.legends[0].get_title().get_text() and figure.axes[0].bbox.height > figure.dpi
+
+
+def test_the_default_reports_its_assumptions_and_its_own_backtest(us):
+    result = fit(us, FitOptions(ages="78-92", years="1995-2023", windows=20))
+    text = re.sub(r'src="[^"]*"', "", report(result, ReportOptions(horizon=5)))
+    for said in (
+        "Men: yearly improvement",
+        "excess from age",
+        "as the data came in",
+        "--long-term-rate 2%",
+        "<h2>The backtest",
+    ):
+        assert said in text
+    assert not re.search(r"\bnan\b", text) and "differs from the fit" not in text
+    assert "<h2>The backtest" not in report(result, ReportOptions(horizon=5, no_backtest=True))
+    [mesh] = improvement_map(result, "male", horizon=5).axes[0].collections
+    trend = members_of(result).decomposition.trend(5).sel(sex="male").values
+    np.testing.assert_allclose(mesh.get_array(), 100 * (1 - np.exp(np.diff(trend))))

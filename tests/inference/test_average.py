@@ -1,4 +1,4 @@
-"""The default model: its plan, its weights, and its forecasts and scenarios."""
+"""The average and the family: their plan, weights, forecasts and scenarios."""
 
 import numpy as np
 import pytest
@@ -29,11 +29,11 @@ def test_the_default_picks_a_likelihood_and_says_which(counts, us):
     ):
         plan = design_fit(data, FitOptions(**options))
         assert plan.options.likelihood == likelihood and said in " ".join(plan.notices)
-    assert design_fit(counts, FitOptions()).observations.used.all() and (counts.deaths == 0).any()
+    assert design_fit(counts, FitOptions(model="average")).observations.used.all() and (counts.deaths == 0).any()
     assert (FitOptions().model, FitOptions(weighting="by-age").model) == ("auto", "lc")
 
 
-@given(st.integers(5, 70), st.integers(0, 8), st.sampled_from(["auto", "apc"]))
+@given(st.integers(5, 70), st.integers(0, 8), st.sampled_from(["auto", "average", "apc"]))
 def test_the_defaults_suit_any_length_and_repeat_the_plan(years, gap, model):
     data = as_data(lee_carter_rates(np.random.default_rng(0), years=years, ages=3), first_year=1900)
     data = data.where(data.year != 1899 + years - gap) if years > 9 else data
@@ -44,7 +44,7 @@ def test_the_defaults_suit_any_length_and_repeat_the_plan(years, gap, model):
 
 
 def test_the_workers_change_nothing(counts):
-    first, second = (fit(counts, FitOptions(**QUICK), workers=workers) for workers in (1, 3))
+    first, second = (fit(counts, FitOptions(model="average", **QUICK), workers=workers) for workers in (1, 3))
     xr.testing.assert_identical(first.weights, second.weights)
     xr.testing.assert_identical(forecast(first), forecast(second))
 
@@ -62,7 +62,7 @@ def test_a_cohort_effect_wins_weight_for_the_models_that_have_one():
     rng = np.random.default_rng(4)
     rate = lee_carter_rates(rng, years=35, ages=20, noise=0.005, shock=0.005)
     born = 19 - np.arange(20)[:, None] + np.arange(35)
-    options = FitOptions(windows=20, horizons=5, learn_years=10, draws=20)
+    options = FitOptions(model="average", windows=20, horizons=5, learn_years=10, draws=20)
     effects = (0.1 * np.sin(born / 3), 0)
     shares = [
         fit(as_data(rate * np.exp(each)), options).weights.member_weight.sel(model=["lc", "cbd"]).sum()
@@ -121,7 +121,8 @@ def test_it_values_and_hedges(average):
 
 def test_an_actual_jump_off_needs_deaths(counts):
     result = fit(
-        counts.where((counts.year < 2009) | (counts.age > 60), 0).assign(exposure=counts.exposure), FitOptions(**QUICK)
+        counts.where((counts.year < 2009) | (counts.age > 60), 0).assign(exposure=counts.exposure),
+        FitOptions(model="average", **QUICK),
     )
     assert "smooth and never 0" in forecast(result, ForecastOptions(with_noise=True)).notices[-1]
     with pytest.raises(InputError, match="no deaths at ages 60"):
@@ -161,7 +162,7 @@ def test_a_fading_excess_is_measured_taken_out_and_put_back(model):
     ],
 )
 def test_small_and_gappy_populations_fit_and_keep_their_shape_for_fifty_years(hmd_files, country, years):
-    result = fit(read_mortality(*hmd_files(country)), FitOptions(years=years))
+    result = fit(read_mortality(*hmd_files(country)), FitOptions(model="average", years=years))
     assert result.converged
     median = np.log(forecast(result, ForecastOptions(horizon=50, quantiles=0.5)).rate.isel(quantile=0, year=-1))
     rise = median.diff("age")
@@ -188,7 +189,7 @@ def test_a_model_that_was_only_implied_gets_a_notice(us, given, cause):
     assert notice in plan_backtest(us, BacktestOptions(origins=2009, **given)).notices
 
 
-def test_the_advice_for_short_data_keeps_the_average(counts):
+def test_the_advice_for_short_data_keeps_the_model(counts):
     with pytest.raises(InputError, match="--model auto and --weighting uniform"):
         design_fit(counts, FitOptions(horizons=28))
     assert design_fit(counts, FitOptions(horizons=28, model="auto", weighting="uniform")).options.model == "auto"

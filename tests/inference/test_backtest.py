@@ -42,7 +42,7 @@ def test_the_errors_in_life_expectancy_and_annuity_have_their_closed_forms():
     np.testing.assert_allclose(errors[:, 0], [years - actual_years, annuity / actual_annuity - 1])
 
 
-@pytest.mark.parametrize("model", ["auto", "cbd"])
+@pytest.mark.parametrize("model", ["auto", "average", "cbd"])
 def test_it_scores_what_fit_and_forecast_give(us, model):
     scores = backtest(us, BacktestOptions(model=model, origins=2004, horizons=10, score_ages="65-70", **SMALL))
     scores = scores.sel(model=model).squeeze()
@@ -91,7 +91,7 @@ def test_no_step_sees_a_later_year(counts):
         ({"origins": "1900"}, "nothing to score at the origins 1900"),
         ({"horizons": "1,60"}, "nothing to score at the horizons 60"),
         ({"origins": "1935"}, "From the origin 1935: Too few years"),
-        ({"score_ages": "40-70"}, "score-ages"),
+        ({"score_ages": "40-70", "ages": "55-89"}, "score-ages"),
     ],
 )
 def test_what_cannot_be_scored_is_refused(us, options, message):

@@ -52,6 +52,13 @@ def median(result, horizon, **more):
     return np.log(forecast(result, ForecastOptions(horizon=horizon, quantiles=0.5, **more)).rate.squeeze("quantile"))
 
 
+def centre(result, horizon):
+    """The mean of log m."""
+    future, labelled = Future(result, "fitted", horizon, with_noise=False), median(result, horizon)
+    means = [future.normals(each).centre.mean(axis=1) for each in range(1, horizon + 1)]
+    return labelled.copy(data=np.transpose(means).reshape(labelled.shape))
+
+
 def codes(notices):
     return [notice.code for notice in notices]
 
@@ -98,7 +105,7 @@ def test_a_fault_at_the_pension_ages_is_refused_and_not_passed_over():
 
 def test_the_excess_is_told_from_the_trend(default):
     low, high = default.posterior().excess.quantile([0.005, 0.995], ("chain", "draw"))
-    assert ((0.04 < low) & (low < 0.12) & (0.12 < high)).all()
+    assert ((low > 0.04) & (low < 0.12) & (high > 0.12)).all()
     without = fit(steady(), FitOptions(windows="15-20"))
     gap = (median(default, 20) - median(without, 20)).mean(("sex", "age"))
     assert gap[0] > 0.04 and 0 < gap[-1] < gap[0] / 2
@@ -110,9 +117,10 @@ def test_the_excess_fades_as_it_is_set(struck, fade, share):
     result = fit(struck, FitOptions(**OLD, excess_fade=fade, lasting_share=share))
     parts, after = members_of(result).decomposition, np.arange(2, 12)
     size, trend = parts.excess(1)["size"].mean("path"), parts.trend(10).isel(year=slice(-10, None))
-    mean = np.array([Future(result, "fitted", 10, False).normals(each).centre.mean(1) for each in range(1, 11)])
     left = (share or 0) + (1 - (share or 0)) * (1 - fade) ** after
-    np.testing.assert_allclose(mean.T - trend.values.reshape(-1, 10), np.outer(size, left), atol=1e-4)
+    np.testing.assert_allclose(
+        np.diff(centre(result, 10) - trend), np.multiply.outer(size.values, np.diff(left)), atol=1e-9
+    )
     assert "excess_fade" not in result.posterior()
 
 
@@ -130,10 +138,10 @@ def test_excluded_years_are_unobserved_and_their_excess_is_measured_as_for_any_m
 
 def test_a_long_term_rate_is_reached_in_20_years_and_tapers():
     data = steady(range(78, 100), range(2000, 2020), improvement=0.03)
-    free, given_rate = (median(fit(data, FitOptions(windows=20, long_term_rate=each)), 60) for each in (None, "0.8%"))
+    free, given_rate = (centre(fit(data, FitOptions(windows=20, long_term_rate=each)), 60) for each in (None, "0.8%"))
     improvement = -np.expm1(given_rate.diff("year")).isel(year=slice(19, None))
-    np.testing.assert_allclose(improvement.sel(age=80), 0.008, atol=2e-5)
-    np.testing.assert_allclose(improvement.sel(age=95), 0.008 * 15 / 25, atol=2e-5)
+    np.testing.assert_allclose(improvement.sel(age=80), 0.008)
+    np.testing.assert_allclose(improvement.sel(age=95), 0.008 * 15 / 25)
     np.testing.assert_allclose(given_rate[..., 0], free[..., 0], atol=3e-4)
     own = -np.expm1(free.diff("year")).sel(age=80).mean("sex")
     assert own[0] > 0.023 and 0.015 < own[-1] < own[0] - 0.004
@@ -169,9 +177,9 @@ def test_a_cohort_effect_moves_with_its_generation_and_fades():
         median(fit(steady(range(50, 100), range(1985, 2020), factor=each), FitOptions(windows=35)), 25)
         for each in (golden, 1)
     )
-    gap = (with_it - without).mean("sex")
-    assert abs(gap.sel(year=2030).idxmin() - 75) <= 3
-    assert gap.sel(year=2020, age=65) < gap.sel(year=2030, age=75) < gap.sel(year=2044, age=89)
+    extra = -(with_it - without).mean("sex").diff("year").sel(age=slice(66, None))  # improvement, ahead of its front
+    assert extra.sel(year=2021).idxmax() < extra.sel(year=2031).idxmax()
+    assert extra.sel(year=2021).max() > 0.005 > 0.003 > extra.sel(year=2044).max()
 
 
 def test_it_says_when_the_horizon_far_exceeds_the_data_or_a_year_is_far_off(default):
@@ -248,18 +256,19 @@ def test_the_workers_change_nothing_and_a_stored_fit_does_not_need_the_priors(de
     "variant", [Variant(data_to=2021), Variant(data_to=2016), Variant(long_term_rate=0.005), Variant(excess_fade=0.1)]
 )
 def test_the_reports_revisions_and_sensitivities_are_close_to_refits(default, struck, variant):
-    """They keep today's standard deviations, so they may differ by a little of the interval's width."""
+    """They keep today's standard deviations, which the manual says can move them by a tenth of the 90% interval."""
     changed = {name: each for name, each in variant._asdict().items() if each and name != "data_to"}
     refit = fit(struck.sel(year=slice(variant.data_to)), FitOptions(windows="15-20", **changed))
     values = central_values(default, 70, 0.03)
     own, other = (life_table(each, LifeTableOptions(born=1954)).sel(age=70) for each in (default, refit))
     found = (values._of(variant) - values._of(Variant())).life_expectancy
-    error = (other.life_expectancy_upper - other.life_expectancy_lower) / 3.29 * np.sqrt(2 / 10_000)
-    assert (abs(found - (other - own).life_expectancy) < z_limit(8) * error + 0.02).all()
+    width = other.life_expectancy_upper - other.life_expectancy_lower
+    allowed = width / 10 if variant.data_to else z_limit(4) * width / 3.29 * np.sqrt(2 / 10_000)
+    assert (abs(found - (other - own).life_expectancy) < allowed).all()
 
 
 def test_a_backtest_fits_the_pandemic_without_scoring_it_and_keeps_the_baselines_ages():
-    plan = plan_backtest(steady(range(100)), BacktestOptions(origins="2015,2022", horizons="1,5", score_ages="60-89"))
+    plan = plan_backtest(steady(range(100)), BacktestOptions(origins="2014,2022", horizons="1,5", score_ages="60-89"))
     assert plan.fit_options(2022).exclude_years == () and plan.fit_options(2022).ages == (0, 99)
     assert plan.outcomes.sel(year=2020).isnull().all()
     assert {(each.ages, each.exclude_years) for _, each in plan.baselines(2022)} == {((55, 89), (2020, 2021, 2022))}

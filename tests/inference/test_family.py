@@ -141,10 +141,16 @@ def test_what_a_model_cannot_take_is_refused(counts, us):
         (counts, {"model": "li-lee", "sex": "male"}, [], "several populations"),
         (counts, {"model": "li-lee"}, [counts], "repeats"),
         (counts, {"model": "li-lee"}, [counts.sel(age=slice(62, None))], "Peer 1: The ages 60-61"),
-        (counts, {}, [counts], "Only Li-Lee"),
+        (counts, {"model": "average"}, [counts], "Only the default model and Li-Lee"),
+        (counts, {"model": "li-lee"}, [counts] * 6, "limit is 5"),
         (counts, {"horizons": 28}, [], "Too few years"),
-        (as_counts(np.full((2, 40, 300), 0.1), 1000), {"windows": 300}, [], "parameters, and the limit"),
-        (us, {"draws": 100_000}, [], "GB"),
+        (
+            as_counts(np.full((2, 40, 300), 0.1), 1000),
+            {"model": "average", "windows": 300},
+            [],
+            "parameters, and the limit",
+        ),
+        (us, {"model": "average", "draws": 100_000}, [], "GB"),
     ):
         with pytest.raises(InputError, match=message):
             design_fit(data, FitOptions(**options), peers)

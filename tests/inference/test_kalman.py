@@ -149,8 +149,8 @@ def test_the_efficiency_is_that_of_importance_weights():
     assert -np.log(efficiency) == pytest.approx(np.var(c * a * (b**2 - 1)), rel=0.05)
 
 
-def test_a_search_that_is_cut_short_fails_the_fit(counts, monkeypatch):
-    noisy = counts.assign(exposure=counts.exposure * 1e4)
+def test_a_search_that_is_cut_short_fails_the_fit(monkeypatch):
+    noisy = as_counts(lee_carter_rates(np.random.default_rng(0), noise=0.3), lives=1e6)
     assert fit(noisy, FitOptions(windows=20)).converged
     monkeypatch.setattr(laplace, "_MOST_STEPS", 1)
     monkeypatch.setattr(laplace, "_MOST_ROUNDS", 1)
@@ -161,7 +161,7 @@ def test_a_search_that_is_cut_short_fails_the_fit(counts, monkeypatch):
 @given(st.integers(0, 90), st.integers(12, 60))
 def test_the_basis_spans_the_cubic_splines(first, count):
     ages = np.arange(first, first + count)
-    inner = PERIOD_KNOTS[(PERIOD_KNOTS > first + 1) & (PERIOD_KNOTS < ages[-1] - 2)]
+    inner = PERIOD_KNOTS[(first + 1 < PERIOD_KNOTS) & (ages[-1] - 2 > PERIOD_KNOTS)]
     design = BSpline.design_matrix(ages * 1.0, np.r_[[first] * 4, inner, [ages[-1]] * 4], 3).toarray()
     basis = splines(ages, PERIOD_KNOTS)
     np.testing.assert_allclose(basis @ basis.T @ design, design, atol=1e-6)

@@ -121,13 +121,20 @@ def test_a_straight_line_over_unequal_bands_has_no_bend():
 
 @pytest.mark.parametrize(
     "options",
-    [{"windows": 20, "draws": 100}, {"model": "lc", "likelihood": "normal", "windows": 20}, {"model": "lc-svd"}],
-    ids=["auto", "lc", "lc-svd"],
+    [
+        {"windows": 20, "ages": "55-89"},
+        {"model": "average", "windows": 20, "draws": 100},
+        {"model": "lc", "likelihood": "normal", "windows": 20},
+        {"model": "lc-svd"},
+    ],
+    ids=["auto", "average", "lc", "lc-svd"],
 )
 def test_a_fit_to_bands_forecasts_single_ages(banded, options, tmp_path):
     fit(banded, FitOptions(**options)).save(tmp_path / "fit.nc")
     result = load_fit(tmp_path / "fit.nc")
-    assert result.options.ages == (55, 89) and result.posterior().format_version == 3
+    assert result.options.ages == (55, 89) and result.posterior().format_version == (
+        3 if "lc" in result.options.model else 4
+    )
     rates = forecast(result, ForecastOptions(horizon=3))
     assert rates.last_age.values.tolist() == LAST[1:].tolist()
     table = life_table(result, LifeTableOptions(year=2022, scenarios=500)).sel(age=slice(55, 89))

@@ -6,9 +6,10 @@ import pytest
 import xarray as xr
 from scipy import stats
 
-from longcast.inference import FitOptions, fit
+from longcast.inference import FitOptions, ForecastOptions, fit, forecast
 from longcast.models import cbd_model, lee_carter_model
 from longcast.models.state_space.specification import FAMILIES
+from longcast.mortality import read_mortality
 
 from support.simulated import z_limit
 
@@ -99,3 +100,28 @@ def test_the_sampler_agrees_with_nuts(counts, model, likelihood):
             [each.values.ravel() for each in ((first - second).mean(("chain", "draw")) / error).values()]
         )
         assert np.abs(z).max() < z_limit(2 * len(z))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("country", "ages", "draws"),
+    [
+        ("ISL", "30-34", 1000),
+        pytest.param("ISL", "28-39", 4000, marks=pytest.mark.study),
+        pytest.param("NLD", "70-77", 4000, marks=pytest.mark.study),
+    ],
+)
+def test_the_filter_agrees_with_nuts(shared, country, ages, draws):
+    """Through the pandemic. Iceland has many cells with no deaths at those ages."""
+    data = read_mortality(*(shared / "data" / "hmd-recent" / country).glob("*.txt"))
+    options = {"model": "auto", "ages": ages, "windows": 8}
+    filtered, nuts = (
+        fit(data, FitOptions(**options, draws=20_000)),
+        fit(data, FitOptions(**options, engine="nuts", draws=draws)),
+    )
+    z = z_scores(filtered.posterior(), nuts.posterior(), error_within_chains)
+    print(f"largest z {np.abs(z).max():.1f}, root mean square {np.sqrt(np.mean(z**2)):.2f}")
+    assert filtered.converged and np.abs(z).max() < z_limit(z.size)
+    ahead = [np.log(forecast(each, ForecastOptions(horizon=10)).rate.isel(year=-1)) for each in (filtered, nuts)]
+    sd, ess = (ahead[0][-1] - ahead[0][0]) / 3.29, float(nuts.diagnostics.ess_bulk.item())
+    assert (abs(ahead[0] - ahead[1]) < z_limit(ahead[0].size) * sd / np.sqrt(ess)).all()

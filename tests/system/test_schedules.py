@@ -175,3 +175,23 @@ def test_a_daily_schedule_runs_once_a_day_through_changes_of_the_clock(zone, hou
         at = request.run_after(at + 0.5)
         days.append(datetime.datetime.fromtimestamp(at, ZoneInfo(zone)).timetuple().tm_yday)
     assert days == list(range(1, 366))
+
+
+@pytest.mark.slow
+@in_ci_on("sqlite")
+def test_a_schedule_follows_its_peers(site, us):
+    api = site.serve().api
+    api.upload(as_csv(us, 2017), name="us")
+    asked = {"name": "us", "dataset": "us", "cron": LEAP_DAYS, "peers": ["other"], "ages": "70-89", "windows": 15}
+    assert api.post("/v1/schedules", json=asked).status_code == 404
+    peer = api.upload(as_csv(scaled(us, 0.9), 2017), name="other")
+    assert "take peers" in api.post("/v1/schedules", json=asked | {"model": "lc"}).json()["detail"]
+    schedule = api.post("/v1/schedules", json=asked).json()["id"]
+    assert api.delete(f"/v1/datasets/{peer['id']}").status_code == 409
+    assert run(api, schedule)["peers"] == [peer["id"]]
+    assert run(api, schedule)["review"]["outcome"] == "skipped"
+
+    revised = api.upload(as_csv(scaled(us, 0.8), 2017), name="other")
+    refit = run(api, schedule)
+    assert (refit["peers"], refit["review"]["outcome"]) == ([revised["id"]], "moved")
+    assert all(each["life_expectancy"][1] > each["life_expectancy"][0] for each in refit["review"]["values"])

@@ -34,7 +34,7 @@ class KalmanDecomposition:
     ) -> None:
         self._start, self._fitted, self._weights, self._data, self._options = start, fitted, weights, data, options
         self._ages = data.age.values
-        self._last_states: dict[Variant, tuple[np.ndarray, np.ndarray]] = {}
+        self._last_states: dict[Variant, np.ndarray] = {}
 
     def trend(self, horizon: int = 0) -> xr.DataArray:
         """The past is the longest window's, and the changes ahead are the forecast's."""
@@ -91,12 +91,11 @@ class KalmanDecomposition:
 
         if variant not in self._last_states:
             states = [self._last_state(Dynamics(system, z), length, last) for length, z in self._members]
-            self._last_states[variant] = np.array(states), system.hyperprior.values(self._fitted.z.values)
-        states_by_window, values = self._last_states[variant]
-        years = start.last_year + np.arange(horizon + 1)
-        lefts = np.array([system.excess_left(year, values[:, FADE], values[:, LASTING]) for year in years])
-        trend = projected(system, self._weights @ states_by_window, start.last_year - last + horizon)[-horizon - 1 :]
-        return trend, system.curves(lefts * self._weights @ states_by_window @ system.excess.T)
+            self._last_states[variant] = self._weights @ np.array(states)
+        state, moved = self._last_states[variant], start._replace(system=system)
+        lefts = np.array([moved.excess_left(each).mean() for each in range(horizon + 1)])
+        trend = projected(system, state, start.last_year - last + horizon)[-horizon - 1 :]
+        return trend, lefts[:, None, None] * system.curves(system.excess @ state)
 
     def _last_state(self, dynamics: Dynamics, length: int, last_year: int) -> np.ndarray:
         reach, surface = self._linearised

@@ -27,7 +27,6 @@ from .laplace import Mode, find_mode
 DEFAULT_WINDOWS = (15, 50)
 MOST_WINDOWS = 8
 PEER_WINDOW = 35
-MAX_NUTS_CELLS = 2500
 # The default windows begin no earlier, if that leaves so many years: the wars say little about today's volatility.
 FIRST_YEAR, _YEARS_SINCE = 1950, 20
 
@@ -92,8 +91,6 @@ def design_default(
             raise within(f"Peer {number}", error) from None
 
     check_stored(options.draws * (len(windows) + 2) * (own.sizes["sex"] * own.sizes["age"] + 20))
-    if options.engine == "nuts" and (cells := int(own.used[..., -windows[-1] :].sum())) > MAX_NUTS_CELLS:
-        notices.append(Notice("nuts-is-slow", f"NUTS is meant for small cases, and a window here has {cells:,} cells."))
     filled |= settled | {"windows": (windows[0], windows[-1])}
     return KalmanDesign(
         options.model_copy(update=filled), own, observations, others, of_others, windows, targets, notices

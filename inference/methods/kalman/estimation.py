@@ -10,9 +10,9 @@ from ...execution.pool import Pool
 from ...options import CHAINS, DEFAULT_MODEL
 from ...results.convergence import convergence, diagnostics_row, varying
 from ...results.provenance import provenance
-from ...results.weighted_members import as_diagnostics, by_member
 from ..interface import MAX_MIXTURE, MIN_MIXTURE
 from ..member_weights import by_dic, labelled
+from ..weighted_members import as_diagnostics, by_member
 from . import nuts
 from .design import KalmanDesign
 from .draws import Draws, dic, drawn, matched_normals, reported
@@ -73,18 +73,18 @@ def _final_fit(design: KalmanDesign, task: tuple[int, int]) -> FinalWindow:
     found: Approximation | Draws
     if options.engine == "nuts":
         seed = int(rng.integers(2**32))
-        draws, surface, trend, divergences = nuts.sample(
+        draws, surface, trend, divergences, thin = nuts.sample(
             system, window, list(sexes), options.draws // CHAINS, cores, seed
         )
         found, own_checks, has_passed = draws, {}, True
     else:
         found = approximate(system, window, find_mode(system, window, design.pilot))
         draws = drawn(found, rng.standard_normal((options.draws, len(PARAMETERS) + len(found.mean))))
-        surface, trend, divergences = found.surface, found.trend, 0
+        surface, trend, divergences, thin = found.surface, found.trend, 0, 1
         own_checks = {"last_step": found.step, "efficiency": found.efficiency}
         has_passed = found.step <= MAX_STEP and found.efficiency >= MIN_EFFICIENCY
     posterior = reported(system, window, draws, sexes)
-    row = diagnostics_row(convergence({"all": varying(posterior)}), divergences, 1)
+    row = diagnostics_row(convergence({"all": varying(posterior)}), divergences, thin)
     surfaces = {"log_rate": surface.mean + window.offset, "trend": system.curves(trend) + window.irregularities.by_age}
     diagnostics = row | own_checks | {"passed": row["passed"] and has_passed}
     mean_z = found.centre if isinstance(found, Approximation) else draws.z.mean(axis=0)

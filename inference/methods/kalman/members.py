@@ -7,7 +7,7 @@ import xarray as xr
 from ....models.structural.priors import NOISE
 from ....mortality.dataset import DIMS
 from ...options import DEFAULT_MODEL
-from ...results.weighted_members import WeightedMembers
+from ..weighted_members import WeightedMembers
 from .decomposition import KalmanDecomposition
 from .forecast_state import STORED_GROUP, ForecastState, from_dataset
 from .laplace import MAX_STEP, MIN_EFFICIENCY

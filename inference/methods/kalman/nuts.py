@@ -7,9 +7,13 @@ import numpy as np
 from ....models.structural.observation import Window
 from ....models.structural.pymc_model import build_structural_model
 from ....models.structural.system import StateSpace
-from ..nutpie_runner import low_rank, quietly, run_chains
+from ...options import CHAINS
+from ...results.convergence import convergence, is_worth_longer
+from ..nutpie_runner import quietly, run_chains
 from .draws import Draws
 from .linearisation import Surface
+
+THINNINGS = (1, 4)  # steps to a kept draw. The second is tried unless the first passed with room to spare.
 
 
 class Sampled(NamedTuple):
@@ -19,6 +23,7 @@ class Sampled(NamedTuple):
     surface: Surface
     trend: np.ndarray
     divergences: int
+    thinning: int
 
 
 def sample(system: StateSpace, window: Window, sexes: list[str], per_chain: int, cores: int, seed: int) -> Sampled:
@@ -28,10 +33,17 @@ def sample(system: StateSpace, window: Window, sexes: list[str], per_chain: int,
         import nutpie
 
         compiled = nutpie.compile_pymc_model(build_structural_model(system, window, sexes), var_names=names)
-    trace = run_chains(compiled, per_chain, cores, seed, **low_rank())
-    z, states, u = (np.concatenate(trace.posterior[name].values) for name in names)
+    for thin in THINNINGS:
+        trace = run_chains(compiled, per_chain * thin, cores, seed)
+        chains = [trace.posterior[name].values[:, ::thin] for name in names]
+        checked = convergence({"z": chains[0], "last": chains[2][:, :, -1]})
+        if not is_worth_longer(
+            checked._replace(ess_bulk=checked.ess_bulk / 1.5), CHAINS * per_chain, THINNINGS[-1] / thin
+        ):
+            break
+    z, states, u = map(np.concatenate, chains)
     mean = u.mean(axis=0)
     covariance = np.einsum("nti,ntj->tij", u - mean, u - mean) / len(u)
     surface = Surface(system.curves(mean), system.variances(covariance))
     divergences = int(trace.sample_stats["diverging"].sum())
-    return Sampled(Draws(z, states[:, -1]), surface, states.mean(axis=0) @ system.observation.T, divergences)
+    return Sampled(Draws(z, states[:, -1]), surface, states.mean(axis=0) @ system.observation.T, divergences, thin)

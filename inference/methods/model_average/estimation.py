@@ -11,9 +11,9 @@ from ...execution.pool import Pool
 from ...options import AVERAGE, CHAINS
 from ...results.convergence import convergence, diagnostics_row, is_worth_longer, varying
 from ...results.provenance import provenance
-from ...results.weighted_members import as_diagnostics, by_member, member_name
 from ..interface import MAX_MIXTURE, MIN_MIXTURE
 from ..member_weights import by_dic, labelled
+from ..weighted_members import as_diagnostics, by_member, member_name
 from .design import AverageDesign
 from .draws import dic, reported
 from .forecast_state import STORED_GROUP, ForecastState, as_dataset, pooled

@@ -10,7 +10,7 @@ import xarray as xr
 from ....models.gapc.catalogue import structures_of
 from ....models.gapc.parameter_index import age_loadings
 from ...results.members import sum_of_terms
-from ...results.weighted_members import WeightedMembers
+from ..weighted_members import WeightedMembers
 
 
 class AverageMembers(WeightedMembers):

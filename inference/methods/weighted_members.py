@@ -7,8 +7,8 @@ import xarray as xr
 
 from ...mortality import InputError
 from ...mortality.common.text import format_runs
-from .members import Members
-from .weights import WEIGHT_DIMS
+from ..results.members import Members
+from ..results.weights import WEIGHT_DIMS
 
 
 class WeightedMembers(Members):
