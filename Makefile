@@ -44,6 +44,7 @@ typecheck: $(VENV)/.installed-dev
 benchmark: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/sampler.py $(DATA)
 	$(BIN)/python benchmarks/study.py $(DATA)
+	$(BIN)/python benchmarks/study.py $(DATA) study
 	$(BIN)/python benchmarks/counts.py $(DATA)
 	$(BIN)/python benchmarks/reading.py $(DATA)
 	$(BIN)/python benchmarks/pricing.py

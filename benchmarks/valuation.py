@@ -2,7 +2,7 @@
 
     python benchmarks/valuation.py FIT.nc
 
-The fit needs both sexes from age 55. Each book is valued by the whole command, from its CSV to its JSON. The loop is
+The fit needs both sexes at all ages. Each book is valued by the whole command, from its CSV to its JSON. The loop is
 NumPy over the scenarios for one member at a time, on survival curves made beforehand; it is timed on 500 members and
 scaled up. It needs Linux, for peak memory.
 """
@@ -27,7 +27,7 @@ MEMBERS, LOOPED, RATE = 1_000_000, 500, 0.03
 
 def plain_book(count: int) -> pd.DataFrame:
     rng = np.random.default_rng(0)
-    sex, age = rng.choice(["male", "female"], count), rng.uniform(55, 100, count).round(2)
+    sex, age = rng.choice(["male", "female"], count), rng.uniform(18, 100, count).round(2)
     return pd.DataFrame({"sex": sex, "age": age, "amount": rng.lognormal(9, 0.8, count).round(2)})
 
 
@@ -41,7 +41,7 @@ def detailed_book(count: int) -> pd.DataFrame:
         escalation=rng.choice([0, 0.02, 0.03], count),
         guarantee=rng.choice([0, 5, 10], count),
         reversion=0.5 * is_married,
-        spouse_age=np.where(is_married, (book.age + rng.normal(0, 4, count)).clip(55, 105).round(2), np.nan),
+        spouse_age=np.where(is_married, (book.age + rng.normal(0, 4, count)).clip(18, 105).round(2), np.nan),
     )
 
 

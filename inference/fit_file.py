@@ -32,8 +32,8 @@ class Fit:
 
     @property
     def options(self) -> FitOptions:
-        """The options with every default filled in. On the same data they repeat the fit; but in a file of format 2 or 3,
-        the model `auto` is the one now called `average`."""
+        """The options with every default filled in. On the same data they repeat the fit; but in a file of format 2 or
+        3, the model `auto` is the one now called `average`."""
         return self._members.options
 
     @property

@@ -26,8 +26,8 @@ def fit(
     p(J | data) ∝ p(J) Πₜ p(yₜ | the J years ending at t − μ), over the validation period's years t and for each horizon
     μ.
 
-    `data` is what `read_mortality` gives, and `peers` are further populations, for the default or Li-Lee. `workers` defaults to all
-    cores and does not change the result; nor does `scheduler`, the address of a Dask cluster to fit on instead.
+    `data` is what `read_mortality` gives, and `peers` are further populations, for the default or Li-Lee. `workers`
+    defaults to all cores and does not change the result; nor does `scheduler`, the address of a Dask cluster to fit on.
     `progress(done, total)` is called after each window's fit; if it raises, the fit stops.
     """
     method, design = choose(data, options or FitOptions(), peers)

@@ -141,7 +141,8 @@ class FitOptions(Strict):
                 )
         if self.lasting_share is not None and self.excess_fade is not None and self.exclude_years:
             raise InputError(
-                "With --exclude-years, --excess-fade takes the whole excess away. For --lasting-share, drop one of them",
+                "With --exclude-years, --excess-fade takes the whole excess away. For --lasting-share, drop one "
+                "of them",
                 options=["exclude_years", "excess_fade", "lasting_share"],
             )
         if self.excess_fade is not None and self.exclude_years == () and self.model != DEFAULT_MODEL:

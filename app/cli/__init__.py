@@ -2,12 +2,15 @@
 
 import atexit
 import gc
+import os
 import sys
 
 import typer
 
 from ..runtime.cache_folders import provide_cache_folders
 from . import books, data, fits, fitting, pricing, service
+
+_INTERRUPTED = 130  # the exit code that Typer gives Ctrl-C
 
 app = typer.Typer(
     help="Bayesian mortality forecasts, life tables, the value of a pension book and its longevity hedge.",
@@ -47,6 +50,12 @@ def main() -> None:
     provide_cache_folders()
     try:
         app()
+    except SystemExit as stop:
+        if stop.code == _INTERRUPTED:  # Python would first wait for every thread to finish its task
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(_INTERRUPTED)
+        raise
     except ValueError as error:
         from ...mortality import InputError
 

@@ -44,11 +44,15 @@ class Pool:
     def _on_threads(
         self, work: Callable[[_Shared, _Task], _Result], shared: _Shared, tasks: Sequence[_Task]
     ) -> Generator[_Result, None, None]:
-        threads = ThreadPoolExecutor(self._threads)
+        """Even one worker has a thread of its own, so that Ctrl-C does not wait for the task in hand."""
+        threads, should_wait = ThreadPoolExecutor(self._threads), True
         try:
-            yield from (threads.map if self._threads > 1 else map)(partial(work, shared), tasks)
+            yield from threads.map(partial(work, shared), tasks)
+        except KeyboardInterrupt:
+            should_wait = False
+            raise
         finally:
-            threads.shutdown(cancel_futures=True)
+            threads.shutdown(should_wait, cancel_futures=True)
 
 
 @contextmanager

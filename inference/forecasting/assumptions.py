@@ -18,8 +18,8 @@ LASTING_SHARES = (0.0, 0.5, 1.0)
 
 
 class CentralValues:
-    """The `life_expectancy` and `annuity_due` by sex, of the lives aged `age` on 1 January after the fit, on its central
-    forecast. They lie a little from the means over scenarios, so it is their changes that count."""
+    """The `life_expectancy` and `annuity_due` by sex, of the lives aged `age` on 1 January after the fit, on its
+    central forecast. They lie a little from the means over scenarios, so it is their changes that count."""
 
     def __init__(self, fit: Fit, parts: Decomposition, age: int, rate: float) -> None:
         self._fit, self._parts, self._age, self._rate = fit, parts, age, rate

@@ -131,7 +131,7 @@ class Outlook:
         return self._closed(self._observed[..., [index]], index, oldest)
 
     def _closed(self, rate: np.ndarray, index: int, oldest: int) -> np.ndarray:
-        """Close m[sex, age, scenario], which may lack its youngest ages, by the closure of the year `index`, or for −1 the future's."""
+        """Close m[sex, age, scenario], which may lack its youngest ages, as in the year `index`; −1 is the future."""
         first = self.youngest + self._observed.shape[1] - rate.shape[1]
         closed = np.empty((len(rate), max(oldest - first + 1, 0), rate.shape[2]))
         for sex, last in enumerate(self._closure.last_age[:, index].tolist()):

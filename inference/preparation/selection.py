@@ -149,7 +149,7 @@ def _ages(
             notices.append(
                 Notice(
                     "default-ages-narrowed",
-                    f"Of the default ages {format_runs(wanted)}, {'these are fitted:' if default.why else 'the data has'} "
+                    f"Of the default ages {format_runs(wanted)}, {'the fit takes' if default.why else 'the data has'} "
                     f"{format_runs(chosen)}.{default.why}",
                 )
             )

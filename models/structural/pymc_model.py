@@ -65,7 +65,7 @@ def build_structural_model(system: StateSpace, window: Window, sexes: list[str])
 
 
 def _accumulated(steps: Any, transition: np.ndarray, length: int, pt: Any) -> Any:
-    """state[t] = Σₖ transitionᵏ · steps[t − k]. Each round doubles the lags that it holds, so it needs no loop over t."""
+    """state[t] = Σₖ transitionᵏ · steps[t − k]. Each round doubles the lags that it holds, so no loop runs over t."""
     lag = 1
     while lag < length:
         steps = pt.inc_subtensor(steps[lag:], pt.dot(steps[:-lag], transition.T))

@@ -202,8 +202,8 @@ def test_the_premium_chart_draws_every_instrument_that_is_held(old_fit):
 
 
 def test_the_default_reports_its_assumptions_and_its_own_backtest(us):
-    result = fit(us, FitOptions(ages="78-92", years="1995-2023", windows=20))
-    text = re.sub(r'src="[^"]*"', "", report(result, ReportOptions(horizon=5)))
+    result = fit(us, FitOptions(ages="78-92", years="1995-2022", windows=20))
+    text = re.sub(r'src="[^"]*"', "", r.report(result, r.ReportOptions(horizon=5)))
     for said in (
         "Men: yearly improvement",
         "excess from age",
@@ -213,7 +213,7 @@ def test_the_default_reports_its_assumptions_and_its_own_backtest(us):
     ):
         assert said in text
     assert not re.search(r"\bnan\b", text) and "differs from the fit" not in text
-    assert "<h2>The backtest" not in report(result, ReportOptions(horizon=5, no_backtest=True))
-    [mesh] = improvement_map(result, "male", horizon=5).axes[0].collections
+    assert "<h2>The backtest" not in r.report(result, r.ReportOptions(horizon=5, no_backtest=True))
+    [mesh] = r.improvement_map(result, "male", horizon=5).axes[0].collections
     trend = members_of(result).decomposition.trend(5).sel(sex="male").values
     np.testing.assert_allclose(mesh.get_array(), 100 * (1 - np.exp(np.diff(trend))))

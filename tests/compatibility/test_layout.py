@@ -23,7 +23,8 @@ ORDER = {
     "models": "checks window state_space gapc structural continuous",
     "inference": "options execution preparation results methods fit_file fitting checking forecasting backtesting "
     "continuous",
-    "inference/methods": "interface nutpie_runner member_weights weighted_members window_method model_average kalman choice",
+    "inference/methods": "interface nutpie_runner member_weights weighted_members window_method model_average "
+    "kalman choice",
     "hedging": "discounting risk_measures contracts portfolio readers basis_risk options liabilities valuation static "
     "pricing dynamic",
     "app": "runtime outputs operations report store work rest pages server cli",

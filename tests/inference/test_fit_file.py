@@ -12,6 +12,7 @@ import pytest
 import xarray as xr
 
 from longcast.inference import FitOptions, ForecastOptions, fit, forecast, load_fit
+from longcast.inference.fit_file import members_of
 from longcast.mortality import InputError
 
 from support.paths import STORED
@@ -148,3 +149,9 @@ def test_a_loaded_fit_gives_its_memory_back_without_a_garbage_collection(us, tmp
         tracemalloc.stop()
         gc.enable()
     assert held < path.stat().st_size / 2
+
+
+def test_the_auto_of_an_earlier_release_is_repeated_as_the_average():
+    members = members_of(load_fit(STORED / "format-2-auto.nc"))
+    assert (members.options.model, members.current_options.model) == ("auto", "average")
+    assert list(members.models) == ["apci", "rh", "lc", "cbd"] and members.decomposition is None

@@ -125,7 +125,7 @@ class KalmanForecaster:
     def _log_rates(
         self, block: Block, skips: Mapping[int, int], seed: Sequence[int], with_noise: bool
     ) -> Iterator[np.ndarray]:
-        """y[sex, age, scenario]. The deviations are small, so single precision holds them to 1e-7, at twice the speed."""
+        """y[sex, age, scenario]. The deviations are small, so single precision holds them to 1e-7, and is quicker."""
         system, rng = self._system, np.random.default_rng(np.random.SeedSequence(seed, spawn_key=[0, block.number]))
         paths = rng.integers(len(self._deviations), size=block.size)
         excess, scales = self._excess[paths].T, np.r_[system.steps.scale, system.transitory.scale]

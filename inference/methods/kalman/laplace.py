@@ -39,8 +39,11 @@ class Mode(NamedTuple):
 
 
 class Approximation(NamedTuple):
-    """For standard normals b, and a of those `shapes`[parameter, quantile], z = `centre` + `root` a, and the last state = `mean` + `slope` a + a root of
-    `covariance` · b. `surface` and `trend` are the smoother's near `centre`."""
+    """For standard normals b, and a of those `shapes`[parameter, quantile], z = `centre` + `root` a, and the last
+    state = `mean` + `slope` a + a root of `covariance` · b.
+
+    `surface` and `trend` are the smoother's near `centre`.
+    """
 
     centre: np.ndarray
     root: np.ndarray
@@ -177,8 +180,8 @@ def _moments(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _efficiency(gradients: np.ndarray) -> float:
     """About (E w)² / E w², for importance weights w = the posterior over its approximation.
 
-    That leaves out the terms c a_j (a_k² − 1) between two axes. The gradient along j at the points on k gives each c, so
-    log w has the variance 2 Σ c², and the efficiency is exp(− that).
+    That leaves out the terms c a_j (a_k² − 1) between two axes. The gradient along j at the points on k gives each c,
+    so log w has the variance 2 Σ c², and the efficiency is exp(− that).
     """
     up, down = np.split(gradients[1:] - gradients[0], 2)
     between = (up + down) / 6 * (1 - np.eye(len(up)))

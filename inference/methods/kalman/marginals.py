@@ -1,7 +1,7 @@
 """The posterior along one axis, from its log density and slope at three points.
 
-Between the points the log density is Hermite's cubic. Beyond them it goes on bending as it did on that side, and at least
-as much as the prior. A standard deviation that may be near 0 has such a lopsided posterior.
+Between the points the log density is Hermite's cubic. Beyond them it goes on bending as it did on that side, and at
+least as much as the prior. A standard deviation that may be near 0 has such a lopsided posterior.
 """
 
 from typing import NamedTuple

@@ -62,8 +62,8 @@ class KalmanMembers(WeightedMembers):
         return (
             f"Convergence FAILED for {self.describe(self.failed)}: a last step of up to "
             f"{float(failed.last_step.max()):.1f} standard deviations (limit {MAX_STEP:g}), and an efficiency down to "
-            f"{float(failed.efficiency.min()):.0%} (limit {MIN_EFFICIENCY:.0%}). The posterior is far from normal: look "
-            "for errors in the data with `longcast data`, exclude years of war, or use --engine nuts on fewer ages."
+            f"{float(failed.efficiency.min()):.0%} (limit {MIN_EFFICIENCY:.0%}). The posterior is far from normal: "
+            "look for errors in the data with `longcast data`, exclude years of war, or use --engine nuts on few ages."
         )
 
     def _chains(self, model: str, window: int) -> xr.Dataset:
