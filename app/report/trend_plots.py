@@ -20,7 +20,8 @@ _YEARS_OF_FADING = 15
 def improvement_map(fit: Fit, sex: str | None = None, horizon: int = 30) -> Figure:
     """1 − m[year] / m[year − 1] of the trend, past and future. It leaves out bad winters and the pandemic's excess."""
     sex = chosen_sex(fit.data, sex)
-    improvement = -100 * np.expm1(_parts(fit).trend(horizon).sel(sex=sex).diff("year"))
+    change = _parts(fit).trend(horizon).sel(sex=sex).diff("year")
+    improvement = change.copy(data=-100 * np.expm1(change.values))
     figure, [axes] = panels(f"{PEOPLE[sex]}: yearly improvement", "Calendar year", "Age (years)")
     heat_map(axes, improvement, fit.data, "Fall in mortality (% a year)", cmap="RdBu", vmin=-_FASTEST, vmax=_FASTEST)
     axes.axvline(int(fit.data.year[-1]) + 0.5, color="0.1", linewidth=1, linestyle="--", label="The forecast begins")

@@ -23,4 +23,4 @@ def backtest_of(fit: Fit) -> xr.Dataset:
     given["ages"] = (youngest, oldest) if oldest > 99 else None
     held = ["deaths", "exposure", "rate"]
     peers = [group[held] for name, group in groups.items() if name.startswith("peer_")]
-    return backtest(fit.data[held], BacktestOptions(**given), peers=peers)
+    return backtest(fit.data[held], BacktestOptions.model_validate(given), peers=peers)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from ...models.checks import MIN_OBSERVED_YEARS, rates_of
 from ...mortality import InputError
 from ...mortality.age_bands import age_span, check_edges, groups_in, is_banded
 from ...mortality.common.errors import within
@@ -37,13 +38,15 @@ _STEPS = 1000  # of progress, for each origin
 @dataclass(frozen=True)
 class BacktestPlan:
     """`outcomes` is the rate[sex, age, year] to score on: NaN where it is excluded or missing. log m is not scored
-    where `is_sparse`[origin, sex, age]. The baselines leave out the years that are `unscored`."""
+    where `is_sparse`[origin, sex, age]. The baselines leave out the years that are `unscored`. `peers` has them as they
+    stood at each origin."""
 
     options: BacktestOptions
     outcomes: xr.DataArray
     is_sparse: xr.DataArray
     unscored: tuple[int, ...]
     baseline_ages: tuple[int, int]
+    peers: dict[int, list[xr.Dataset]]
     data_hash: str
     notices: list[Notice]
 
@@ -94,11 +97,13 @@ def backtest(
                 progress(number * _STEPS + _STEPS * done // total, len(origins) * _STEPS)
 
         known, asked = _known(data, origin), plan.fit_options(origin)
-        others = [_known(peer, origin) for peer in peers]
+        others = plan.peers[origin]
         result = fit(known, asked, workers=workers, progress=report, scheduler=scheduler, peers=others)
         scored[plan.options.model].append(_score(result, plan).assign(converged=result.converged))
+        is_renumbered = len(others) < len(peers)
         for notice in result.notices:
-            said.setdefault(notice, []).append(origin)
+            if not (is_renumbered and notice.startswith("Peer ")):
+                said.setdefault(notice, []).append(origin)
         for name, baseline in plan.baselines(origin):
             try:
                 scored[name].append(_score(fit(known, baseline, workers=1), plan))
@@ -129,6 +134,10 @@ def plan_backtest(data: xr.Dataset, options: BacktestOptions, peers: Sequence[xr
     observed, excluded = select(data, options, notices)
     chosen = resolved(options, observed, excluded).model_dump(include=set(FitOptions.model_fields))
     digest, is_default = data_hash(observed), options.model == DEFAULT_MODEL
+    if peers:
+        given = options.model_dump(include=set(FitOptions.model_fields) - {"horizons"})
+        whole = design_fit(data, FitOptions.model_validate(given), peers)
+        digest = data_hash(whole.observed, *whole.peers)
     if excluded:
         notices.append(
             Notice(EXCLUDED_YEARS, f"Excluded years, which are neither fitted nor scored: {format_runs(excluded)}.")
@@ -167,10 +176,11 @@ def plan_backtest(data: xr.Dataset, options: BacktestOptions, peers: Sequence[xr
         )
     filled = options.model_copy(update=chosen | {"origins": origins, "horizons": horizons, "score_ages": ages})
     baseline_ages = _baseline_ages(observed, ages) if is_default and options.ages is None else chosen["ages"]
-    plan = BacktestPlan(filled, outcomes, is_sparse, excluded, baseline_ages, digest, notices)
+    known_peers = _known_peers(peers, origins, is_default, notices)
+    plan = BacktestPlan(filled, outcomes, is_sparse, excluded, baseline_ages, known_peers, digest, notices)
     for origin in origins:
         try:
-            design_fit(_known(data, origin), plan.fit_options(origin), [_known(peer, origin) for peer in peers])
+            design_fit(_known(data, origin), plan.fit_options(origin), known_peers[origin])
         except InputError as error:
             raise within(f"From the origin {origin}", error) from None
     return plan
@@ -260,6 +270,22 @@ def _known(data: xr.Dataset, origin: int) -> xr.Dataset:
     """The data as it stood at the origin, so that no step can see a later year."""
     known = data.sel(year=data.year <= origin)
     return known if origin in known.year else known.reindex(year=[*known.year.values.tolist(), origin])
+
+
+def _known_peers(
+    peers: Sequence[xr.Dataset], origins: tuple[int, ...], is_default: bool, notices: list[Notice]
+) -> dict[int, list[xr.Dataset]]:
+    """The default does without a peer whose data had hardly begun."""
+    known: dict[int, list[xr.Dataset]] = {origin: [] for origin in origins}
+    for number, peer in enumerate(peers, start=1):
+        years = peer.year.values[rates_of(peer).notnull().any(("sex", "age")).values]
+        early = [origin for origin in origins if is_default and (years <= origin).sum() < MIN_OBSERVED_YEARS]
+        if early:
+            text = f"Peer {number} begins in {years[0]}, and is left out from the origins {format_runs(early)}."
+            notices.append(Notice("peer-left-out", text))
+        for origin in set(origins) - set(early):
+            known[origin].append(_known(peer, origin))
+    return known
 
 
 def _score(result: Fit, plan: BacktestPlan) -> xr.Dataset:

@@ -36,9 +36,9 @@ class CentralValues:
 
     def sensitivities(self) -> list[tuple[str, float, xr.Dataset]]:
         """An option, a value for it, and the change in life expectancy in years and in the annuity as a share."""
-        tried = {"long_term_rate": LONG_TERM_RATES}
+        tried: dict[str, tuple[float, ...]] = {"long_term_rate": LONG_TERM_RATES}
         if "excess_fade" in self._parts.assumptions():
-            tried |= {"excess_fade": EXCESS_FADES, "lasting_share": LASTING_SHARES}  # type: ignore[dict-item]
+            tried |= {"excess_fade": EXCESS_FADES, "lasting_share": LASTING_SHARES}
         rows = []
         for name, values in tried.items():
             for value in values:
@@ -61,4 +61,4 @@ class CentralValues:
 def central_values(fit: Fit, age: int, rate: float) -> CentralValues | None:
     """None for a model that has no long-term rate and no estimated excess."""
     parts = members_of(fit).decomposition
-    return parts and CentralValues(fit, parts, age, rate)
+    return None if parts is None else CentralValues(fit, parts, age, rate)

@@ -59,7 +59,7 @@ def _faults(m: np.ndarray, lives: np.ndarray, core: np.ndarray, options: FitOpti
     reach = options.windows[1] + (options.learn_years or 20) if options.windows else _YEARS_IN_REACH
     m, lives = (part[..., max(years[-1] + 1 - reach, years[0]) :] for part in (m, lives))
     is_used = m > 0 if options.zero_deaths == "unobserved" else ~np.isnan(m)
-    lacks_exposure = (is_used & ~(lives > 0)).any(axis=(0, 2))
+    lacks_exposure = (is_used & ~(lives > 0)).sum(axis=(0, 2)) > 0
     are_counts = options.likelihood != "normal" and not lacks_exposure[core].any()
     takes_zeros = options.zero_deaths == "unobserved" or (are_counts and options.zero_deaths != "refuse")
     recent = is_used[..., -min(options.windows[0] if options.windows else _RECENT_YEARS, _RECENT_YEARS) :]

@@ -213,6 +213,17 @@ def test_peers_are_cut_at_the_last_year_and_may_lack_ages():
             design_fit(data, FitOptions(), peers)
 
 
+def test_a_backtest_has_each_peer_as_it_stood_and_the_fits_hash():
+    data, peers = steady(), [steady(years=range(2008, 2024), seed=1), steady(seed=2)]
+    plan = plan_backtest(data, BacktestOptions(origins="2008,2012"), peers)
+    assert {origin: [int(peer.year[-1]) for peer in each] for origin, each in plan.peers.items()} == {
+        2008: [2008],
+        2012: [2012, 2012],
+    }
+    assert "Peer 1 begins in 2008, and is left out from the origins 2008." in plan.notices
+    assert plan.data_hash == fit(data, FitOptions(**OLD), peers=peers).data_hash
+
+
 @pytest.mark.parametrize("with_noise", [False, True])
 def test_scenarios_have_the_forecasts_quantiles(default, with_noise):
     options, count = ForecastOptions(horizon=12, with_noise=with_noise), 6000
