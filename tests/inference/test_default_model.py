@@ -196,7 +196,7 @@ def test_peers_move_the_forecast_by_their_own_forecasts():
         members_of(fit(each, options)).decomposition.trend(20)[..., [-21, -1]] for each in (data, ahead, behind)
     )
     expected = np.mean(
-        [0.1 * (each - own).diff("year")[..., 0] + (each - own)[..., 0].clip(max=0) / 8 for each in theirs], 0
+        [0.1 * (each - own).diff("year")[..., 0] + (each - own)[..., 0].clip(max=0) / 5 for each in theirs], 0
     )
     moved = median(fit(data, options, peers=[ahead, behind]), 20) - median(fit(data, options), 20)
     np.testing.assert_allclose(moved[..., -1], expected, atol=2e-3)  # a peer stays at its posterior's mode

@@ -53,7 +53,7 @@ def assumption_notices(start: ForecastState, observed: xr.Dataset, options: FitO
     if peers:
         text = (
             f"The forecast moves {IMPROVEMENT_SHARE:.0%} of the way to the improvement of {counted(peers, 'peer')}. "
-            f"Where a peer's mortality is lower, it closes {CLOSED:.1%} of the gap in 20 years."
+            f"Where a peer's mortality is lower, it closes {CLOSED:.0%} of the gap in 20 years."
         )
         notices.append(Notice("peers", text))
     return notices

@@ -1,8 +1,10 @@
 """What other populations add to the forecast of log m, h years ahead. It is the mean over the peers of
 
-    IMPROVEMENT_SHARE · (its change − the population's own) + (1 − (1 − CLOSED)^(h / 20)) · min(its level − the own, 0)
+    IMPROVEMENT_SHARE · (its change − the population's own) + closed(h) · min(its level − the own, 0)
+    closed(h) = 1 − (1 − CLOSED)^(e(h) / e(20)), where e(h) = Σⱼ (1 − 2^(−j / the drift's half-life)) over j = 1, …, h
 
-So a population catches up with those ahead of it, and does not fall back to those behind: that made Western forecasts
+The catching up sets in as the population's own drift fades, since that drift already holds any that is under way.
+A population catches up with those ahead of it, and does not fall back to those behind: that made Western forecasts
 much worse when Eastern Europe was among the peers. Each peer has its own fit, so the cost is linear in their number.
 They count alike, whatever their size. The shift moves the centre of the forecast, and leaves its spread.
 """
@@ -11,6 +13,7 @@ import numpy as np
 import xarray as xr
 
 from ....models.gapc.likelihood import Observations
+from ....models.structural.priors import PRIORS
 from ...execution.pool import Pool
 from ...options import MAX_HORIZON, FitOptions
 from .design import PEER_WINDOW, KalmanDesign, population_of
@@ -18,14 +21,15 @@ from .forecast_state import ForecastState, projected
 from .laplace import find_mode
 
 IMPROVEMENT_SHARE = 0.1
-CLOSED = 1 / 8  # of the gap in level, in 20 years
+CLOSED = 0.2  # of the gap in level, in 20 years
 _FADING_AGES = 15.0  # beyond the ages that a peer has, its last difference fades over about so many
 
 
 def peer_shift(design: KalmanDesign, start: ForecastState, pool: Pool) -> np.ndarray:
     """[horizon, sex, age], from horizon 0 on."""
     own, ages = projected(start.system, start.paths.state.mean(axis=0), MAX_HORIZON), design.observed.age.values
-    closed, shift = 1 - (1 - CLOSED) ** (np.arange(MAX_HORIZON + 1)[:, None, None] / 20), np.zeros(own.shape)
+    elapsed = np.cumsum(1 - 0.5 ** (np.arange(MAX_HORIZON + 1) / PRIORS.drift_half_life))
+    closed, shift = 1 - (1 - CLOSED) ** (elapsed[:, None, None] / elapsed[20]), np.zeros(own.shape)
     trends = pool.map(_trend, design.options, list(zip(design.peers, design.peer_observations, strict=True)))
     for peer, trend in zip(design.peers, trends, strict=True):
         has = peer.age.values
