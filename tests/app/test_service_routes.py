@@ -211,7 +211,7 @@ def test_a_read_only_folder_of_fits_is_served(tmp_path, old_fit_file):
         ("fits", {"dataset": "nothing"}, 404, "No dataset"),
         ("fits", {"dataset": "us", "ages": "20-89"}, 422, "Choose ages within"),
         ("fits", {"dataset": "us", "draws": 10**9}, 422, "draws is not valid"),
-        ("fits", {"dataset": "us", "draws": 100_000}, 422, "the limit is 2 GB"),
+        ("fits", {"dataset": "us", "model": "average", "draws": 100_000}, 422, "the limit is 2 GB"),
         ("fits", {"dataset": "us", "drawz": 1}, 422, "no such option"),
         ("fits", {"dataset": "../us"}, 422, "dataset is not valid"),
         ("fits", {"dataset": "us", "scheduler": "x"}, 422, "no such option"),

@@ -53,8 +53,9 @@ def client(demo, installed):
 
 def test_the_demo_prints_weights_a_forecast_a_value_and_a_hedge(demo):
     folder, run = demo
-    for expected in ("Human Mortality Database", "Window weights", "q0.95", "R-hat and ESS passed", "2020-2022"):
+    for expected in ("Human Mortality Database", "Window weights", "q0.95", "Its checks passed"):
         assert expected in run.stdout
+    assert "The pandemic of 2020-2022 left an excess" in run.stderr
     ending = run.stdout.partition("pension book")[2]
     assert all(words in ending for words in ("Present value", "Solvency II", "Solver: optimal", "of the variance"))
     assert run.stdout.endswith(f"The report is {folder / 'longcast-home' / 'demo.html'}\n")
@@ -72,7 +73,7 @@ def test_the_routes_give_the_demos_tables(demo, client, table):
     saved = (demo[0] / "longcast-home" / f"demo-{table}.csv").read_text()
     assert client.get(f"/v1/fits/demo/{table}", headers={"Accept": "text/csv"}).text == saved
     body = client.get(f"/v1/fits/demo/{table}").json()
-    assert (body["fit"], body["excluded_years"], body["converged"]) == ("demo", [2020, 2021, 2022], True)
+    assert (body["fit"], body["excluded_years"], body["converged"]) == ("demo", [], True)
     rows = pd.DataFrame(body["rows"]).select_dtypes("number")
     np.testing.assert_allclose(rows, pd.read_csv(io.StringIO(saved))[rows.columns], atol=1e-15)
 
@@ -80,7 +81,7 @@ def test_the_routes_give_the_demos_tables(demo, client, table):
 @pytest.mark.parametrize("quantiles", ["quantiles=0.1,0.9", "quantiles=0.1&quantiles=0.9"])
 def test_forecast_parameters(client, quantiles):
     body = client.get(f"/v1/fits/demo/forecast?horizon=2&with_noise=true&{quantiles}").json()
-    assert len(body["rows"]) == 2 * 35 * 2 and list(body["rows"][0])[-2:] == ["q0.1", "q0.9"]
+    assert len(body["rows"]) == 2 * 100 * 2 and list(body["rows"][0])[-2:] == ["q0.1", "q0.9"]
     assert body["forecast"]["with_noise"]
 
 

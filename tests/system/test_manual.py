@@ -62,7 +62,7 @@ def test_the_walk_through_as_a_service(shell, tmp_path, is_short):
     with Site(tmp_path) as site:
         url = str(site.serve().api.base_url)
         printed = shell(script.replace("http://127.0.0.1:8000", url).replace("longcast serve &", ""))
-    assert '"notionals"' in printed and '"pv"' in printed and len(pd.read_csv(tmp_path / "nl.csv")) == 2 * 35 * 20
+    assert '"notionals"' in printed and '"pv"' in printed and len(pd.read_csv(tmp_path / "nl.csv")) == 2 * 100 * 20
     assert (
         "drift" in az.from_netcdf(tmp_path / "nl.nc").posterior and "Netherlands" in (tmp_path / "nl.html").read_text()
     )
