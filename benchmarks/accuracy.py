@@ -14,7 +14,8 @@ from pathlib import Path
 import pandas as pd
 
 from longcast.inference import BacktestOptions, backtest
-from longcast.mortality import read_mortality
+from longcast.inference.backtesting.origins import plan_backtest
+from longcast.mortality import InputError, read_mortality
 
 ERAS = {
     "1974-1984": ((1974, 1979, 1984), (1, 5, 10, 15, 20)),
@@ -34,7 +35,9 @@ def scored(folder: Path, others: list[Path], changes: dict[str, str]) -> list[di
     data, peers, rows = read(folder), [read(each) for each in others if each != folder], []
     for era, (origins, horizons) in ERAS.items():
         when = {"origins": origins, "horizons": horizons}
-        tested = backtest(data, BacktestOptions(**when | changes), peers=peers, workers=1).isel(model=0)
+        asked = BacktestOptions(**when | changes)
+        everywhere = asked.model_copy(update={"score_ages": plan_backtest(data, asked).options.ages})
+        tested = backtest(data, everywhere, peers=peers, workers=1).isel(model=0)
         if not tested.converged.all():
             print(f"{folder.name}: a fit failed its checks in {era}", file=sys.stderr)
         for ages, fitted in AGES.items():
@@ -42,7 +45,11 @@ def scored(folder: Path, others: list[Path], changes: dict[str, str]) -> list[di
                 options = BacktestOptions(
                     model="lc-svd", ages=fitted, score_ages=ages, zero_deaths="unobserved", **when
                 )
-                baseline, own = backtest(data, options).sel(model=BASELINE), tested.sel(age=slice(*ages))
+                try:
+                    baseline, own = backtest(data, options).sel(model=BASELINE), tested.sel(age=slice(*ages))
+                except (InputError, KeyError):
+                    print(f"{folder.name}: the baseline cannot be fitted for ages {ages} in {era}", file=sys.stderr)
+                    continue
                 row = {"ages": f"{ages[0]}-{ages[1]}", "population": folder.name, "era": era}
                 means = {"crps": own.crps, "baseline": baseline.crps, "coverage": own.coverage}
                 rows.append(row | {name: float(each.mean()) for name, each in means.items()})

@@ -206,6 +206,7 @@ class BacktestOptions(FitOptions):
 
     `horizons` are the years ahead that are scored; each fit learns its weights on its own default horizons. `interval`
     is the probability within the intervals whose coverage is counted, and `rate` the annuity's interest rate.
+    `score_ages` defaults to `ages`, or else to 55-89.
     """
 
     origins: Annotated[tuple[Label, ...], Field(min_length=1, max_length=MAX_ORIGINS), AS_NUMBERS, DISTINCT] | None = (

@@ -74,7 +74,7 @@ def backtest(
     origins: Annotated[
         str | None, f.option("LIST", "Each fit's last year. Default: 30 to 10 years back, by 5.")
     ] = None,
-    score_ages: Annotated[str | None, f.option("A-B", "Default: all the ages fitted.")] = None,
+    score_ages: Annotated[str | None, f.option("A-B", "Default: --ages, or else 55-89.")] = None,
     interval: Annotated[float | None, f.option("P", "The probability within the intervals. Default: 0.9.")] = None,
     rate: Annotated[str | None, f.option("R", "The annuity's interest rate. Default: 3%.")] = None,
     model: f.Model = None,

@@ -87,7 +87,7 @@ def dic_chart(fit: Fit, sex: str | None = None) -> Figure:
             upper.plot(line.window, line, **style, markersize=4, label=line.model.item())
     weight = fit.weights.weight.sel(sex=sex).mean(("age", "horizon"))
     lower.bar(weight.window, weight, color="0.45")
-    lower.yaxis.set_major_formatter(PercentFormatter(1, 0))
+    lower.yaxis.set_major_formatter(PercentFormatter(1))
     upper.ticklabel_format(axis="y", useOffset=False)
     whole_numbers(lower.xaxis)
     legend(figure, 4)
@@ -107,7 +107,7 @@ def model_weight_chart(fit: Fit) -> Figure:
     for name, total in zip(names, weight.sum("window").values, strict=True):
         axes.annotate(f"{total:.0%}", (total, name), (4, 0), textcoords="offset points", va="center")
     axes.set(xlim=(0, 1.15 * float(weight.sum("window").max())), ylim=(len(names) - 0.3, -0.7))
-    axes.xaxis.set_major_formatter(PercentFormatter(1, 0))
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
     legend(figure, 4, title="Window")
     return figure
 

@@ -2,11 +2,10 @@
 
 import xarray as xr
 
-from ...mortality.age_bands import age_span, groups_in
+from ...mortality.age_bands import age_span
 from ..fit_file import Fit, members_of
 from ..options import BacktestOptions
-from ..preparation.default_ages import PENSION_AGES
-from .origins import backtest
+from .origins import backtest, default_score_ages
 
 _CARRIED = {"model", "sex", "likelihood", "zero_deaths", "prior_ratio", "seed"}
 _ASSUMPTIONS = {"excess_fade", "lasting_share", "long_term_rate"}
@@ -17,10 +16,8 @@ def backtest_of(fit: Fit) -> xr.Dataset:
     the fast engine."""
     options, groups = fit.options, members_of(fit).groups
     given = options.model_dump(include=_CARRIED | _ASSUMPTIONS) | {"exclude_years": options.exclude_years or None}
-    scored = [each for each in groups_in(fit.data) if PENSION_AGES[0] <= each.first and each.last <= PENSION_AGES[1]]
-    given["score_ages"] = (scored[0].first, scored[-1].last) if len(scored) > 1 else None
     youngest, oldest = age_span(fit.data)
-    given["ages"] = (youngest, oldest) if oldest > 99 else None
+    given |= {"ages": (youngest, oldest) if oldest > 99 else None, "score_ages": default_score_ages(fit.data)}
     held = ["deaths", "exposure", "rate"]
     peers = [group[held] for name, group in groups.items() if name.startswith("peer_")]
     return backtest(fit.data[held], BacktestOptions.model_validate(given), peers=peers)

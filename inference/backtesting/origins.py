@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from ...models.checks import MIN_OBSERVED_YEARS, rates_of
+from ...models.checks import MIN_AGES, MIN_OBSERVED_YEARS, rates_of
 from ...mortality import InputError
 from ...mortality.age_bands import age_span, check_edges, groups_in, is_banded
 from ...mortality.common.errors import within
@@ -146,10 +146,10 @@ def plan_backtest(data: xr.Dataset, options: BacktestOptions, peers: Sequence[xr
         chosen["exclude_years"], excluded = None, tuple(year for year in PANDEMIC_YEARS if year in observed.year)
         text = f"The years {format_runs(excluded)} are fitted but not scored, and the baselines leave them out."
         notices += [Notice("pandemic-not-scored", text)] * bool(excluded)
+    ages = options.score_ages or chosen["ages"]
     if is_default and options.ages is None:
         observed = _usable_at_every_origin(data, observed, excluded, options, notices)
-        chosen["ages"] = age_span(observed)
-    ages = options.score_ages or chosen["ages"]
+        chosen["ages"], ages = age_span(observed), options.score_ages or default_score_ages(observed)
     if not chosen["ages"][0] <= ages[0] < ages[1] <= chosen["ages"][1]:
         raise InputError(
             f"--score-ages must be two or more of the ages fitted, {format_runs(_single_ages(observed))}.",
@@ -184,6 +184,12 @@ def plan_backtest(data: xr.Dataset, options: BacktestOptions, peers: Sequence[xr
         except InputError as error:
             raise within(f"From the origin {origin}", error) from None
     return plan
+
+
+def default_score_ages(data: xr.Dataset) -> tuple[int, int]:
+    """The pension ages, if there are enough of them. In a small population no baseline can be fitted to childhood."""
+    groups = [each for each in groups_in(data) if PENSION_AGES[0] <= each.first and each.last <= PENSION_AGES[1]]
+    return (groups[0].first, groups[-1].last) if len(groups) >= MIN_AGES else age_span(data)
 
 
 def _usable_at_every_origin(

@@ -285,6 +285,15 @@ def test_a_backtest_fits_the_pandemic_without_scoring_it_and_keeps_the_baselines
     assert {(each.ages, each.exclude_years) for _, each in plan.baselines(2022)} == {((55, 89), (2020, 2021, 2022))}
 
 
+@pytest.mark.parametrize(
+    ("held", "asked", "scored"),
+    [(range(100), None, (55, 89)), (range(100), "0-99", (0, 99)), (range(20, 50), None, (20, 49))],
+)
+def test_a_backtest_scores_the_pension_ages_unless_ages_are_given(held, asked, scored):
+    plan = plan_backtest(steady(held), BacktestOptions(ages=asked, origins="2014"))
+    assert plan.options.score_ages == plan.baseline_ages == scored
+
+
 @given(st.integers(0, 10_000), st.floats(0, 1.5), st.floats(0, 4), st.integers(1, 60))
 def test_the_series_gives_the_quantiles_of_the_sum(seed, widths, apart, components):
     rng, levels = np.random.default_rng(seed), np.array([1e-6, 1e-4, 0.01, 0.3, 0.5, 0.95, 0.9999])
