@@ -5,13 +5,16 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from pydantic import TypeAdapter
 
 from ...mortality import InputError
 
 MAX_SHEET_ROWS = 1_048_575  # Excel's own limit, less the header
 
 _FORMULA = r"^(?=\s*[=+\-@]|[\t\r])"
+_NUMBERS = TypeAdapter(list[float])
 
 
 def as_csv(rows: pd.DataFrame) -> str:
@@ -22,9 +25,20 @@ def as_csv(rows: pd.DataFrame) -> str:
         return re.sub(_FORMULA, "'", cell) if isinstance(cell, str) else cell
 
     texts = {name: rows[name].map(guarded) for name in rows if rows[name].dtype.kind == "O"}
-    numbers = {name: rows[name].astype(object) for name in rows if rows[name].dtype == float}  # these print faster
+    numbers = {name: _printed(rows[name]) for name in rows if rows[name].dtype == float and len(rows)}
     content = rows.assign(**texts, **numbers).rename(columns=guarded).to_csv(index=False, lineterminator="\n")
     return content if content.isascii() else "\ufeff" + content
+
+
+def _printed(numbers: pd.Series) -> pd.Series:
+    """As `repr` prints them, and NaN as nothing. Pydantic finds the same digits several times as fast, but writes
+    exponents differently."""
+    values = numbers.to_numpy()
+    texts = np.array(_NUMBERS.dump_json(values.tolist()).decode()[1:-1].split(","), object)
+    others = ~((abs(values) >= 1e-4) & (abs(values) < 1e15))
+    texts[others] = list(map(repr, values[others].tolist()))
+    texts[np.isnan(values)] = ""
+    return pd.Series(texts, numbers.index, dtype=object)
 
 
 def as_workbook(rows: pd.DataFrame, about: Mapping[str, Any], notices: Sequence[str]) -> bytes:

@@ -6,6 +6,8 @@ import json
 import openpyxl
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from longcast.app.outputs.spreadsheets import as_csv, as_workbook
 
@@ -24,6 +26,12 @@ def test_text_never_becomes_a_formula():
     assert [cell.value for cell in book["Table"]["A"]] == ["=name", *rows["=name"]]
     assert list(book["About"].values)[1:] == [("notice", "=3\ufffd"), ("a.b.1", "=2")]
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
+
+
+@given(st.lists(st.floats() | st.floats(1e-6, 1)))
+def test_numbers_are_printed_as_pandas_prints_them(numbers):
+    rows = pd.DataFrame({"number": pd.Series(numbers, dtype=float), "whole": 1})
+    assert as_csv(rows) == rows.to_csv(index=False, lineterminator="\n")
 
 
 def test_a_workbook_holds_the_table_and_reads_back(longcast, write, tmp_path):
