@@ -17,7 +17,7 @@ from ...mortality.age_bands import age_span, groups_in
 from ...mortality.common.notices import Notice
 from ...mortality.common.text import format_runs
 from ...mortality.dataset import notices_of
-from ..options import CHAINS, FitOptions
+from ..options import AVERAGE, CHAINS, FitOptions
 from ..preparation.selection import select
 from ..results.convergence import MAX_R_HAT, MIN_ESS, convergence
 
@@ -41,9 +41,12 @@ class Memory(NamedTuple):
 
 
 def estimate_memory(data: xr.Dataset, experience: xr.Dataset | None, options: FitOptions) -> Memory:
-    """Of the `options`, the sex, ages, years, excluded years, draws and seed count."""
+    """Of the `options`, the sex, ages, years, excluded years, draws and seed count.
+
+    This model has no pandemic term, so it takes the defaults of the others that lack one: ages 55-89, less 2020-2022.
+    """
     notices = notices_of(data)
-    national, excluded = select(data, options, notices)
+    national, excluded = select(data, options.model_copy(update={"model": AVERAGE}), notices)
     if options.years is None and int(national.year[0]) < FIRST_YEAR <= int(national.year[-1]) - MIN_YEARS:
         national = national.sel(year=slice(FIRST_YEAR, None))
         notices.append(

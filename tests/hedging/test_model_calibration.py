@@ -174,6 +174,15 @@ def test_cointegration_is_recovered(draws):
     assert len(price(PriceRequest(model=found.model, times=[10])).term_structure) == 2
 
 
+def test_history_is_of_the_pension_ages_without_the_pandemic(us):
+    request = {"type": "history", "sex": "male", "years": "1995-2022", "draws": 100}
+    plain, spelt_out = (
+        calibrate(request | more, data=us) for more in ({}, {"ages": "55-89", "exclude_years": "2020-2022"})
+    )
+    assert plain.estimates == spelt_out.estimates
+    assert calibrate(request | {"exclude_years": "none"}, data=us).estimates != plain.estimates
+
+
 @pytest.mark.slow
 @pytest.mark.pymc
 def test_from_data_to_a_price_and_a_hedge_on_the_command_line(longcast, write, us_csv, old_fit_file, tmp_path):
