@@ -81,6 +81,9 @@ def _aligned(
     check_rates(recent.rate.where(recent.used), are_counts=True)
     if (unused := ~chosen.used & observed.used.any("sex")).any() and options.model != DEFAULT_MODEL:
         notices.append(Notice("missing-cells", f"Unobserved: {describe_cells(unused)}."))
+    later = chosen.used.sel(year=slice(max(options.exclude_years or [0]), None))
+    if options.model == DEFAULT_MODEL and not later.any():  # only its trend counts, and no excess hides that
+        return chosen
     return measure_excess(chosen, options, notices)
 
 

@@ -5,18 +5,21 @@ import numpy as np
 from ...mortality.common.notices import Notice
 from ...mortality.common.text import format_runs
 from ..preparation.selection import FEW_DEATHS
-from .jump_off import last_observed
+from .jump_off import last_exposure
 from .members import Members
 
 
 class CrudeRates:
-    """With counts, a crude rate is log-normal with the mean and variance of the deaths on its age's last exposure."""
+    """With counts, a crude rate is log-normal with the mean and variance of the deaths on its age's last exposure.
 
-    def __init__(self, members: Members) -> None:
-        self._ages, self._exposure = members.data.age.values, None
+    q is concave in m, so that noise lowers its mean, by a share of about 1 / (2 · the exposure). An exposure under
+    `least_exposure` therefore counts as that.
+    """
+
+    def __init__(self, members: Members, least_exposure: float = 0.0) -> None:
+        self._ages, self._exposure, self._least = members.data.age.values, None, least_exposure
         if members.options.likelihood != "normal":
-            back, _ = last_observed(members)
-            self._exposure = np.take_along_axis(members.data.exposure.values, -1 - back[..., None], axis=2)[..., 0]
+            self._exposure = last_exposure(members).clip(least_exposure)
 
     def noise(self, expected: np.ndarray, noise_sd: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The mean and variance [..., sex, age] that observing adds to log m, where that is `expected`."""
@@ -35,4 +38,10 @@ class CrudeRates:
             f"Under {FEW_DEATHS} deaths a year are expected at ages {format_runs(self._ages[is_few], 8)}. Crude rates "
             "there have the right mean and variance, but are smooth and never 0.",
         )
-        return [notice] if is_few.any() else []
+        is_raised = (self._exposure == self._least).any(axis=0)
+        raised = Notice(
+            "few-lives",
+            f"Under {self._least:g} lives were last exposed at ages {format_runs(self._ages[is_raised], 8)}. The noise "
+            f"there is that of {self._least:g}, since a crude rate of fewer would bias survival.",
+        )
+        return [notice] * bool(is_few.any()) + [raised] * bool(is_raised.any())

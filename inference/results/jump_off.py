@@ -17,6 +17,12 @@ def last_observed(members: Members) -> tuple[np.ndarray, np.ndarray]:
     return back, np.take_along_axis(without_excess(members.data).rate.values, -1 - back[..., None], axis=2)[..., 0]
 
 
+def last_exposure(members: Members) -> np.ndarray:
+    """[sex, age], when each age was last observed."""
+    back, _ = last_observed(members)
+    return np.take_along_axis(members.data.exposure.values, -1 - back[..., None], axis=2)[..., 0]
+
+
 def jump_off_notices(members: Members, jump_off: str, fitted: np.ndarray) -> list[Notice]:
     """The year of actual rates, if it is not the last; or the ages at which `fitted`[sex, age] is far from them.
 
@@ -37,7 +43,7 @@ def jump_off_notices(members: Members, jump_off: str, fitted: np.ndarray) -> lis
         recent = np.log(members.data.rate.values[cell][has_deaths[cell]][-15:])
         noise[cell] = np.diff(recent).std(ddof=1) / np.sqrt(2) if len(recent) > 2 else np.inf
     if members.options.likelihood != "normal":  # a few deaths can be far off by chance alone
-        exposure = np.take_along_axis(members.data.exposure.values, -1 - back[..., None], axis=2)[..., 0]
+        exposure = last_exposure(members)
         noise = np.maximum(noise, (np.minimum(fitted, np.where(actual > 0, actual, np.inf)) * exposure) ** -0.5)
     is_off = np.abs(gap) > np.maximum(MISFIT, 3 * noise)
     if members.decomposition:  # among so many noisy ages one is often far off by chance, but not two years running

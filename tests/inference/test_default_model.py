@@ -30,6 +30,7 @@ from longcast.inference.results.decomposition import Variant
 from longcast.inference.results.normal_mixture import mixture_quantiles, summed_quantiles
 from longcast.models.structural import priors
 from longcast.mortality import InputError, read_mortality
+from longcast.mortality.dataset import notices_of
 
 from support.simulated import as_counts, z_limit
 
@@ -134,6 +135,37 @@ def test_excluded_years_are_unobserved_and_their_excess_is_measured_as_for_any_m
         1, 4
     )
     np.testing.assert_allclose(median(kept, 3) - median(gone, 3), expected, atol=1e-9)
+
+
+def test_a_pandemic_that_is_wholly_excluded_leaves_the_forecast_from_before_it(struck):
+    excluded = fit(struck.sel(year=slice(2022)), FitOptions(ages="70-89", windows=23, exclude_years="2020-2022"))
+    before = fit(struck.sel(year=slice(2019)), FitOptions(**OLD))
+    assert "pandemic-unobserved" in codes(excluded.notices) and "pandemic-excess" not in codes(excluded.notices)
+    first, second = (
+        np.log(forecast(each, ForecastOptions(horizon=horizon)).rate.sel(year=2023))
+        for each, horizon in ((excluded, 1), (before, 4))
+    )
+    sd = (second[-1] - second[0]) / (2 * stats.norm.ppf(0.95))
+    assert (abs(first - second) < z_limit(first.size) * sd * np.sqrt(2 / 1000)).all()  # of two means of 1,000 paths
+
+
+def test_a_peer_need_not_reach_the_year_whose_excess_is_measured(struck):
+    options = FitOptions(exclude_years="2020-2022", excess_fade=0.25)
+    peers = [steady(years=range(1995, last + 1), seed=last) for last in (2021, 2023)]
+    assert ["excess" in each for each in design_fit(struck, options, peers).peers] == [False, True]
+
+
+def test_a_few_lives_at_the_oldest_ages_move_neither_the_jump_off_nor_the_mean_survival():
+    result = fit(steady(range(80, 100), lives=np.geomspace(5000, 0.5, 20)[:, None]), FitOptions(windows=20))
+    moved = median(result, 1, jump_off="actual") - median(result, 1)
+    assert (moved.sel(age=slice(95, None)) == 0).all() and moved.sel(age=slice(85)).all()
+    options = ForecastOptions(horizon=1, with_noise=True)
+    plain, noisy = (
+        1 - np.exp(-scenarios(result, each, count=20_000)) for each in (ForecastOptions(horizon=1), options)
+    )
+    error = z_limit(40) * noisy.std("scenario") / np.sqrt(20_000)
+    assert (abs(noisy.mean("scenario") - plain.mean("scenario")) < plain.mean("scenario") / (2 * 20) + error).all()
+    assert "few-lives" in codes(notices_of(forecast(result, options)))
 
 
 def test_a_long_term_rate_is_reached_in_20_years_and_tapers():

@@ -31,4 +31,4 @@ def as_counts(rate, lives, seed=0, **labels):
     """Poisson deaths at those rates."""
     data = as_data(rate, **labels)
     deaths = data.rate.copy(data=np.random.default_rng(seed).poisson(lives * rate).astype(float))
-    return xr.Dataset({"deaths": deaths, "exposure": xr.full_like(deaths, lives), "rate": deaths / lives})
+    return xr.Dataset({"deaths": deaths, "exposure": xr.zeros_like(deaths) + lives, "rate": deaths / lives})

@@ -79,6 +79,13 @@ def design_default(
     scored = scored & ~scored.year.isin(PANDEMIC_YEARS)
     filled, targets = plan_validation(scored, scored.values, options, windows[0], len(windows), notices)
     own = within_reach(observed, max(min([*targets, last]) - windows[-1] + 1, int(scored.year[0])), options, notices)
+    is_unseen = last >= PANDEMIC_YEARS[0] and not own.used.sel(year=slice(PANDEMIC_YEARS[0], None)).any()
+    if is_unseen and "excess" not in own:
+        text = (
+            f"No year from {PANDEMIC_YEARS[0]} on is observed, so the forecast has no pandemic excess, and follows the "
+            "trend from before."
+        )
+        notices.append(Notice("pandemic-unobserved", text))
     settled, observations = settle_likelihood([own], options, notices)
 
     others, of_others = [], []
@@ -103,6 +110,8 @@ def population_of(observed: xr.Dataset, seen: Observations, options: FitOptions,
     pandemic = [year for year in PANDEMIC_YEARS if year in years]
     if "excess" in observed:  # it was measured in the last excluded year, and is out of the data
         pandemic = [year for year in pandemic if year > max(options.exclude_years or ())]
+    if not observed.used.sel(year=slice(min(pandemic, default=None), None)).any():  # it could only be its prior
+        pandemic = []
     if options.excess_fade is not None:
         known = {FADE: options.excess_fade, LASTING: 0.0}
     if options.lasting_share is not None:

@@ -11,12 +11,15 @@ from ....models.structural.system import Shocks
 from ....mortality.common.notices import Notice
 from ....mortality.common.text import format_runs
 from ...execution.scenario_blocks import Block
+from ...preparation.selection import FEW_DEATHS
 from ...results.crude_rates import CrudeRates
-from ...results.jump_off import last_observed
+from ...results.jump_off import last_exposure, last_observed
 from ..interface import Simulate
 from .decomposition import central_trend
 from .members import KalmanMembers
 from .notices import horizon_notices
+
+LEAST_EXPOSURE = 20  # person-years, for the noise. A scheme's oldest ages may have under one.
 
 
 class KalmanForecaster:
@@ -26,7 +29,7 @@ class KalmanForecaster:
 
     def __init__(self, members: KalmanMembers, jump_off: str, horizon: int, with_noise: bool) -> None:
         start, self._ages, self._with_noise = members.start, members.data.age.values, with_noise
-        self._start, self._system, self._crude = start, start.system, CrudeRates(members)
+        self._start, self._system, self._crude = start, start.system, CrudeRates(members, LEAST_EXPOSURE)
         self._deviations = start.paths.state - start.paths.state.mean(axis=0)
         self._excess = start.paths.state @ start.system.excess.T
         self._multipliers = start.system.multipliers(start.paths.z)
@@ -39,11 +42,19 @@ class KalmanForecaster:
         years = int(members.data.used.any(("sex", "age")).values[-fitted.shape[3] :].sum())
         self._notices = horizon_notices(horizon, years)
         if jump_off == "actual":
-            self._centre = self._centre + np.log(np.where(actual > 0, actual / np.exp(self._last_fitted), 1))
-            if not actual.all():
-                ages = format_runs(self._ages[~actual.all(axis=0)], 8)
-                text = f"Where there were no deaths, at ages {ages}, the forecast starts from the fitted rate."
-                self._notices.append(Notice("fitted-jump-off", text))
+            self._jump_off(actual, last_exposure(members))
+
+    def _jump_off(self, actual: np.ndarray, exposure: np.ndarray) -> None:
+        """Where few deaths are expected, leaving out only the rates of 0 would leave the others too high."""
+        fitted = np.exp(self._last_fitted)
+        is_sparse = (actual == 0) | (fitted * exposure < FEW_DEATHS)
+        self._centre = self._centre + np.log(np.where(is_sparse, 1, actual / fitted))
+        if is_sparse.any():
+            text = (
+                f"Where there were no deaths or under {FEW_DEATHS} were expected, at ages "
+                f"{format_runs(self._ages[is_sparse.any(axis=0)], 8)}, the forecast starts from the fitted rate."
+            )
+            self._notices.append(Notice("fitted-jump-off", text))
 
     def moments(self, horizon: int) -> tuple[np.ndarray, np.ndarray]:
         """The mean and variance of y[sex, age, path]."""
