@@ -82,7 +82,7 @@ def refusals(api: Api) -> None:
             "fits/base/valuations",
             {"content": iter([blank[: 10**6]] * 250)},
         ),
-        ("100,000 draws", "POST", "fits", {"json": {"dataset": "data", "draws": 100_000}}),
+        ("100,000 draws", "POST", "fits", {"json": {"dataset": "data", "model": "average", "draws": 100_000}}),
         ("A billion scenarios", "POST", "fits/base/valuations", {"json": {"portfolio": book, "scenarios": 10**9}}),
         ("A download of 2 billion rates", "GET", "fits/base/scenarios?scenarios=200000&horizon=150", {}),
     ):
