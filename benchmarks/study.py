@@ -77,12 +77,22 @@ def main(files: list[str], folder: Path, is_study: bool) -> None:
         "default fit": fit("auto"),
         "average": fit("average", "--model average"),
         "backtest": [*LONGCAST, "backtest", *files],
+        "export for ArviZ": [
+            *LONGCAST,
+            "export",
+            str(folder / "auto.nc"),
+            "--as",
+            "arviz",
+            "--out",
+            str(folder / "az.nc"),
+        ],
         "99 quantiles": forecast("auto"),
         "99 quantiles of the average": forecast("average"),
         "longcast --help": [*LONGCAST, "--help"],
         "python -c pass": [sys.executable, "-c", "pass"],
     }
-    compare(commands, [("average", "default fit"), ("backtest", "default fit"), ("longcast --help", "python -c pass")])
+    pairs = [(name, "default fit") for name in ("average", "backtest", "export for ArviZ")]
+    compare(commands, [*pairs, ("longcast --help", "python -c pass")])
     for name, after in (("default fit", 2.5), ("average", 10)):
         print(f"Ctrl-C stops the {name} in {seconds_to_stop(commands[name], after):.2f} s")
 

@@ -1,14 +1,17 @@
 """A fit as users hold it, whatever made it; and saving and loading one."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Mapping
 from hashlib import sha256
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
+from ..models.priors.options import PriorOptions
 from ..mortality import InputError
 from ..mortality.common.notices import Notice, as_notices
 from ..mortality.common.text import format_runs
@@ -17,6 +20,9 @@ from .options import FitOptions
 from .results.members import Members
 from .results.storage import damaged, read_groups, write_groups
 from .results.weights import horizon_sensitivity
+
+if TYPE_CHECKING:
+    import pymc as pm
 
 EXCLUDED_YEARS, NOT_CONVERGED = "excluded-years", "not-converged"  # codes of notices
 
@@ -35,6 +41,11 @@ class Fit:
         """The options with every default filled in. On the same data they repeat the fit; but in a file of format 2 or
         3, the model `auto` is the one now called `average`."""
         return self._members.options
+
+    @property
+    def priors(self) -> PriorOptions:
+        """All the model's priors, as it was fitted with them. `options.priors` has those that are not the defaults."""
+        return self._members.priors
 
     @property
     def data_hash(self) -> str:
@@ -91,12 +102,18 @@ class Fit:
 
     def posterior(self, window: int | None = None, model: str | None = None) -> xr.Dataset:
         """The chains of one model on one window, for ArviZ. By default, those with the most weight."""
-        windows, models = self.weights.window.values, self._members.models
-        if window is not None and window not in windows:
-            raise InputError(f"There is no window {window}. Choose from {format_runs(windows)}.")
-        if model is not None and model not in models:
-            raise InputError(f"This fit has no model {model!r}. Choose from {', '.join(models)}.")
-        return self._members.leading if window is None and model is None else self._members.posterior(window, model)
+        if window is None and model is None:
+            return self._members.leading
+        return self._members.posterior(*member_of(self, window, model))
+
+    def pymc_model(self, window: int | None = None, model: str | None = None) -> pm.Model:
+        """The PyMC model whose posterior that is, with the fit's cells and priors. For lc-svd it is the Bayesian
+        Lee-Carter of the same cells. docs/pymc.md names its variables.
+
+        Give PyMC's predictive functions a trace from `pm.sample`. A fit's draws lack the free variables, so PyMC would
+        draw those from the prior. For a fit's own draws, `to_arviz` has the predictive and the log likelihood.
+        """
+        return self._members.pymc_model(*member_of(self, window, model))
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the netCDF file. An earlier file at `path` is replaced only once the new one is whole."""
@@ -121,6 +138,16 @@ def load_fit(path: str | PathLike[str]) -> Fit:
 
 def members_of(fit: Fit) -> Members:
     return fit._members
+
+
+def member_of(fit: Fit, window: int | None, model: str | None) -> tuple[str, int]:
+    """The model and window that a user means."""
+    windows, models = fit.weights.window.values, fit._members.models
+    if window is not None and window not in windows:
+        raise InputError(f"There is no window {window}. Choose from {format_runs(windows)}.")
+    if model is not None and model not in models:
+        raise InputError(f"This fit has no model {model!r}. Choose from {', '.join(models)}.")
+    return fit._members.chosen(window, model)
 
 
 def fingerprint(fit: Fit) -> str:

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 import xarray as xr
+from numpy.linalg import LinAlgError
 from threadpoolctl import threadpool_limits
 
+from ..mortality import InputError
 from .execution.pool import Progress, open_pool
 from .fit_file import Fit
 from .methods.choice import choose
@@ -33,6 +35,14 @@ def fit(
     method, design = choose(data, options or FitOptions(), peers)
     # The matrices are small, so threads go to the tasks. The limit is the whole process's, so it is set once, here.
     with threadpool_limits(1, "blas"), open_pool(workers, progress, scheduler, design.options.engine) as pool:
-        weights = method.weigh(design, method.score(design, pool))
-        members = method.estimate(design, weights, pool, data.attrs.get("population"))
+        try:
+            weights = method.weigh(design, method.score(design, pool))
+            members = method.estimate(design, weights, pool, data.attrs.get("population"))
+        except LinAlgError as error:
+            if (priors := design.options.priors) is None:
+                raise
+            raise InputError(
+                f"The fit's arithmetic breaks down under the priors for {', '.join(priors.given)}. Bring them nearer "
+                "the defaults."
+            ) from error
     return Fit(members.groups, members.attrs)

@@ -6,6 +6,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ModelWrapValidatorHandler, model_validator
 
+from ..models.by_name import defaults_of
+from ..models.priors.defaults import Defaults, changed
+from ..models.priors.distributions import optional
+from ..models.priors.options import PriorOptions
 from ..mortality import InputError
 from ..mortality.common.errors import flag
 from ..mortality.common.request import (
@@ -27,6 +31,8 @@ ModelName = Literal["auto", "average", "lc", "cbd", "apc", "rh", "m6", "m7", "pl
 DEFAULT_MODEL: ModelName = "auto"
 AVERAGE: ModelName = "average"
 ONLY_FOR_DEFAULT = ("lasting_share", "long_term_rate")
+# A prior, and an option that leaves it nothing to act on.
+FIXED_BY = ("excess_fade", "excess_fade"), ("lasting_share", "lasting_share"), ("lasting_share", "excess_fade")
 
 MIN_WINDOW = 5
 MAX_WINDOW = 300
@@ -67,6 +73,7 @@ def _long_term_rate(rate: float) -> float:
 
 
 Sex = Annotated[Literal["female", "male", "total"], BeforeValidator(_sex)]
+LikelihoodName = Annotated[Literal["normal", "poisson", "negative-binomial"], BeforeValidator(_likelihood)]
 _Window = Annotated[int, Field(ge=MIN_WINDOW, le=MAX_WINDOW)]
 _Horizon = Annotated[int, Field(ge=1, le=MAX_HORIZON)]
 _Seed = Annotated[int, Field(ge=0, lt=2**63)]
@@ -79,7 +86,8 @@ class FitOptions(Strict):
     An option left as None takes its default, which gives way, with a notice, where the data is too short for it.
     An option that is set is honoured or refused. docs/command-line.md describes each.
 
-    `weighting`, `prior_ratio` and `engine="nuts"` choose `lc`, with a notice, if no `model` is given.
+    `weighting`, `prior_ratio` and `engine="nuts"` choose `lc`, with a notice, if no `model` is given. The
+    engine `gibbs` stands for each model's own fast one.
     """
 
     model: ModelName = DEFAULT_MODEL
@@ -97,10 +105,11 @@ class FitOptions(Strict):
     draws: Annotated[int, Field(ge=20, le=MAX_DRAWS)] = 1000
     seed: _Seed = 0
     shock_variance: Literal["unbiased", "ml"] = "unbiased"
-    likelihood: Annotated[Literal["normal", "poisson", "negative-binomial"], BeforeValidator(_likelihood)] | None = None
+    likelihood: LikelihoodName | None = None
     excess_fade: Share | None = None
     lasting_share: Share | None = None
     long_term_rate: Annotated[Rate, AfterValidator(_long_term_rate)] | None = None
+    priors: PriorOptions | None = optional("Those that replace the model's defaults")
 
     @model_validator(mode="wrap")
     @classmethod
@@ -171,6 +180,29 @@ class FitOptions(Strict):
             )
         return self
 
+    @model_validator(mode="after")
+    def _possible_priors(self) -> Self:
+        try:
+            own = changed_priors(self)
+        except InputError as error:
+            raise InputError(str(error).removesuffix(".")) from None
+        for name, option in FIXED_BY:
+            if own and name in own.given and getattr(self, option) is not None:
+                raise InputError(
+                    f"{flag(option)} fixes {name}, so its prior could not act. Drop one of them", options=[option]
+                )
+        return self
+
+
+def default_priors_of(options: FitOptions) -> Defaults:
+    return defaults_of(options.model, "normal" if has_normal_errors(options) else "negative-binomial")
+
+
+def changed_priors(options: FitOptions) -> PriorOptions | None:
+    """Those that are not the defaults. One that the model does not have is refused."""
+    different = options.priors and changed(default_priors_of(options), options.priors)
+    return PriorOptions.model_validate(different) if different else None
+
 
 def has_normal_errors(options: FitOptions) -> bool:
     """Whether they ask for Lee-Carter or CBD with normal errors, or for the classical estimate."""
@@ -215,6 +247,18 @@ class BacktestOptions(FitOptions):
     score_ages: Span | None = None
     interval: Level = 0.9
     rate: Rate = REFERENCE_RATE
+
+
+class ArvizOptions(Strict):
+    """Which member of a fit to export for ArviZ: by default, the `model` and `window` with the most weight.
+
+    `draws` keeps so many of its draws, evenly spaced, and by default up to 1,000. `seed` is that of the simulated data.
+    """
+
+    model: Annotated[str, Field(max_length=20)] | None = None
+    window: _Window | None = None
+    draws: Annotated[int, Field(ge=20, le=MAX_DRAWS)] | None = None
+    seed: _Seed = 0
 
 
 class ForecastOptions(Strict):

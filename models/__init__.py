@@ -1,7 +1,8 @@
-"""What mortality does: the state-space models, the age-period-cohort family and the window, as PyMC models."""
+"""What mortality does: the default model, Lee-Carter, CBD, their family and the window, in PyMC; and their priors."""
 
-from .gapc.pymc_model import mortality_model
+from .by_name import default_priors, mortality_model
+from .priors.options import PriorOptions
 from .state_space.pymc_model import cbd_model, lee_carter_model
 from .window import window_model
 
-__all__ = ["cbd_model", "lee_carter_model", "mortality_model", "window_model"]
+__all__ = ["PriorOptions", "cbd_model", "default_priors", "lee_carter_model", "mortality_model", "window_model"]

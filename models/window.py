@@ -24,7 +24,8 @@ def window_model(log_score: xr.DataArray, prior_ratio: float = 1.0) -> pm.Model:
 
     `log_score` is Σₜ log p(yₜ | the J years ending at t − μ) over the validation period, with the one dimension
     `window`: for instance `fit.weights.log_score.sel(sex="male", age=65, horizon=10)`. The model's `window` is J in
-    years.
+    years. The observed `predictive_score` is a 1, whose chance is proportional to exp(log_score[J]). So the prior's
+    draws in which it is 1 are draws from the posterior.
     """
     import pymc as pm
     import pytensor.tensor as pt
@@ -36,6 +37,8 @@ def window_model(log_score: xr.DataArray, prior_ratio: float = 1.0) -> pm.Model:
     windows = log_score.window.values
     with pm.Model() as model:
         index = pm.Categorical("window_index", logit_p=window_log_prior(windows, prior_ratio))
-        pm.Potential("predictive_score", pt.as_tensor(log_score.values)[index])
+        log_chance = log_score.values - log_score.values.max() - np.log(2)
+        odds = pt.as_tensor(log_chance - np.log1p(-np.exp(log_chance)))[index]
+        pm.Bernoulli("predictive_score", logit_p=odds, observed=1)
         pm.Deterministic("window", pt.as_tensor(windows)[index])
     return model

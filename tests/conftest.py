@@ -9,6 +9,7 @@ from hypothesis import settings
 
 from longcast.app.cli import main
 from longcast.inference import FitOptions, fit
+from longcast.inference.methods.nutpie_runner import quietly
 from longcast.mortality import read_mortality, us_death_rates
 
 from support.running import DATABASES, Site, as_csv, postgresql, postgresql_programs
@@ -20,6 +21,13 @@ settings.load_profile("seeded")
 # A service's jobs lower their own priority, so a busy test beside one would starve it. At the lowest, all are equal.
 if hasattr(os, "nice"):
     os.nice(19)
+
+
+def pytest_configure():
+    """ArviZ 0.23 writes a file at its first import of the day, and fails if two processes do so at once. The workers
+    start after this."""
+    with quietly():
+        import arviz  # noqa: F401
 
 
 def pytest_make_parametrize_id(val, argname):

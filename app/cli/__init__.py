@@ -8,7 +8,7 @@ import sys
 import typer
 
 from ..runtime.cache_folders import provide_cache_folders
-from . import books, data, fits, fitting, pricing, service
+from . import books, checking, data, fits, fitting, pricing, service
 
 _INTERRUPTED = 130  # the exit code that Typer gives Ctrl-C
 
@@ -24,6 +24,7 @@ for command in (
     data.demo,
     data.data,
     fitting.fit,
+    checking.priors,
     fits.weights,
     fits.dic,
     fits.forecast,
@@ -34,6 +35,7 @@ for command in (
     pricing.price,
     pricing.calibrate,
     fits.report,
+    checking.export,
     service.serve,
     service.worker,
     service.backup,

@@ -17,6 +17,7 @@ def fit(
     excess_fade: f.ExcessFade = None,
     lasting_share: f.LastingShare = None,
     long_term_rate: f.LongTermRate = None,
+    priors: f.Priors = None,
     zero_deaths: f.ZeroDeaths = None,
     windows: f.Windows = None,
     horizons: Annotated[str | None, f.option("LIST", "Years ahead to score. Default: 1,5,10,15,20.")] = None,
@@ -45,12 +46,11 @@ def fit(
     flags = dict(locals())
     from ... import inference
     from ...mortality.common.notices import Notice
-    from ..operations.validation import from_flags
     from ..outputs.fit import describe_fit
     from ..runtime.allocator import keep_freed_memory
     from .terminal import notify, progress_bar
 
-    options, mortality, peers = from_flags(inference.FitOptions, flags), f.read_data(flags), f.read_peers(flags)
+    options, mortality, peers = f.fit_options(inference.FitOptions, flags), f.read_data(flags), f.read_peers(flags)
     if options.engine == "nuts" and (options.windows is None or options.windows[0] < options.windows[1]):
         notify(
             [
@@ -85,6 +85,7 @@ def backtest(
     excess_fade: f.ExcessFade = None,
     lasting_share: f.LastingShare = None,
     long_term_rate: f.LongTermRate = None,
+    priors: f.Priors = None,
     zero_deaths: f.ZeroDeaths = None,
     windows: f.Windows = None,
     horizons: Annotated[str | None, f.option("LIST", "Years ahead to score. Default: 1,5,10,15,20.")] = None,
@@ -114,12 +115,11 @@ def backtest(
     """Forecast from past years, and score that on what followed, beside classical baselines."""
     flags = dict(locals())
     from ... import inference
-    from ..operations.validation import from_flags
     from ..outputs.forecast import backtest_table, describe_backtest
     from ..runtime.allocator import keep_freed_memory
     from .terminal import emit, progress_bar
 
-    options, mortality, peers = from_flags(inference.BacktestOptions, flags), f.read_data(flags), f.read_peers(flags)
+    options, mortality, peers = f.fit_options(inference.BacktestOptions, flags), f.read_data(flags), f.read_peers(flags)
     keep_freed_memory()
     with progress_bar() as progress:
         scores = inference.backtest(

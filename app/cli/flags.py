@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
@@ -13,6 +13,10 @@ from ..operations.data_files import SOURCES
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    from ...inference import FitOptions
+
+_Options = TypeVar("_Options", bound="FitOptions")
 
 DEFAULT_HOME = Path("longcast-home")
 
@@ -71,12 +75,15 @@ LastingShare = Annotated[
     str | None, option("SHARE", "The share of the pandemic's excess that lasts. Default: estimated.")
 ]
 LongTermRate = Annotated[str | None, option("R", "The yearly improvement from 20 years ahead on. Default: estimated.")]
+Priors = Annotated[Path | None, option("FILE.json", "Priors that replace the defaults. See `longcast priors`.")]
 ZeroDeaths = Annotated[str | None, option("observed|unobserved|refuse", "Default: observed, given exposures.")]
 Windows = Annotated[str | None, option("A-B", "Sample sizes in years, or one. Default for auto: 15-50.")]
 LearnYears = Annotated[int | None, option("N", "The validation period, which scores the windows. Default: 20.")]
 Weighting = Annotated[str | None, option("pooled|by-age|dic|uniform|bms", "Default: pooled.")]
 PriorRatio = Annotated[float | None, option("R", "Prior p(J + 1) / p(J). Default: 1, uniform.")]
-Engine = Annotated[str | None, option("gibbs|nuts", "NUTS is a slow cross-check. Default: gibbs.")]
+Engine = Annotated[
+    str | None, option("gibbs|nuts", "Default: gibbs, which stands for each model's fast engine. NUTS is slow.")
+]
 Draws = Annotated[int | None, option("N", "Draws for each window, over 4 chains. Default: 1000.")]
 ShockVariance = Annotated[str | None, option("unbiased|ml", "For lc-svd. Default: unbiased.")]
 Peer = Annotated[
@@ -84,6 +91,16 @@ Peer = Annotated[
 ]
 Workers = Annotated[int | None, option("N", "Does not change the result. Default: all cores.")]
 Scheduler = Annotated[str | None, option("ADDRESS", "A Dask cluster to fit on, with the same result.")]
+
+
+def fit_options(kind: type[_Options], flags: dict[str, Any]) -> _Options:
+    """With the priors that their file holds."""
+    from ..operations.validation import from_flags
+    from .request_files import read_priors
+    from .terminal import check_destination
+
+    check_destination(flags["out"], [flags["priors"]])
+    return from_flags(kind, flags | {"priors": flags["priors"] and read_priors(flags["priors"])})
 
 
 def read_data(flags: dict[str, Any], year: int | None = None) -> xr.Dataset:

@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from ...models import PriorOptions
 from ...mortality import InputError
 from ...mortality.tabular.decoding import Limit, as_text, read_bytes
-from ..operations.validation import parse_json
+from ..operations.validation import from_json, parse_json
 from .terminal import style_of
 
 _LIMIT = Limit(100_000_000, "Give its portfolio as a file, with --portfolio.")
+_PRIORS_LIMIT = Limit(1_000_000, "Give the JSON that `longcast priors --out priors.json` writes.")
 
 
 def read_request(path: Path, model: Path | None, stored: Mapping[str, object]) -> dict[str, Any]:
@@ -29,9 +31,13 @@ def read_request(path: Path, model: Path | None, stored: Mapping[str, object]) -
     return fields
 
 
+def read_priors(path: Path) -> PriorOptions:
+    return from_json(PriorOptions, _read(path, _PRIORS_LIMIT), str(path))
+
+
 def json_style(style: str | None, out: Path | None) -> str:
     return style or (ending if (ending := style_of(None, out)) in ("csv", "xlsx") else "json")
 
 
-def _read(path: Path) -> dict[str, Any]:
-    return parse_json(as_text(path, read_bytes(path, _LIMIT)), str(path))
+def _read(path: Path, limit: Limit = _LIMIT) -> dict[str, Any]:
+    return parse_json(as_text(path, read_bytes(path, limit)), str(path))

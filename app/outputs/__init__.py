@@ -1,3 +1,15 @@
 """Each result as a table, as plain text and as a file."""
 
-__all__ = ["book", "data", "dynamic_hedge", "fit", "forecast", "html", "pricing", "scenarios", "table", "wording"]
+__all__ = [
+    "book",
+    "data",
+    "dynamic_hedge",
+    "fit",
+    "forecast",
+    "html",
+    "pricing",
+    "priors",
+    "scenarios",
+    "table",
+    "wording",
+]

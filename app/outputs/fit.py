@@ -63,7 +63,7 @@ def describe_fit(fit: Fit) -> str:
         lines[-1] += f" Likelihood: {options.likelihood}."
         each = "each" if len(members.models) > 1 else "a window"
         lines.append(
-            f"{options.draws:,} draws {each} ({members.engine}, seed {options.seed}). {members.checks[0]} {verdict}."
+            f"{options.draws:,} draws {each} ({members.sampler}, seed {options.seed}). {members.checks[0]} {verdict}."
         )
     return "\n".join(lines) + "\n"
 

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from ...inference import Fit
+from ...inference.fit_file import members_of
 from ...mortality.common.notices import Notice
 from ...mortality.common.text import format_runs
 from .spreadsheets import as_csv, as_workbook
@@ -61,6 +62,7 @@ def about_fit(fit: Fit) -> dict[str, Any]:
     return {
         "data_hash": fit.data_hash,
         "options": fit.options.model_dump(mode="json"),
+        "sampler": members_of(fit).sampler,
         "excluded_years": list(fit.options.exclude_years or ()),
         "converged": fit.converged,
     }

@@ -1,5 +1,6 @@
 """Sexes, options and money, as they are shown to a person."""
 
+import json
 import math
 from collections.abc import Callable
 from typing import Any
@@ -12,17 +13,20 @@ PEOPLE = {"female": "Women", "male": "Men", "total": "Both sexes"}
 
 
 def plain_options(options: BaseModel) -> dict[str, str]:
-    """Those that are set, as a user would write them. A hedge's instruments and curve are too long."""
+    """Those that are set, as a user would write them. A hedge's instruments and curve are too long, and the engine
+    `gibbs` would misname most samplers."""
 
     def written(name: str, value: Any) -> str:
         if name in ("ages", "years", "windows"):
             return format_runs(range(value[0], value[1] + 1))
+        if name == "priors":
+            return json.dumps(value)
         if isinstance(value, list):
             return format_runs(value) if name == "exclude_years" else ", ".join(f"{each:g}" for each in value)
         return str(value).lower()
 
     given = options.model_dump(mode="json", exclude_none=True, exclude={"instruments", "curve"})
-    return {name: written(name, value) or "none" for name, value in given.items()}
+    return {name: written(name, value) or "none" for name, value in given.items() if value != "gibbs"}
 
 
 def money_format(size: float, digits: int = 6) -> Callable[[float], str]:

@@ -5,6 +5,7 @@ from .book_plots import backtest_chart, cash_flow_chart, liability_chart, premiu
 from .diagnostic_plots import rank_chart, residual_chart, residual_map, trace_chart
 from .document import report
 from .forecast_plots import dic_chart, fan_chart, model_weight_chart, window_map
+from .prior_plots import prior_chart
 from .trend_plots import improvement_map
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "liability_chart",
     "model_weight_chart",
     "premium_chart",
+    "prior_chart",
     "rank_chart",
     "report",
     "residual_chart",

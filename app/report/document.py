@@ -28,9 +28,10 @@ from ..outputs.data import data_facts
 from ..outputs.fit import describe_fit, diagnostics_table
 from ..outputs.forecast import backtest_table
 from ..outputs.html import render
+from ..outputs.priors import in_words, priors_table
 from ..outputs.table import Table
 from ..runtime.cache_folders import provide_cache_folders
-from . import book_plots, diagnostic_plots, forecast_plots
+from . import book_plots, diagnostic_plots, forecast_plots, prior_plots
 from .assumptions import assumptions_of
 from .figures import pictures
 from .findings import checks, headlines, verdict
@@ -78,13 +79,15 @@ def compose(
         notices=list(dict.fromkeys(notices + of_backtest)),
         pictures={name: pictures(each) for name, each in (_plots(fit, rates, backtest, hedge) | assumed.plots).items()},
         assumed=assumed.tables,
-        leading=(leading.attrs.get("model", fit.options.model), leading.sizes["year"]),
+        priors=in_words(priors_table(fit)) if members.is_sampled else [],
+        is_mixture=members.decomposition is not None,
+        leading=members.chosen(None, None),
         members=members.models if len(members.models) > 1 else {},
         tables={"ArviZ": _summary(leading), "windows": _diagnostics(fit)} if members.is_sampled else {},
         backtest=backtest and pd.DataFrame(backtest.about["overall"]),
         hedge=hedge and _hedge(hedge),
         data=data_facts(fit.data) | {"Population": about.get("population", "not named")},
-        record={"data hash": fit.data_hash, "seed": fit.options.seed}
+        record={"data hash": fit.data_hash, "seed": fit.options.seed, "sampler": members.sampler}
         | {name.replace("_", " "): facts[name] for name in ("fit", "fit_id") if facts},
         libraries=json.loads(about["library_versions"]),
     )
@@ -118,7 +121,7 @@ def _backtest_differences(fit: Fit, backtest: Table | None) -> list[Notice]:
     own, other = members_of(fit).current_options.model_dump(mode="json"), backtest.about["options"]
     differences = [name for name in _ALIKE if other.get(name) not in (None, own[name])]
     differences += ["exclude_years"] * ((other.get("exclude_years") or []) != own["exclude_years"])
-    differences += [name for name in ("excess_fade", *ONLY_FOR_DEFAULT) if other.get(name) != own[name]]
+    differences += [name for name in ("excess_fade", "priors", *ONLY_FOR_DEFAULT) if other.get(name) != own.get(name)]
     text = f"The backtest differs from the fit in {', '.join(map(flag, differences))}, so it tests another forecast."
     return [Notice("backtest-differs", text)] * bool(differences)
 
@@ -134,6 +137,7 @@ def _plots(
     chains = diagnostic_plots.trace_chart, diagnostic_plots.rank_chart
     return {
         "fans": [partial(forecast_plots.fan_chart, fit, sex, rates=rates) for sex in sexes],
+        "priors": [partial(prior_plots.prior_chart, fit, name) for name in members_of(fit).draws_by_prior()],
         "windows": [
             partial(forecast_plots.window_map, fit, sex, horizon)
             for horizon in distinct["horizon"]

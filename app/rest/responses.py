@@ -1,22 +1,27 @@
 """Tables as answers: JSON, CSV or a workbook by `Accept`, each with the fit, the data and the seed behind it."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated, Any, BinaryIO
 
 from fastapi import Header, Path, Response
 from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import StreamingResponse
 from pydantic import BaseModel
 
 from ...inference import Fit
 from ..outputs.table import Table
 from ..store import home_fits
+from ..store.files import disk_space
 from ..store.schemas import StoredFit
 from .dependencies import Service
 
 JSON, CSV = "application/json", "text/csv"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+NETCDF = "application/x-netcdf"
 TABLES = (JSON, CSV, XLSX)
 Accept = Annotated[str, Header(include_in_schema=False)]
 FitReference = Annotated[
@@ -59,6 +64,24 @@ def preferred(accept: str, media_types: Sequence[str]) -> str:
 def encoded(table: Table, facts: Mapping[str, Any], media_type: str) -> bytes:
     table = replace(table, about={**facts, **table.about})
     return table.xlsx() if media_type == XLSX else (table.csv() if media_type == CSV else table.json()).encode()
+
+
+def spooled(
+    service: Service, write: Callable[[BinaryIO], None], name: str, media_type: str, facts: Mapping[str, Any]
+) -> Response:
+    """A large download. It is written out in its turn, so that a slow client then holds a file, and no memory."""
+    with ExitStack() as stack, service.turn(), disk_space():
+        file = stack.enter_context(tempfile.TemporaryFile())
+        write(file)
+        size, opened = file.seek(0, 2), stack.pop_all()
+
+    def chunks() -> Iterator[bytes]:
+        with opened:
+            file.seek(0)
+            yield from iter(lambda: file.read(1 << 20), b"")
+
+    headers = {"Content-Length": str(size), "Content-Disposition": f'attachment; filename="{name}"'}
+    return StreamingResponse(chunks(), headers=audit_headers(facts) | headers, media_type=media_type)
 
 
 async def of_fit(

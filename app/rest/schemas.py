@@ -19,6 +19,7 @@ class Audit(BaseModel):
 class FitTable(Audit, Generic[_Row]):
     data_hash: str
     options: dict[str, Any] = Field(description="The fit's, with every default filled in")
+    sampler: str = Field(description="How the posterior was found. The option `engine` says only if that was NUTS.")
     excluded_years: list[int]
     converged: bool
     notices: list[str]

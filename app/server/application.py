@@ -21,7 +21,7 @@ from ..rest.access import admit
 from ..rest.dependencies import THREADS, Service
 from ..rest.metrics import Metrics
 from ..rest.openapi import INTRODUCTION, describe
-from ..rest.routes import books, datasets, fits, jobs, names, pricing, reports, scenarios
+from ..rest.routes import books, checking, datasets, fits, jobs, names, pricing, reports, scenarios
 from ..runtime.logs import log
 
 
@@ -41,7 +41,8 @@ def create_app(service: Service) -> ASGIApp:
         exception_handlers=dict.fromkeys(problems.EXPECTED, problems.handle),
     )
     app.state.service, metrics = service, Metrics(service.store)
-    for module in (datasets, jobs, fits, scenarios, reports, books, pricing, names, start_fit, results, sign_in):
+    routes = datasets, jobs, fits, checking, scenarios, reports, books, pricing, names
+    for module in (*routes, start_fit, results, sign_in):
         app.include_router(module.router)
 
     @app.get("/healthz", tags=["Operations"], openapi_extra={"security": []})

@@ -39,7 +39,9 @@ def review(new: Fit, current: tuple[str, Fit] | None, limits: Limits) -> Review:
         if not abs(share) <= limits.annuity:
             reasons.append(f"The annuity {whose} moved {share:+.2%}; the limit is {limits.annuity:.2%}.")
     before, after = (members_of(each).current_options.model_dump(mode="json") for each in (old, new))
-    options = {name: (before[name], after[name]) for name in after if before[name] != after[name]}
+    options = {
+        name: (before.get(name), after.get(name)) for name in after | before if before.get(name) != after.get(name)
+    }
     outcome: Literal["waiting", "moved"] = "waiting" if reasons else "moved"
     return Review(outcome=outcome, previous_fit=old_id, reasons=reasons, options=options, data=data, values=values)
 

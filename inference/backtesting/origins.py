@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ...models.checks import MIN_AGES, MIN_OBSERVED_YEARS, rates_of
+from ...models.structural.priors import PANDEMIC_YEARS
 from ...mortality import InputError
 from ...mortality.age_bands import age_span, check_edges, groups_in, is_banded
 from ...mortality.common.errors import within
@@ -23,7 +24,7 @@ from ..methods.choice import design_fit, implied_model_notices
 from ..options import DEFAULT_MODEL, BacktestOptions, FitOptions
 from ..preparation.default_ages import PENSION_AGES
 from ..preparation.peers import check_peers
-from ..preparation.selection import FEW_DEATHS, PANDEMIC_YEARS, describe_cells, resolved, select
+from ..preparation.selection import FEW_DEATHS, describe_cells, resolved, select
 from ..preparation.windows import DEFAULT_HORIZONS
 from ..results.provenance import data_hash
 from .measures import CELL_MEASURES, LIFE_MEASURES, cell_scores, first_life_age, life_errors
@@ -31,7 +32,8 @@ from .measures import CELL_MEASURES, LIFE_MEASURES, cell_scores, first_life_age,
 BASELINES = {"lc-svd-20": (20, 20), "lc-svd-50": (50, 50), "lc-bms": (20, 50)}  # their windows
 DEFAULT_ORIGINS = (30, 25, 20, 15, 10)  # years before the last observed one
 MIN_DEFAULT_YEARS = 20  # before a default origin
-_OF_EACH_FIT = EXCLUDED_YEARS, "long-term-rate"  # codes of notices that would only repeat for every origin
+# Codes of notices that would only repeat for every origin.
+_OF_EACH_FIT = EXCLUDED_YEARS, "long-term-rate", "pandemic-prior-unused"
 _STEPS = 1000  # of progress, for each origin
 
 
@@ -132,7 +134,7 @@ def plan_backtest(data: xr.Dataset, options: BacktestOptions, peers: Sequence[xr
     check_peers(peers, options)
     notices = notices_of(data) + implied_model_notices(options)
     observed, excluded = select(data, options, notices)
-    chosen = resolved(options, observed, excluded).model_dump(include=set(FitOptions.model_fields))
+    chosen = {name: value for name, value in resolved(options, observed, excluded) if name in FitOptions.model_fields}
     digest, is_default = data_hash(observed), options.model == DEFAULT_MODEL
     if peers:
         given = options.model_dump(include=set(FitOptions.model_fields) - {"horizons"})

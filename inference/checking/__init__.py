@@ -1,3 +1,3 @@
-"""How well a fit describes the years that it was fitted to."""
+"""How well a fit describes the years that it was fitted to, and the file with which ArviZ checks that."""
 
-__all__ = ["residuals"]
+__all__ = ["for_arviz", "residuals"]

@@ -18,7 +18,7 @@ def standardised_residuals(fit: Fit) -> xr.DataArray:
     data = without_excess(fit.data).sel(year=centre.year).reset_coords(drop=True)
     rate = data.rate.where(data.used)
     if fit.options.likelihood == "normal":
-        return ((xr.apply_ufunc(members_of(fit).link, rate) - centre) / noise).transpose(*DIMS)
+        return ((xr.apply_ufunc(members_of(fit).family.link, rate) - centre) / noise).transpose(*DIMS)
     expected = data.exposure * np.exp(centre)
     return ((rate * data.exposure - expected) / np.sqrt(expected + (noise * expected) ** 2)).transpose(*DIMS)
 

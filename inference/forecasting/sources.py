@@ -57,10 +57,11 @@ class Outlook:
             self.last_year = self.next_year + MAX_HORIZON - 1
             self.notices += source.notices
         elif isinstance(source, xr.DataArray):
-            self._source = source = _checked_scenarios(source)
+            self._source = source = checked_scenarios(source)
             rate, self.count = by_single_age(source.isel(year=[0]).mean("scenario")), source.sizes["scenario"]
             self._closure = closure_of(rate, int(rate.age[-1]))
             self.next_year, self.last_year = int(source.year[0]), int(source.year[-1])
+            self.notices += notices_of(source)
         else:
             source = _checked_data(source)
             rate, self.count = source.rate, 1
@@ -193,7 +194,7 @@ def decimal_year(date: datetime.date) -> float:
     return date.year + (date.timetuple().tm_yday - 1) / (365 + calendar.isleap(date.year))
 
 
-def _checked_scenarios(rate: xr.DataArray) -> xr.DataArray:
+def checked_scenarios(rate: xr.DataArray) -> xr.DataArray:
     dims = ("scenario", *DIMS)
     if set(rate.dims) != set(dims) or not set(DIMS) <= set(rate.coords) or not rate.size:
         raise InputError(f"Scenarios need the labelled dimensions {', '.join(dims)}, as `scenarios` gives them.")

@@ -3,4 +3,4 @@
 No code outside this folder asks which of them made a fit.
 """
 
-__all__ = ["choice", "interface"]
+__all__ = ["choice", "interface", "nutpie_runner"]

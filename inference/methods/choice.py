@@ -11,6 +11,7 @@ from ...mortality.dataset import notices_of
 from ..options import DEFAULT_MODEL, FitOptions, is_model_implied
 from ..preparation.pandemic_excess import measure_excess
 from ..preparation.peers import check_peers
+from ..preparation.priors import prior_notices
 from ..preparation.selection import resolved, select
 from .interface import Design, Method
 from .kalman.method import KalmanMethod
@@ -35,6 +36,7 @@ def choose(data: xr.Dataset, options: FitOptions, peers: Sequence[xr.Dataset] = 
     observed = measure_excess(observed, options, notices)
     for method in METHODS:
         if design := method.design(observed, options, peers, notices):
+            design.notices.extend(prior_notices(design.options, observed.sizes["sex"]))
             return method, design
     raise AssertionError(f"No method fits the model {options.model}.")
 

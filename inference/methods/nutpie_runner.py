@@ -8,9 +8,19 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..options import CHAINS
+from ..results.sample_stats import Stats
 
 TUNE = 600
 TARGET_ACCEPT = 0.9
+# ArviZ's names, and nutpie's.
+_STATS = {
+    "lp": "logp",
+    "energy": "energy",
+    "step_size": "step_size",
+    "tree_depth": "depth",
+    "n_steps": "n_steps",
+    "acceptance_rate": "mean_tree_accept",
+}
 
 
 @contextmanager
@@ -26,3 +36,10 @@ def run_chains(compiled: Any, draws: int, cores: int, seed: int) -> Any:
 
     settings = {"tune": TUNE, "target_accept": TARGET_ACCEPT, "save_warmup": False, "progress_bar": False}
     return nutpie.sample(compiled, draws=draws, chains=CHAINS, cores=min(cores, CHAINS), seed=seed, **settings)
+
+
+def stats_of(trace: Any, thin: int) -> Stats:
+    """Of the draws that are kept. One is `diverging` if any step from it to the next was."""
+    recorded, diverging = trace.sample_stats, trace.sample_stats["diverging"].values
+    found = {ours: recorded[theirs].values[:, ::thin] for ours, theirs in _STATS.items()}
+    return found | {"diverging": diverging.reshape(len(diverging), -1, thin).any(axis=2)}

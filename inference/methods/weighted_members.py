@@ -1,11 +1,11 @@
 """A fit whose members each have one weight, at every sex, age and horizon."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import xarray as xr
 
-from ...mortality import InputError
+from ...models.state_space.specification import LEE_CARTER, Family
 from ...mortality.common.text import format_runs
 from ..results.members import Members
 from ..results.weights import WEIGHT_DIMS
@@ -20,29 +20,14 @@ class WeightedMembers(Members):
         own = stored[["member_weight", "member_error"]].rename(member_weight="weight", member_error="mc_error")
         return own.broadcast_like(stored.weight).transpose("model", *WEIGHT_DIMS)
 
-    def posterior(self, window: int | None, model: str | None) -> xr.Dataset:
-        weight = self.groups["weights"].member_weight.sel(model=[model] if model else list(self.models))
-        weight = weight if window is None else weight.sel(window=[window])
-        return self._chains(*weight.to_series().idxmax())
-
-    def _chains(self, model: str, window: int) -> xr.Dataset:
-        if (name := member_name(model, window)) not in self.groups:
-            raise InputError("That member had too little weight to be sampled. See `weights.member_weight`.")
-        return self.groups[name].astype(float)
-
     @property
-    def link(self) -> Callable[[np.ndarray], np.ndarray]:
-        return np.log
+    def family(self) -> Family:
+        return LEE_CARTER
 
     def describe(self, chosen: xr.DataArray) -> str:
         windows = {str(row.model.values): row.window[row].values for row in chosen if row.any()}
         which = "; ".join(f"{model} on window {format_runs(each)}" for model, each in windows.items())
         return f"{which}, with {float(self.greatest_weight.where(chosen).sum()):.1%} of the weight"
-
-
-def member_name(model: str, window: int) -> str:
-    """Of its group in the file."""
-    return f"{model.replace('-', '_')}_{window}"
 
 
 def by_member(

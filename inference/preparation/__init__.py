@@ -1,3 +1,3 @@
 """Which cells a fit sees: its sexes, ages, years and peers, less any pandemic excess."""
 
-__all__ = ["default_ages", "likelihood", "pandemic_excess", "peers", "selection", "validation", "windows"]
+__all__ = ["default_ages", "likelihood", "pandemic_excess", "peers", "priors", "selection", "validation", "windows"]

@@ -4,16 +4,16 @@ import numpy as np
 import xarray as xr
 
 from ...models.checks import MIN_AGES, check_ages, modelled_sexes, rates_of
+from ...models.structural.priors import PANDEMIC_YEARS
 from ...mortality import InputError
 from ...mortality.age_bands import age_span, check_edges, format_groups, groups_in, is_banded
 from ...mortality.common.errors import flag
 from ...mortality.common.notices import Notice
 from ...mortality.common.text import counted, format_runs
 from ...mortality.dataset import DIMS
-from ..options import CHAINS, DEFAULT_MODEL, FitOptions
+from ..options import CHAINS, DEFAULT_MODEL, FitOptions, changed_priors
 from .default_ages import PENSION_AGES, DefaultAges, usable_ages
 
-PANDEMIC_YEARS = (2020, 2021, 2022)
 MAX_STORED_BYTES = 2_000_000_000
 
 
@@ -69,12 +69,13 @@ def select(data: xr.Dataset, options: FitOptions, notices: list[Notice]) -> tupl
 
 
 def resolved(options: FitOptions, observed: xr.Dataset, excluded: tuple[int, ...]) -> FitOptions:
-    """The options with what `select` chose filled in."""
+    """The options with what `select` chose filled in, and of the priors just those that are not the defaults."""
     sexes, ages, years = observed.sex.values.tolist(), age_span(observed), observed.year.values.tolist()
     chosen = {"sex": sexes[0] if len(sexes) == 1 else None, "ages": ages, "years": (years[0], years[-1])}
     unused = () if _has_excess(options, observed, excluded) else ("excess_fade", "lasting_share")
     pandemic = {"exclude_years": excluded, **dict.fromkeys(unused)}
-    return options.model_copy(update=chosen | pandemic | {"draws": -(-options.draws // CHAINS) * CHAINS})
+    sampling = {"draws": -(-options.draws // CHAINS) * CHAINS, "priors": changed_priors(options)}
+    return options.model_copy(update=chosen | pandemic | sampling)
 
 
 def within_reach(observed: xr.Dataset, first_year: int, options: FitOptions, notices: list[Notice]) -> xr.Dataset:

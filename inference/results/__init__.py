@@ -9,6 +9,7 @@ __all__ = [
     "members",
     "normal_mixture",
     "provenance",
+    "sample_stats",
     "storage",
     "weights",
 ]

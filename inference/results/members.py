@@ -1,21 +1,35 @@
 """Any fit as its members. A member is one model on one window, with a weight, a posterior and diagnostics."""
 
+from __future__ import annotations
+
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
-from ...mortality.dataset import DIMS
-from ..options import FitOptions, as_read_now
+from ...models.priors.defaults import completed
+from ...models.priors.options import PriorOptions
+from ...models.state_space.specification import Family
+from ...mortality.common.notices import Notice
+from ..options import FitOptions, as_read_now, default_priors_of
 from .convergence import MAX_R_HAT, MIN_ESS
 from .decomposition import Decomposition
+from .sample_stats import GROUP, member_name
 from .weights import WEIGHT_DIMS
 
+if TYPE_CHECKING:
+    import pymc as pm
+
 MIN_WEIGHT = 0.001  # a member carries weight if it has this much at some sex, age and horizon
+
+
+# [draw, sex, age, year] on the members' scale, as it would be observed but for its noise; and that noise's standard
+# deviation [draw, sex, age], which for counts is the negative binomial's s.
+Surfaces = tuple[np.ndarray, np.ndarray]
 
 
 class Members(ABC):
@@ -26,6 +40,8 @@ class Members(ABC):
 
     weighs_models: bool
     """Whether each member has one weight, at every sex, age and horizon, that compares it with other models."""
+
+    fast_sampler: str
 
     def __init__(self, groups: Mapping[str, xr.Dataset], attrs: Mapping[str, Any]) -> None:
         self.groups, self.attrs = dict(groups), dict(attrs)
@@ -46,17 +62,29 @@ class Members(ABC):
         """`weight` and its `mc_error` by model, sex, age, horizon and window. Those of a cell and horizon sum to 1."""
 
     @abstractmethod
-    def posterior(self, window: int | None, model: str | None) -> xr.Dataset:
-        """The chains of a member. Where one of the two is None, it is the one with the most weight."""
+    def posterior(self, model: str, window: int) -> xr.Dataset:
+        """The chains of a member."""
+
+    @abstractmethod
+    def pymc_model(self, model: str, window: int) -> pm.Model:
+        """A member's model of the cells that it saw, with the fit's priors."""
+
+    @abstractmethod
+    def surfaces(self, model: str, window: int, posterior: xr.Dataset, seed: int) -> Iterator[Surfaces]:
+        """For some of a member's draws, in batches that run through each chain in turn."""
+
+    @abstractmethod
+    def draws_by_prior(self) -> dict[str, xr.DataArray]:
+        """The posterior of each prior that moves a liability most, in its units, over `sample` and perhaps `sex`."""
 
     @abstractmethod
     def fitted(self) -> xr.DataArray:
-        """The leading member's posterior mean by sex, age and year, on the scale of `link`."""
+        """The leading member's posterior mean by sex, age and year, on the scale of the `family`."""
 
     @property
     @abstractmethod
-    def link(self) -> Callable[[np.ndarray], np.ndarray]:
-        """From a central death rate m to the scale of the leading member."""
+    def family(self) -> Family:
+        """Its `link` leads from a central death rate m to the members' scale."""
 
     @abstractmethod
     def describe(self, chosen: xr.DataArray) -> str:
@@ -69,13 +97,13 @@ class Members(ABC):
 
     @property
     def noise_sd(self) -> xr.DataArray | float:
-        """The leading member's, by sex and age: on the scale of `link`, or the negative binomial's s."""
+        """The leading member's, by sex and age: on the scale of the `family`, or the negative binomial's s."""
         return (self.leading.noise_sd**2).mean(("chain", "draw")) ** 0.5 if "noise_sd" in self.leading else 0.0
 
     @property
-    def engine(self) -> str:
-        """How the posterior was found."""
-        return self.options.engine
+    def sampler(self) -> str:
+        """How the posterior was found. The option `engine` says only whether that was NUTS."""
+        return "NUTS" if self.options.engine == "nuts" else self.fast_sampler
 
     @property
     def checks(self) -> tuple[str, str]:
@@ -109,9 +137,35 @@ class Members(ABC):
         """Those that would repeat the fit in this release. They differ where `auto` once meant the average."""
         return FitOptions.model_validate({"likelihood": "normal"} | as_read_now(json.loads(self.attrs["options"])))
 
+    @cached_property
+    def priors(self) -> PriorOptions:
+        """All of them. A file that lacks them was fitted with the defaults."""
+        stored = self.attrs.get("priors")
+        return completed(default_priors_of(self.current_options), stored and json.loads(stored))
+
+    def chosen(self, window: int | None, model: str | None) -> tuple[str, int]:
+        """A model and a window. Where one of the two is None, it is the one with the most weight."""
+        if window is None and model is None:
+            return self.leading.attrs.get("model", self.options.model), int(self.leading.attrs["window"])
+        weight = self.weights.weight.mean(WEIGHT_DIMS[:3]).sel(model=[model] if model else list(self.models))
+        name, length = (weight if window is None else weight.sel(window=[window])).to_series().idxmax()
+        return str(name), int(length)
+
+    def prior_model(self, model: str, window: int) -> tuple[pm.Model, list[Notice]]:
+        """The model from which a prior predictive is drawn, and what a reader should know of that."""
+        return self.pymc_model(model, window), []
+
+    def sample_stats(self, model: str, window: int) -> xr.Dataset | None:
+        return self.groups[GROUP].sel(member=member_name(model, window), drop=True) if GROUP in self.groups else None
+
     @property
     def data(self) -> xr.Dataset:
         return self.groups["observed_data"]
+
+    @property
+    def peers(self) -> list[xr.Dataset]:
+        count = sum(name.startswith("peer_") for name in self.groups)
+        return [self.groups[f"peer_{number}"] for number in range(1, count + 1)]
 
     @property
     def leading(self) -> xr.Dataset:
@@ -152,20 +206,3 @@ class Members(ABC):
     def by_model(self, table: xr.Dataset) -> xr.Dataset:
         """One of the groups, with the dimension `model` even if there is only one."""
         return table if "model" in table.dims else table.expand_dims(model=list(self.models))
-
-
-def sum_of_terms(posterior: xr.Dataset, fixed_loadings: Callable[[], np.ndarray]) -> xr.DataArray:
-    """The posterior mean of α + Σ b κ + γ by sex, age and year. A posterior with no `beta` has the b[factor, age] that
-    `fixed_loadings` gives."""
-    draws = posterior.stack(sample=("chain", "draw"))
-    kappa = draws.kappa if "factor" in draws.dims else draws.kappa.expand_dims("factor")
-    if "beta" in draws:
-        loading = draws.beta if "factor" in draws.dims else draws.beta.expand_dims("factor")
-    else:
-        loading = xr.DataArray(fixed_loadings(), dims=("factor", "age"))
-    total = xr.dot(loading, kappa, dim=["factor", "sample"]).assign_coords(age=draws.age) / draws.sizes["sample"]
-    if "alpha" in draws:
-        total += draws.alpha.mean("sample")
-    if "gamma" in draws:
-        total += draws.gamma.mean("sample").sel(cohort=total.year - total.age).drop_vars("cohort")
-    return total.transpose(*DIMS)

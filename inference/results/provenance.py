@@ -8,9 +8,10 @@ from importlib import metadata
 
 import xarray as xr
 
+from ...models.priors.defaults import completed
 from ...mortality.age_bands import is_banded
 from ...mortality.common.notices import Notice
-from ..options import FitOptions, as_stored
+from ..options import FitOptions, as_stored, default_priors_of
 from .storage import FORMAT
 
 _LIBRARIES = ("longcast", "numpy", "numba", "scipy", "xarray", "h5netcdf", "pymc", "pytensor", "nutpie", "arviz")
@@ -28,11 +29,13 @@ def provenance(
     `oldest_format` is the first that had the fit's method.
     """
     version = max(oldest_format, 2 if options.excess_fade is not None else 1, 3 if is_banded(observed[0]) else 1)
+    version = 5 if options.priors else version
     unset = {"likelihood", "excess_fade"} | ({"shock_variance"} if options.shock_variance == "unbiased" else set())
     return {
         "format": FORMAT,
         "format_version": version,
         "options": as_stored(options, unset if version == 1 else ()),
+        "priors": completed(default_priors_of(options), options.priors).model_dump_json(),
         "seed": options.seed,
         "data_hash": data_hash(*observed),
         "library_versions": library_versions(),

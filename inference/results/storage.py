@@ -22,7 +22,7 @@ def is_fit_file(path: Path) -> bool:
 
 
 FORMAT = "longcast fit"
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 
 _GROUPS = ("posterior", "observed_data", "weights")
 _CURE = "Give the file that `longcast fit` wrote."

@@ -3,4 +3,13 @@
 A model is one row of the `catalogue`. Its PyMC model, its sampler and its forecasts all follow from that row.
 """
 
-__all__ = ["catalogue", "likelihood", "parameter_index", "priors", "pymc_model", "specification"]
+__all__ = [
+    "catalogue",
+    "defaults",
+    "likelihood",
+    "observed_variable",
+    "parameter_index",
+    "priors",
+    "pymc_model",
+    "specification",
+]

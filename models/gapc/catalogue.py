@@ -3,6 +3,8 @@
 from .priors import SCALES, VAGUE
 from .specification import Component, Loading, Size, Structure, Term
 
+STOCHASTIC_DRIFT, LONG_TERM_SD = 0.004, 0.05
+
 
 def _size(scale: str, times: float = 1.0) -> Size:
     return Size(times, (scale,))
@@ -13,7 +15,7 @@ def _walk(name: str, loading: Loading, is_regressed: bool = False) -> Term:
     unit = SCALES[name][0] / SCALES["level"][0]
     components = (
         Component("walk", _size(name), Size(1, (name, "own_share"))),
-        Component("drift", own=Size(VAGUE * unit)),
+        Component("drift", own=Size(VAGUE * unit), prior="improvement_tilt" if is_regressed else "improvement"),
     )
     return Term(name, loading, components, is_regressed=is_regressed)
 
@@ -29,7 +31,12 @@ _COHORT = Term(
         Component("transitory", _size("birth_year"), _size("birth_year", 0.3)),
     ),
 )
-_COMMON = Term("common", "free", (Component("walk", _size("level")), Component("drift", Size(VAGUE))), is_common=True)
+_COMMON = Term(
+    "common",
+    "free",
+    (Component("walk", _size("level")), Component("drift", Size(VAGUE), prior="improvement")),
+    is_common=True,
+)
 # Li and Lee give each deviation a free loading. Its posterior often has several modes, so here it is a line over age.
 _DEVIATION = Term("deviation", "level", (Component("reverting", own=_size("deviation")),), is_balanced=True)
 _TILT = Term("tilt", "slope", (Component("reverting", own=_size("tilt")),), is_balanced=True)
@@ -40,13 +47,13 @@ _TILT = Term("tilt", "slope", (Component("reverting", own=_size("tilt")),), is_b
 _LEVEL_COMPONENTS = (
     Component("transitory", _size("transitory"), _size("transitory", 0.3)),
     Component("walk", _size("shock"), _size("shock", 0.5)),
-    Component("stochastic_drift", Size(0.004), Size(0.0028)),
-    Component("drift", Size(0.05)),
+    Component("stochastic_drift", Size(STOCHASTIC_DRIFT), Size(0.0028), prior="stochastic_drift"),
+    Component("drift", Size(LONG_TERM_SD), prior="long_term_rate"),
 )
 _SHAPE_COMPONENTS = (
     Component("transitory", _size("transitory", 0.7), _size("transitory", 0.2)),
     Component("walk", _size("shock", 0.5), _size("shock", 0.25)),
-    Component("stochastic_drift", Size(0.002), Size(0.001)),
+    Component("stochastic_drift", Size(0.002), Size(0.001), prior="stochastic_drift"),
     Component("drift", Size(0.003)),
 )
 
@@ -74,7 +81,9 @@ MEMBERS = {
     "cbd": STRUCTURES["cbd"]._replace(has_alpha=True, is_smooth=True),
 }
 MEMBER_PRIORS = {"apci": 5.0, "rh": 5.0, "lc": 1.0, "cbd": 1.0}
+# Every model once. Three members share their names in a fit with other models, so here they have their own.
+NAMED = STRUCTURES | {f"average-{name}" if name in STRUCTURES else name: each for name, each in MEMBERS.items()}
 
 
 def structures_of(model: str) -> dict[str, Structure]:
-    return MEMBERS if model == "average" else {model: STRUCTURES[model]}
+    return MEMBERS if model == "average" else {model: NAMED[model]}

@@ -11,6 +11,8 @@ from .parameter_index import Likelihood
 
 Noise = float | np.ndarray  # s, for all the used cells or for each
 
+_LEAST_SPREAD = 1e-7  # at which the rounding of log Γ, and the error of Stirling's formula, are both about 1e-8
+
 
 @dataclass(frozen=True)
 class Observations:
@@ -78,7 +80,7 @@ class Observations:
             return -np.log(np.sqrt(2 * np.pi) * s * second)
         if self.likelihood == "poisson":
             return self._poisson_constant
-        return self._poisson_constant + gammaln(first + s**-2) - gammaln(s**-2) + first * np.log(s**2)
+        return self._poisson_constant + _log_rising(first, s**2)
 
     @cached_property
     def _poisson_constant(self) -> np.ndarray:
@@ -89,5 +91,17 @@ class Observations:
 def negative_binomial_log_pmf(deaths: Any, mean: Any, spread: Any, xp: Any = None) -> Any:
     """With variance mean + `spread` · mean², and for deaths that need not be whole. `xp` may be `pytensor.tensor`."""
     log, log1p, log_gamma = (xp.log, xp.log1p, xp.gammaln) if xp else (np.log, np.log1p, gammaln)
-    ways = log_gamma(deaths + 1 / spread) - log_gamma(1 / spread) - log_gamma(deaths + 1)
-    return ways + deaths * log(spread * mean) - (deaths + 1 / spread) * log1p(spread * mean)
+    ways = _log_rising(deaths, spread, xp) - log_gamma(deaths + 1)
+    return ways + deaths * log(mean) - (deaths + 1 / spread) * log1p(spread * mean)
+
+
+def _log_rising(deaths: Any, spread: Any, xp: Any = None) -> Any:
+    """log (Γ(deaths + 1 / spread) / Γ(1 / spread) · spread^deaths), which tends to 0 with the spread. The two log Γ
+    then cancel to rounding noise, which would give a posterior false modes, so Stirling's formula takes over."""
+    where, log, log1p, log_gamma = (
+        (xp.where, xp.log, xp.log1p, xp.gammaln) if xp else (np.where, np.log, np.log1p, gammaln)
+    )
+    exact = log_gamma(deaths + 1 / spread) - log_gamma(1 / spread) + deaths * log(spread)
+    if not xp and np.min(spread) >= _LEAST_SPREAD:
+        return exact
+    return where(spread >= _LEAST_SPREAD, exact, (deaths + 1 / spread - 0.5) * log1p(deaths * spread) - deaths)

@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ...mortality.age_bands import middle_ages
+from ..priors.usual_rates import usual_log_rate
 from .priors import ANCHOR_SD, REGRESSION_SD, SCALE_LABELS, SCALES, TREND_SD, VAGUE_SD, alpha_precision
 from .specification import Loading, Size, Structure, Term
 
@@ -61,7 +62,8 @@ class Layout:
         coefficients = [
             (0.0, REGRESSION_SD * SCALES[block.term.name][0] / SCALES["level"][0]) for block in self.regressed
         ]
-        mean, sd = np.array([(np.log(SCALES[name][0]), SCALES[name][1]) for name in self.scales] + coefficients).T
+        scales = [self.structure.scales.get(name, SCALES[name]) for name in self.scales]
+        mean, sd = np.array([(np.log(median), log_sd) for median, log_sd in scales] + coefficients).T
         return mean, sd
 
     @property
@@ -78,16 +80,40 @@ class Layout:
         return (self.ages[-1] - self.ages)[:, None] + np.arange(self.years)
 
     @cached_property
+    def centre(self) -> np.ndarray:
+        """The prior mean of α and of each path's level: 0, or given a `level_sd` as near a usual curve as can be."""
+        centre, usual = np.zeros(self.size), usual_log_rate(middle_ages(self.ages))
+        if self.structure.level_sd and self.structure.has_alpha:
+            centre[self.alpha] = usual
+        elif self.structure.level_sd:
+            levels = np.linalg.lstsq(np.concatenate([block.loading for block in self.period]).T, usual)[0]
+            for index, level in zip((index for block in self.period for index in block.places), levels, strict=True):
+                centre[index] = level
+        return centre
+
+    @cached_property
+    def alpha_precision(self) -> np.ndarray:
+        return alpha_precision(self.ages, self.structure.is_smooth, self.structure.level_sd or VAGUE_SD)
+
+    def level_sd(self, block: Block) -> float:
+        """Of the mean of each of its paths. With a `level_sd` and no α, each moves log m by that, over the ages."""
+        if self.structure.has_alpha or block.is_cohort:
+            return ANCHOR_SD
+        return self.structure.level_sd / np.mean(block.loading**2) ** 0.5 if self.structure.level_sd else VAGUE_SD
+
+    def is_trend_held(self, block: Block) -> bool:
+        return block.is_cohort and self.structure.has_level_cohorts
+
+    @cached_property
     def fixed_precision(self) -> np.ndarray:
         """The part of the vector's prior that θ does not change: α's, the levels', and any hold on γ's trend."""
         precision = np.zeros((self.size, self.size))
         for index in self.alpha if self.structure.has_alpha else ():
-            precision[np.ix_(index, index)] = alpha_precision(self.ages, self.structure.is_smooth)
+            precision[np.ix_(index, index)] = self.alpha_precision
         for block in self.blocks:
             steps = block.places.shape[-1]
-            sd = ANCHOR_SD if self.structure.has_alpha or block.is_cohort else VAGUE_SD
-            held = np.full((steps, steps), (steps * sd) ** -2)
-            if block.is_cohort and self.structure.has_level_cohorts:
+            held = np.full((steps, steps), (steps * self.level_sd(block)) ** -2)
+            if self.is_trend_held(block):
                 centred = np.arange(steps) - (steps - 1) / 2
                 held += np.outer(*2 * [centred / (centred @ centred) / TREND_SD])
             for index in block.places.reshape(-1, steps):

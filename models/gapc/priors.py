@@ -1,5 +1,6 @@
 """The priors of the family: on the scales, on α and β over age, and on the steps of κ and γ."""
 
+import math
 from functools import cache
 
 import numpy as np
@@ -27,7 +28,9 @@ SCALES = {
 # The labels that some scales have in fit files and in the PyMC models.
 SCALE_LABELS = {"transitory": "passing", "cohort_trend": "generation"}
 VAGUE = 1.0
-IMBALANCE = 1e-4  # the share of its variance that the mean of a balanced term keeps
+# The variance that the series' mean of a balanced term keeps, as a share of the term's usual one. Were it a share of
+# the estimated one, a huge scale would let that mean fit a common trend, and the forecasts would be absurdly wide.
+IMBALANCE = 1e-4
 
 REGRESSION_SD = 2.0  # of a term's multiple of the first, in units of their typical sizes
 ANCHOR_SD = 0.01
@@ -35,11 +38,12 @@ VAGUE_SD = 10.0
 TREND_SD = 1e-5
 
 
-def alpha_precision(ages: np.ndarray, is_smooth: bool) -> np.ndarray:
-    """α is vague, with small second differences. They may be larger in youth, where the curve has real curvature."""
+def alpha_precision(ages: np.ndarray, is_smooth: bool, level_sd: float = VAGUE_SD) -> np.ndarray:
+    """α's mean over the ages has the standard deviation `level_sd`, and its second differences are small. They may be
+    larger in youth, where the curve has real curvature."""
     sd = (0.002 if is_smooth else 0.1) + second_difference_sizes(middle_ages(ages)[1:-1])
     second_differences = _differences(ages)[1] / sd[:, None]
-    return second_differences.T @ second_differences + np.eye(len(ages)) / (len(ages) * VAGUE_SD**2)
+    return second_differences.T @ second_differences + np.eye(len(ages)) / (len(ages) * level_sd**2)
 
 
 def beta_precision(ages: np.ndarray, is_smooth: bool) -> np.ndarray:
@@ -48,6 +52,12 @@ def beta_precision(ages: np.ndarray, is_smooth: bool) -> np.ndarray:
     return (
         np.eye(len(ages)) + steps.T @ steps / 0.15**2 + is_smooth * second_differences.T @ second_differences / 0.005**2
     )
+
+
+def beta_root(ages: np.ndarray, is_smooth: bool) -> np.ndarray:
+    """[contrast, age]: β is 1 + standard normals · this."""
+    basis = zero_sum_basis(len(ages))
+    return np.linalg.solve(np.linalg.cholesky(basis.T @ beta_precision(ages, is_smooth) @ basis), basis.T)
 
 
 def _differences(ages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -61,6 +71,17 @@ def _differences(ages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 @cache
 def zero_sum_basis(count: int) -> np.ndarray:
     return null_space(np.ones((1, count)))
+
+
+def imbalance(component: Component) -> float:
+    """In a balanced term: the variance of the series' mean, times their number."""
+    return IMBALANCE * (component.own.times * math.prod(SCALES[name][0] for name in component.own.scales)) ** 2
+
+
+def trend_of_steps(length: int) -> np.ndarray:
+    """The weights that give the least-squares slope of a path of so many values from its steps."""
+    centred = np.arange(length) - (length - 1) / 2
+    return -np.cumsum(centred)[:-1] / (centred @ centred)
 
 
 def step_covariance(component: Component, steps: int) -> tuple[np.ndarray, np.ndarray]:

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple, get_args
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import xarray as xr
-from scipy.linalg import solve_triangular
+from scipy.linalg import cho_solve, solve_triangular
 
-from ...mortality import InputError
-from ..checks import modelled_rates
-from .catalogue import MEMBERS, STRUCTURES
-from .likelihood import Observations, negative_binomial_log_pmf
-from .parameter_index import Block, Layout, Likelihood
-from .priors import IMBALANCE, beta_precision, step_covariance, zero_sum_basis
+from . import linear_prior
+from .likelihood import Observations
+from .observed_variable import observe
+from .parameter_index import Block, Layout
+from .priors import beta_root
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -26,80 +25,96 @@ class Guess(NamedTuple):
     betas: tuple[np.ndarray, ...]
 
 
-def mortality_model(data: xr.Dataset, model: str = "apc", likelihood: Likelihood = "negative-binomial") -> pm.Model:
-    """A model of the age-period-cohort family, of all the ages and years in `data`.
-
-        log m[x, t] = α[x] + Σ b[x] κ[t] + γ[t − x]
-
-    `model` is `lc`, `cbd`, `apc`, `rh`, `m6`, `m7`, `plat`, `li-lee` or `apci`, which docs/models.md defines. Each
-    `sex` is one series. It reports `log_rate`, `scale`, `alpha`, and each term's `kappa_*`, `beta_*` and `gamma`, with
-    β of mean 1. A NaN rate is unobserved; no year is excluded unless it is NaN.
-    """
-    structures = MEMBERS | STRUCTURES
-    if model not in structures or likelihood not in get_args(Likelihood):
-        raise InputError(
-            f"Choose a model from {', '.join(structures)}, and a likelihood from {', '.join(get_args(Likelihood))}."
-        )
-    rate = modelled_rates(data, are_counts=likelihood != "normal")
-    exposure = data.get("exposure", xr.full_like(rate, np.nan)).broadcast_like(rate).reindex_like(rate)
-    lives, used = exposure.transpose(*rate.dims).values, rate.notnull().values
-    if likelihood != "normal" and not (lives[used] > 0).all():
-        raise InputError('A count likelihood needs an exposure for each rate. Add them, or use likelihood="normal".')
-    observed = Observations(likelihood, rate.age.values, used, rate.values, rate.values * lives, lives)
-    layout = Layout(structures[model], likelihood, len(used), observed.ages, used.shape[2])
+def first_guess(layout: Layout) -> Guess:
+    """The centre of the prior."""
     ones = tuple(np.ones((block.places.shape[1], len(layout.ages))) for block in _free(layout))
-    labels = {str(dim): rate[dim].values for dim in rate.dims}
-    return build_family_model(layout, observed, Guess(layout.hyperprior[0], ones), labels)
+    return Guess(layout.hyperprior[0], ones)
 
 
 def build_family_model(
-    layout: Layout, observed: Observations, guess: Guess, labels: dict[str, np.ndarray] | None = None
+    layout: Layout, observed: Observations, guess: Guess, labels: Mapping[str, Any] | None = None
 ) -> pm.Model:
-    """`linear` is the vector of `layout`. Deaths need not be whole, so their likelihood is a potential."""
+    """`linear` is the vector of `layout`. The random variable behind it is `standard`, the same vector in coordinates
+    in which its posterior is roughly standard normal."""
     import pymc as pm
     import pytensor.tensor as pt
 
     labels = labels or {
         dim: np.arange(size) for dim, size in zip(("sex", "age", "year"), observed.used.shape, strict=True)
     }
-    cohorts = labels["year"][0] - layout.ages[-1] + np.arange(layout.cohorts)
-    with pm.Model(coords={**labels, "cohort": cohorts, "motion": layout.scale_labels}) as model:
-        theta = pm.Normal("theta", *layout.hyperprior, initval=guess.theta)
+    with pm.Model(coords=_coords(layout, labels)) as model:
+        theta = pm.Normal("theta", *layout.hyperprior, dims="hyperparameter")
         scale = pm.Deterministic("scale", pt.exp(theta[: len(layout.scales)]), dims="motion")
-        centre, spread = _coordinates(layout, observed, guess)
-        z = pm.Deterministic("linear", centre + pt.dot(spread, pm.Flat("standard", shape=layout.size)))
-        pm.Potential("levels", -0.5 * pt.dot(z, pt.dot(layout.fixed_precision, z)))
+        z = pm.Deterministic("linear", _linear(layout, theta, *_coordinates(layout, observed, guess)), dims="parameter")
         if layout.structure.has_alpha:
             pm.Deterministic("alpha", z[layout.alpha], dims=("sex", "age"))
-        for block in layout.blocks:
-            walk = pm.MvNormal.dist(0.0, cov=_step_covariance(layout, block, theta, pt))
-            pm.Potential(f"{block.term.name}_steps", pm.logp(walk, _steps(layout, block, theta, z)).sum())
-            if block.is_cohort:
-                pm.Deterministic("gamma", z[block.places[0]], dims=("sex", "cohort"))
-            else:
-                pm.Deterministic(f"kappa_{block.term.name}", z[block.places])
+        for block in layout.period:
+            dims = f"{block.term.name}_factor", _series(block), "year"
+            pm.Deterministic(f"kappa_{block.term.name}", z[block.places], dims=dims)
+        if layout.cohort:
+            pm.Deterministic("gamma", z[layout.cohort.places[0]], dims=("sex", "cohort"))
 
-        basis, betas = zero_sum_basis(len(layout.ages)), []
-        precision = basis.T @ beta_precision(layout.ages, layout.structure.is_smooth) @ basis
-        shaped = np.linalg.solve(np.linalg.cholesky(precision), basis.T)
-        for block, beta in zip(_free(layout), guess.betas, strict=True):
-            start = np.linalg.lstsq(shaped.T, (beta - 1).T)[0].T
-            offset = pm.Normal(f"beta_offset_{block.term.name}", shape=start.shape, initval=start)
-            betas.append(pm.Deterministic(f"beta_{block.term.name}", 1 + pt.dot(offset, shaped)))
+        shaped, betas = beta_root(layout.ages, layout.structure.is_smooth), []
+        for block in _free(layout):
+            name, series, shape = block.term.name, _series(block), (block.places.shape[1], len(shaped))
+            offset = pm.Normal(f"beta_offset_{name}", shape=shape, dims=(series, "age_contrast"))
+            betas.append(pm.Deterministic(f"beta_{name}", 1 + pt.dot(offset, shaped), dims=(series, "age")))
 
         surface = pm.Deterministic("log_rate", _log_rate(layout, z, betas), dims=("sex", "age", "year"))
-        log_rate, cells = surface.ravel()[np.flatnonzero(observed.used)], observed.cells
-        if layout.likelihood == "normal":
-            noise_sd = scale[-1] * observed.noise_pattern[cells[:2]]
-            pm.Normal("y", log_rate, noise_sd, observed=np.log(observed.rate[cells]))
-        else:
-            deaths, mean = observed.deaths[cells], observed.exposure[cells] * pt.exp(log_rate)
-            poisson = deaths * pt.log(mean) - mean - pt.gammaln(deaths + 1)
-            is_poisson = layout.likelihood == "poisson"
-            pm.Potential(
-                "deaths", poisson if is_poisson else negative_binomial_log_pmf(deaths, mean, scale[-1] ** 2, pt)
-            )
+        pattern = observed.noise_pattern[observed.cells[:2]] if layout.likelihood == "normal" else 1.0
+        observe(observed, surface.ravel()[np.flatnonzero(observed.used)], scale[-1] * pattern)
     return model
+
+
+def point_of(layout: Layout, guess: Guess) -> dict[str, np.ndarray]:
+    """The free variables at the guess, for a sampler to start from. A model with initial values of its own could not be
+    given to `pm.compute_log_likelihood` or `pm.do`."""
+    shaped, point = beta_root(layout.ages, layout.structure.is_smooth), {"theta": guess.theta}
+    for block, beta in zip(_free(layout), guess.betas, strict=True):
+        point[f"beta_offset_{block.term.name}"] = np.linalg.lstsq(shaped.T, (beta - 1).T)[0].T
+    return point
+
+
+def _coords(layout: Layout, labels: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        **labels,
+        "cohort": labels["year"][0] - layout.ages[-1] + np.arange(layout.cohorts),
+        "motion": layout.scale_labels,
+        "hyperparameter": [*(f"log {each}" for each in layout.scale_labels)]
+        + [f"{block.term.name} on level" for block in layout.regressed],
+        "parameter": np.arange(layout.size),
+        "age_contrast": np.arange(len(layout.ages) - 1),
+        **{f"{block.term.name}_factor": np.arange(1, len(block.places) + 1) for block in layout.period},
+        **{_series(block): ["all"] for block in layout.period if block.term.is_common},
+    }
+
+
+def _series(block: Block) -> str:
+    return "common" if block.term.is_common else "sex"
+
+
+def _linear(layout: Layout, theta: Any, centre: np.ndarray, root: np.ndarray) -> Any:
+    """centre + root′⁻¹ standard, where `standard` has the distribution that gives the vector its prior."""
+    import pymc as pm
+    import pytensor.tensor as pt
+
+    spread = solve_triangular(root, np.eye(layout.size), lower=True).T
+
+    def log_density(standard: Any, theta: Any) -> Any:
+        return linear_prior.log_density(layout, theta, centre + pt.dot(spread, standard)) - np.log(np.diag(root)).sum()
+
+    standard = pm.CustomDist(
+        "standard",
+        theta,
+        dist=lambda theta, size: pt.specify_shape(
+            pt.dot(root.T, linear_prior.drawn(layout, theta) - centre), len(root)
+        ),
+        logp=log_density,
+        support_point=lambda *_: pt.zeros(layout.size),
+        signature="(k)->(n)",
+        dims="parameter",
+    )
+    return centre + pt.dot(spread, standard)
 
 
 def _free(layout: Layout) -> list[Block]:
@@ -119,39 +134,17 @@ def _log_rate(layout: Layout, z: Any, betas: Any) -> Any:
     return total + z[layout.cohort.places[0][:, layout.cohort_of]] if layout.cohort else total
 
 
-def _steps(layout: Layout, block: Block, theta: Any, z: Any) -> Any:
-    """[factor, each series's steps in turn], net of any regression on the first term."""
-
-    def of(index: np.ndarray) -> Any:
-        return z[index[..., 1:].reshape(len(index), -1)] - z[index[..., :-1].reshape(len(index), -1)]
-
-    if not block.term.is_regressed:
-        return of(block.places)
-    coefficient = theta[len(layout.scales) + [each.term for each in layout.regressed].index(block.term)]
-    return of(block.places) - coefficient * of(layout.period[0].places)
-
-
-def _step_covariance(layout: Layout, block: Block, theta: Any, xp: Any) -> Any:
-    (_, series, steps), total = block.places.shape, 0.0
-    apart = np.eye(series) - block.term.is_balanced * (1 - IMBALANCE) / series
-    for component in block.term.components:
-        for size, between in ((component.shared, np.ones((series, series))), (component.own, apart)):
-            if size.times:
-                variance = size.times**2 * xp.exp(2 * xp.dot(layout.powers(size), theta))
-                total = total + variance * np.kron(between, step_covariance(component, steps)[0])
-    return total
-
-
 def _coordinates(layout: Layout, observed: Observations, guess: Guess) -> tuple[np.ndarray, np.ndarray]:
-    """The vector is centre + spread @ standard, where `standard` is roughly standard normal in the posterior."""
+    """The vector's rough posterior mean, and the Cholesky factor of its rough posterior precision."""
     units, precision = np.eye(layout.size), layout.fixed_precision.copy()
+    score = precision @ layout.centre
     for block in layout.blocks:
-        inverse = np.linalg.inv(_step_covariance(layout, block, guess.theta, np))
-        for steps in _steps(layout, block, guess.theta, units):
+        inverse = np.linalg.inv(linear_prior.steps_covariance(layout, block, guess.theta, np))
+        for steps in linear_prior.own_steps(layout, block, guess.theta, units):
             precision += steps.T @ inverse @ steps
+            score += block.term.mean_step * steps.T @ inverse.sum(axis=1)
     design = np.array([_log_rate(layout, unit, guess.betas)[observed.cells] for unit in units])
     noise = 0.0 if layout.likelihood == "poisson" else np.exp(guess.theta[len(layout.scales) - 1])
     target, weight = observed.linearised(observed.rough_log_rate(), noise)
     root = np.linalg.cholesky(precision + design * weight @ design.T)
-    spread = solve_triangular(root, units, lower=True).T
-    return spread @ spread.T @ (design @ (weight * target)), spread
+    return cho_solve((root, True), score + design @ (weight * target)), root

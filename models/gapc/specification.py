@@ -8,6 +8,7 @@ part that all the series share and a part that is each one's own, whose standard
 of the model's *scales*. The scales have log-normal priors. docs/models.md gives every model in its usual notation.
 """
 
+from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 Loading = Literal["level", "slope", "curvature", "youth", "shapes", "free"]
@@ -36,9 +37,13 @@ class Size(NamedTuple):
 
 
 class Component(NamedTuple):
+    """`prior` names the prior by which a user sets its fixed sizes. Only a constant drift may have a `mean`."""
+
     kind: str
     shared: Size = Size()
     own: Size = Size()
+    prior: str = ""
+    mean: float = 0.0
 
 
 class Term(NamedTuple):
@@ -54,9 +59,17 @@ class Term(NamedTuple):
     is_regressed: bool = False
     is_balanced: bool = False
 
+    @property
+    def mean_step(self) -> float:
+        return sum(component.mean for component in self.components)
+
 
 class Structure(NamedTuple):
-    """`is_smooth` holds α and β close to smooth curves. `has_level_cohorts` holds γ's linear trend at 0."""
+    """`is_smooth` holds α and β close to smooth curves. `has_level_cohorts` holds γ's linear trend at 0.
+
+    `scales` has any that differ from the usual: each one's median, and the standard deviation of its logarithm.
+    `level_sd` is how far log m may lie from a usual curve, and None is vague.
+    """
 
     title: str
     has_alpha: bool
@@ -64,3 +77,5 @@ class Structure(NamedTuple):
     cohort: Term | None = None
     is_smooth: bool = False
     has_level_cohorts: bool = False
+    scales: Mapping[str, tuple[float, float]] = {}
+    level_sd: float | None = None

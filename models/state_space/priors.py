@@ -10,8 +10,8 @@ class Priors(NamedTuple):
     β ~ Normal(1, `beta_sd`²), given that its mean over ages is 1.
     Σ ~ InvWishart(k + `extra_degrees`, diagonal of `level_scale` and `slope_scale`), for k period indices.
 
-    α, the drift and the first κ are Normal(0, 1 / precision). The models have precision 0, which is flat; other values
-    exist so that the Gibbs sampler can be calibrated on draws from a proper prior.
+    α, the first κ and the drift are normal with the given precisions, which are 0, or flat, unless a user sets them. A
+    level's drift has the mean `drift_mean`. The other means are 0, or where it `is_about_usual`, a usual curve's.
     """
 
     noise_shape: float = 1.0
@@ -23,6 +23,15 @@ class Priors(NamedTuple):
     alpha_precision: float = 0.0
     drift_precision: float = 0.0
     first_kappa_precision: float = 0.0
+    drift_mean: float = 0.0
+    slope_drift_precision: float = 0.0
+    first_slope_precision: float = 0.0
+    is_about_usual: bool = False
+
+    @property
+    def is_drift_flat(self) -> bool:
+        """If so, the drift is Normal(the mean step of κ, Σ / steps), and a prediction can integrate it out."""
+        return not (self.drift_precision or self.slope_drift_precision)
 
 
 PRIORS = Priors()

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...mortality.age_bands import middle_ages
+from ..priors.usual_rates import usual_log_rate
 from .priors import Priors
 
 
@@ -25,14 +26,19 @@ def _rate_from_logit_q(logit_q: np.ndarray) -> np.ndarray:
     return np.maximum(logit_q, 0) + np.log1p(np.exp(-np.abs(logit_q)))
 
 
+def _logit_q_slope(rate: np.ndarray) -> np.ndarray:
+    return -1 / np.expm1(-rate)
+
+
 @dataclass(frozen=True)
 class Family:
-    """`link` takes a central death rate m to the model's scale y, and `rate` takes it back."""
+    """`link` takes a central death rate m to the model's scale y, and `rate` takes it back. `slope` is dy / dm."""
 
     factors: tuple[str, ...]
     has_age_terms: bool
     link: Callable[[np.ndarray], np.ndarray]
     rate: Callable[[np.ndarray], np.ndarray]
+    slope: Callable[[np.ndarray], np.ndarray]
 
     @property
     def dims(self) -> dict[str, tuple[str, ...]]:
@@ -61,11 +67,18 @@ class Family:
         ages = middle_ages(np.asarray(ages))
         return np.array([np.ones(len(ages)), ages - np.mean(ages)])[: len(self.factors)]
 
+    def prior_level(self, ages: np.ndarray, priors: Priors) -> tuple[np.ndarray, np.ndarray]:
+        """The prior means of α[age], and of the first κ[factor]."""
+        usual = priors.is_about_usual * self.link(np.exp(usual_log_rate(middle_ages(np.asarray(ages)))))
+        if self.has_age_terms:
+            return usual, np.zeros(1)
+        return np.zeros(len(usual)), np.linalg.lstsq(self.fixed_loadings(ages).T, usual)[0]
+
     def shock_scale(self, sexes: int, priors: Priors) -> np.ndarray:
         """The diagonal of the inverse-Wishart scale matrix, by state."""
         return np.tile([priors.level_scale, priors.slope_scale][: len(self.factors)], sexes)
 
 
-LEE_CARTER = Family(("level",), True, np.log, np.exp)
-CBD = Family(("level", "slope"), False, _logit_q, _rate_from_logit_q)
+LEE_CARTER = Family(("level",), True, np.log, np.exp, np.reciprocal)
+CBD = Family(("level", "slope"), False, _logit_q, _rate_from_logit_q, _logit_q_slope)
 FAMILIES = {"lc": LEE_CARTER, "lc-svd": LEE_CARTER, "cbd": CBD}

@@ -1,6 +1,7 @@
 """The default model's priors. Sizes are standard deviations in log m, and times are in years.
 
 They were chosen on the likelihood and the backtests of the eight populations of docs/backtest.md, and rounded.
+`defaults` has those that a user may set.
 """
 
 from typing import NamedTuple
@@ -13,6 +14,7 @@ PARAMETERS = ("noise", "shock", "drift", "passing", "generation", "youth", "exce
 SCALES = PARAMETERS[:6]
 NOISE, SHOCK, DRIFT, TRANSITORY, COHORT, YOUTH, FADE, LASTING = range(len(PARAMETERS))
 
+PANDEMIC_YEARS = (2020, 2021, 2022)
 REACHES = (33.0, 10.0, 5.0)  # the years of age over which a broad, a medium and a narrow movement are correlated
 TAPER = (85, 110)  # the long-term rate is whole up to the first age, and falls in a line to 0 at the second
 
@@ -52,6 +54,7 @@ class Priors(NamedTuple):
     excess_fade: float = 0.35
     lasting_share: float = 0.15
     overdispersion: float = 0.006
+    noise: float = 1.0
     spreads: tuple[float, ...] = (0.8, 0.35, 0.15, 0.4, 0.1, 0.5, 0.7, 1.0)
 
 
@@ -74,7 +77,7 @@ class Hyperprior(NamedTuple):
 
 def hyperprior(priors: Priors, likelihood: str, known: dict[int, float]) -> Hyperprior:
     """The noise of rates alone is a multiple of their own roughness, and Poisson deaths have none."""
-    noise = {"negative-binomial": priors.overdispersion, "normal": 1.0, "poisson": 0.0}[likelihood]
+    noise = {"negative-binomial": priors.overdispersion, "normal": priors.noise, "poisson": 0.0}[likelihood]
     sizes = priors.shock.broad, priors.drift.broad, priors.transitory.broad, priors.cohort_shock[1]
     median = np.array([noise, *sizes, priors.youth_shock.medium, priors.excess_fade, priors.lasting_share])
     median[list(known)] = list(known.values())
@@ -123,10 +126,3 @@ def cohort_loading(ages: np.ndarray) -> np.ndarray:
 
 def noise_size(ages: np.ndarray) -> np.ndarray:
     return 1 + 3 * np.exp(-ages / 25)
-
-
-def usual_log_rate(ages: np.ndarray, sex: str) -> np.ndarray:
-    """The centre of a wide prior for the first year: infancy, childhood, accidents and ageing."""
-    young = 0.008 * np.exp(-3.0 * ages) + 5e-4 * np.exp(-ages / 4) + 1.5e-4 + 4e-4 * expit((ages - 17) / 1.5)
-    gap = np.interp(ages, [0, 10, 20, 35, 70, 100], [0.2, 0.3, 0.9, 0.65, 0.65, 0.12])
-    return np.log(young + expit(0.108 * (ages - 104))) + gap * {"male": 0.5, "female": -0.5}.get(sex, 0)

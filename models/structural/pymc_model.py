@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import logit
 
-from ..gapc.likelihood import negative_binomial_log_pmf
+from ...mortality.dataset import DIMS
+from ..gapc.observed_variable import observe
 from .observation import Window
 from .priors import FADE, LASTING, NOISE, PARAMETERS, SCALES
 from .system import Shocks, StateSpace
@@ -17,25 +18,24 @@ if TYPE_CHECKING:
 
 
 def build_structural_model(system: StateSpace, window: Window, sexes: list[str]) -> pm.Model:
-    """Every random variable is a standard normal: `standard` for the parameters of the `Hyperprior`, and the others for
-    the shocks. Deaths need not be whole, so their likelihood is a potential."""
+    """Every free variable is a standard normal: `standard` for the parameters of the `Hyperprior`, and the others for
+    the shocks. `log_rate` has every year, and `drift`, `long_term_rate` and `excess` are as in a fit."""
     import pymc as pm
     import pytensor.tensor as pt
 
     years, (median, spread), count = window.years.tolist(), system.hyperprior, len(SCALES)
-    coords = {"parameter": PARAMETERS, "motion": SCALES, "year": years, "sex": sexes, "age": window.seen.ages}
-    with pm.Model(coords=coords) as model:
+    with pm.Model(coords=_coords(system, window, sexes)) as model:
         moved = spread * pm.Normal("standard", dims="parameter")
         scale = pm.Deterministic("scale", median[:count] * pt.exp(moved[:count]), dims="motion")
         multipliers = pt.concatenate([pt.exp(moved[:count]), pt.ones(1)])
 
-        def drawn(name: str, shocks: Shocks, times: int) -> Any:
-            standard = pm.Normal(name, shape=(times, len(shocks.scale)))
+        def drawn(name: str, shocks: Shocks, when: str) -> Any:
+            standard = pm.Normal(name, shape=(len(model.coords[when]), len(shocks.scale)), dims=(when, f"{name}_shock"))
             return pt.dot(standard * multipliers[shocks.scale], shocks.loading.T)
 
-        first = system.start_mean + drawn("start", system.start, 1)
-        steps = pt.concatenate([first, drawn("steps", system.steps, len(years) - 1)])
-        transitory = drawn("transitory", system.transitory, len(years))
+        first = system.start_mean + drawn("start", system.start, "first_year")
+        steps = pt.concatenate([first, drawn("steps", system.steps, "later_year")])
+        transitory = drawn("transitory", system.transitory, "year")
         state = _accumulated(steps, system.transition, len(years), pt)
         trend = pt.dot(state, system.observation.T)
 
@@ -48,20 +48,34 @@ def build_structural_model(system: StateSpace, window: Window, sexes: list[str])
             )
             loading = system.excess[:, system.excess_states]
             taken = np.greater_equal.outer(years, system.pandemic_years).astype(float)
-            excess = pt.dot(taken, pm.Normal("excess_steps", shape=(taken.shape[1], loading.shape[1])))
+            excess = pt.dot(taken, pm.Normal("excess_steps", dims=("pandemic_year", "excess_shock")))
             state = pt.set_subtensor(state[:, system.excess_states], excess)
             left = pt.stack([system.excess_left(year, fade, lasting_share) for year in years])
             sizes = np.diag([system.excess_noise(year) for year in years])[:, taken.any(axis=1)]
-            noise = pt.dot(sizes, pm.Normal("excess_transitory", shape=(sizes.shape[1], loading.shape[1])))
+            noise = pt.dot(sizes, pm.Normal("excess_transitory", dims=("excess_year", "excess_shock")))
             transitory += pt.dot(left[:, None] * excess + noise, loading.T)
 
-        pm.Deterministic("state", state)
-        u = pm.Deterministic("coefficients", trend + transitory)
+        pm.Deterministic("state", state, dims=("year", "component"))
+        pm.Deterministic("long_term_rate", -pt.expm1(-state[-1, system.long_term]))
+        for name, reading in system.means_over_ages().items():
+            pm.Deterministic(name, pt.dot(state[-1], reading), dims="sex")
+        u = pm.Deterministic("coefficients", trend + transitory, dims=("year", "coefficient"))
         smooth = pt.dot(u.reshape((-1, system.basis.shape[1])), system.basis.T).reshape(window.offset.shape)
-        log_rate = pm.Deterministic("log_rate", smooth + window.irregularities.by_age, dims=("year", "sex", "age"))
-        births = (window.offset - window.irregularities.by_age)[window.places]
-        pm.Potential("likelihood", _log_likelihood(window, log_rate[window.places] + births, scale[NOISE], pt).sum())
+        pm.Deterministic("log_rate", (smooth + window.irregularities.by_age).transpose(1, 2, 0), dims=DIMS)
+        observe(window.seen, (smooth + window.offset)[window.places], scale[NOISE] * window.noise_sd[window.places[1:]])
     return model
+
+
+def _coords(system: StateSpace, window: Window, sexes: list[str]) -> dict[str, Any]:
+    years = window.years.tolist()
+    labels = {"parameter": PARAMETERS, "motion": SCALES, "sex": sexes, "age": window.seen.ages, "year": years}
+    labels |= {"first_year": years[:1], "later_year": years[1:]}
+    sizes = {f"{name}_shock": len(getattr(system, name).scale) for name in ("start", "steps", "transitory")}
+    sizes |= {"component": len(system.transition), "coefficient": len(system.observation)}
+    if system.pandemic_years:
+        labels |= {"pandemic_year": system.pandemic_years, "excess_year": list(filter(system.has_excess, years))}
+        sizes["excess_shock"] = system.excess[:, system.excess_states].shape[1]
+    return labels | {dim: np.arange(size) for dim, size in sizes.items()}
 
 
 def _accumulated(steps: Any, transition: np.ndarray, length: int, pt: Any) -> Any:
@@ -71,13 +85,3 @@ def _accumulated(steps: Any, transition: np.ndarray, length: int, pt: Any) -> An
         steps = pt.inc_subtensor(steps[lag:], pt.dot(steps[:-lag], transition.T))
         transition, lag = transition @ transition, 2 * lag
     return steps
-
-
-def _log_likelihood(window: Window, log_rate: Any, noise: Any, pt: Any) -> Any:
-    seen, sd = window.seen, noise * window.noise_sd[window.places[1:]]
-    if seen.likelihood == "normal":
-        return -0.5 * ((np.log(seen.rate[seen.cells]) - log_rate) / sd) ** 2 - pt.log(np.sqrt(2 * np.pi) * sd)
-    deaths, mean = seen.deaths[seen.cells], seen.exposure[seen.cells] * pt.exp(log_rate)
-    if seen.likelihood == "poisson":
-        return deaths * pt.log(mean) - mean - pt.gammaln(deaths + 1)
-    return negative_binomial_log_pmf(deaths, mean, sd**2, pt)

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..priors.usual_rates import usual_log_rate
 from . import priors as p
 from .age_basis import PERIOD_KNOTS, correlation, leading_factors, orthonormal, splines
 from .priors import Curve, Hyperprior, Priors
@@ -91,6 +92,14 @@ class StateSpace:
         """log m[..., sex, age] from u along the last axis."""
         return (u.reshape(-1, self.basis.shape[1]) @ self.basis.T).reshape(*u.shape[:-1], self.sexes, -1)
 
+    def means_over_ages(self) -> dict[str, np.ndarray]:
+        """[state, sex]: what reads from a state the `drift`, which is next year's expected change in log m, and any
+        `excess`, each as a mean over the ages."""
+        readings = {"drift": self.observation @ self.transition - self.observation}
+        if self.pandemic_years:
+            readings["excess"] = self.excess
+        return {name: self.curves(reading.T).mean(axis=2) for name, reading in readings.items()}
+
     def variances(self, covariance: np.ndarray) -> np.ndarray:
         """Of log m[..., sex, age], from the covariance of u along the last two axes."""
         size = self.basis.shape[1]
@@ -122,7 +131,7 @@ def state_space(
     transition[level, long_term.start] = -np.tile(space.projection @ p.taper(ages), len(sexes))
     observation[:, level], observation[:, cohort], reads_excess[:, pandemic] = np.eye(size), cohorts.loading, excess
     start_mean = np.zeros(ends[-1])
-    start_mean[level] = np.concatenate([space.projection @ p.usual_log_rate(ages, sex) for sex in sexes])
+    start_mean[level] = np.concatenate([space.projection @ usual_log_rate(ages, sex) for sex in sexes])
     start_mean[long_term] = priors.long_term_rate
 
     start = [

@@ -1,8 +1,10 @@
 """Every model goes through the same calls, so a new one is covered as soon as it has a name."""
 
 import re
+import warnings
 from typing import get_args
 
+import arviz as az
 import numpy as np
 import pytest
 import xarray as xr
@@ -15,7 +17,7 @@ from longcast.inference.fit_file import members_of
 from longcast.inference.options import ModelName
 from longcast.models.gapc import catalogue
 
-from support.simulated import as_counts, lee_carter_rates
+from support.simulated import as_counts, lee_carter_rates, z_limit
 
 MODELS = get_args(ModelName)
 
@@ -45,6 +47,26 @@ def test_from_a_fit_to_a_report(model, tmp_path):
 
     text = re.sub(r'src="[^"]*"', "", report(stored, ReportOptions(horizon=2, no_backtest=True)))
     assert stored.data_hash in text and "Men: history and forecast" in text and not re.search(r"\bnan\b", text)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_from_a_fit_to_arviz(model, tmp_path, longcast):
+    data = as_counts(lee_carter_rates(np.random.default_rng(0), years=12, ages=5), lives=20_000)
+    options = FitOptions(model=model, sex=None if model == "li-lee" else "male", ages="60-64", windows=12, draws=40)
+    fit(data, options).save(tmp_path / "fit.nc")
+    code, _, said = longcast("export", tmp_path / "fit.nc", "--as", "arviz", "--out", tmp_path / "checks.nc")
+    assert code == 0 and "Leaving out a cell does not measure a forecast" in said
+    trace = az.from_netcdf(tmp_path / "checks.nc")
+    deaths = trace.observed_data["deaths"]
+    assert deaths.equals(data.deaths.sel(sex=deaths.sex))
+    assert (
+        abs(trace.posterior_predictive["deaths"].mean() / deaths.mean() - 1)
+        < z_limit(len(MODELS)) / deaths.sum() ** 0.5
+    )
+    if model != "lc-svd":
+        assert trace.prior_predictive["deaths"].shape == (1, 40, *deaths.shape)
+        with warnings.catch_warnings(action="ignore"):  # of so few draws
+            assert np.isfinite(az.loo(trace, pointwise=True).pareto_k).all()
 
 
 def test_the_help_lists_every_model(longcast):

@@ -92,6 +92,7 @@ def test_every_plot_has_labelled_axes_and_no_text_that_overlaps_or_is_cut_off(av
     figures = [plot(each, "male") for plot in by_sex for each in (average, old_fit)]
     figures += [r.model_weight_chart(average), *(r.residual_chart(average, by) for by in ("age", "year", "cohort"))]
     figures += [r.backtest_chart(scores, each) for each in ("crps", "coverage")]
+    figures += [r.prior_chart(each, name) for each in (average, old_fit) for name in members_of(each).draws_by_prior()]
     figures += [r.liability_chart(sized), r.premium_chart(sized)]
     figures.append(r.cash_flow_chart(value(old_fit, BOOK, ValuationOptions(rate=0.03, scenarios=200))))
     for figure in figures:

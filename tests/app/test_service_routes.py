@@ -57,6 +57,7 @@ def refused(response, status):
     ("route", "command"),
     [
         ("dic", ["dic"]),
+        ("priors", ["priors"]),
         ("forecast?horizon=3&jump_off=actual", ["forecast", "--horizon", 3, "--jump-off", "actual"]),
         ("life-table?born=1955&rate=2%25&sex=male", ["life-table", "--born", 1955, "--rate", "2%", "--sex", "male"]),
     ],
@@ -64,6 +65,26 @@ def refused(response, status):
 def test_a_route_gives_its_commands_table(api, fit_file, longcast, route, command):
     printed = longcast(*command, fit_file, "--format", "csv")[1]
     assert api.get(f"/v1/fits/us/{route}", headers={"Accept": "text/csv"}).text == printed
+
+
+def test_priors_go_from_the_defaults_to_a_fit_and_its_export(api, longcast, tmp_path):
+    defaults = api.read("priors", model="lc")
+    assert defaults == json.loads(longcast("priors", "--model", "lc", "--format", "json")[1])
+    for priors, named in (({"residual": {"size": 3}}, "priors.residual"), ({"drift": {"median": 0.01}}, "prior drift")):
+        assert named in refused(api.post("/v1/fits", json={"dataset": "us", **QUICK, "priors": priors}), 422)
+    assert "no priors" in refused(api.get("/v1/priors?model=lc-svd"), 422)
+
+    improvement = {"improvement": {"mean": 0.03, "sd": 0.0001}}
+    made = api.fit("us", priors=defaults | improvement)["fit"]
+    assert api.read(f"fits/{made}")["options"]["priors"] == improvement
+    assert api.read(f"fits/{made}/priors") == defaults | improvement
+    answer = api.get(f"/v1/fits/{made}/export?as=arviz&draws=40&seed=3")
+    (tmp_path / "checks.nc").write_bytes(answer.raise_for_status().content)
+    trace = xr.open_datatree(tmp_path / "checks.nc")
+    assert answer.headers["longcast-fit-id"] == made and trace["log_likelihood"]["rate"].shape[:2] == (4, 10)
+    for group in ("prior", "posterior"):
+        assert float(trace[group]["drift"].mean()) / trace[group].sizes["age"] == pytest.approx(-0.03, abs=0.0002)
+    assert "no window 7" in refused(api.get(f"/v1/fits/{made}/export?as=arviz&window=7"), 422)
 
 
 def test_diagnostics_are_the_fits(api, fit_file):

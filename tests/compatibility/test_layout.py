@@ -20,11 +20,11 @@ from support.sources import FOLDERS, SOURCES, libraries, nodes, own_imports
 ORDER = {
     "": " ".join(FOLDERS),
     "mortality": "common dataset age_bands closure ungrouping life_table tabular readers",
-    "models": "checks window state_space gapc structural continuous",
+    "models": "checks cells window priors state_space gapc structural by_name continuous",
     "inference": "options execution preparation results methods fit_file fitting checking forecasting backtesting "
     "continuous",
-    "inference/methods": "interface nutpie_runner member_weights weighted_members window_method model_average "
-    "kalman choice",
+    "inference/methods": "interface nutpie_runner sum_of_terms member_weights weighted_members window_method "
+    "model_average kalman choice",
     "hedging": "discounting risk_measures contracts portfolio readers basis_risk options liabilities valuation static "
     "pricing dynamic",
     "app": "runtime outputs operations report store work rest pages server cli",

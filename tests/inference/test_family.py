@@ -1,4 +1,4 @@
-"""The age-period-cohort family: its PyMC model, the sampler held to it, and published estimates."""
+"""The age-period-cohort family: its sampler, its forecasts, and published estimates."""
 
 import json
 
@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import linalg, stats
 
-from longcast.inference import FitOptions, fit
+from longcast.inference import FitOptions, ForecastOptions, fit, forecast
 from longcast.inference.fit_file import members_of
 from longcast.inference.methods.choice import design_fit
 from longcast.inference.methods.model_average.last_state import forecast_state
@@ -16,19 +16,11 @@ from longcast.inference.methods.model_average.metropolis.gaussian_approximation 
 from longcast.inference.methods.model_average.metropolis.linear_algebra import cholesky
 from longcast.inference.methods.model_average.metropolis.mode import find_mode
 from longcast.models import mortality_model
-from longcast.models.gapc.catalogue import MEMBERS, STRUCTURES
+from longcast.models.gapc.defaults import structures_with
 from longcast.models.gapc.likelihood import Observations, negative_binomial_log_pmf
 from longcast.mortality import InputError, read_mortality
 
-from support.simulated import as_counts, lee_carter_rates, z_limit
-
-ALL = MEMBERS | STRUCTURES
-
-
-@pytest.fixture(scope="module")
-def tiny():
-    data = as_counts(lee_carter_rates(np.random.default_rng(1), years=9, ages=6), lives=300)
-    return data.where(data.year != 1984)
+from support.simulated import as_counts, as_data, lee_carter_rates, z_limit
 
 
 def posterior_of(data, structure, likelihood="negative-binomial"):
@@ -42,43 +34,37 @@ def test_the_negative_binomial_is_scipys(deaths, mean, spread):
     assert negative_binomial_log_pmf(deaths, mean, spread) == pytest.approx(expected, rel=1e-8, abs=1e-8)
 
 
+@given(st.integers(0, 5000), st.floats(0.5, 2), st.floats(-20, -6))
+def test_the_negative_binomial_tends_to_the_poisson_without_rounding_noise(deaths, ratio, log_spread):
+    """Against its product formula, which has no log Γ of the size to cancel."""
+    mean, spread = ratio * (deaths + 1), 10**log_spread
+    rising = np.log1p(np.arange(deaths) * spread).sum()
+    expected = stats.poisson.logpmf(deaths, mean) + mean + rising - (deaths + 1 / spread) * np.log1p(spread * mean)
+    assert negative_binomial_log_pmf(deaths, mean, spread) == pytest.approx(expected, abs=1e-6)
+
+
 @pytest.mark.parametrize(
-    ("name", "likelihood"), [*((name, "negative-binomial") for name in ALL), ("rh", "poisson"), ("m6", "normal")]
+    ("name", "priors"),
+    [
+        ("apci", None),
+        ("plat", None),
+        ("apci", {"long_term_rate": {"mean": "4%", "sd": "0.2%"}}),
+        ("plat", {"improvement": {"mean": "4%", "sd": "0.2%"}}),
+    ],
 )
-def test_the_sampler_has_the_density_of_the_pymc_model(tiny, name, likelihood):
-    data = tiny.assign(rate=tiny.rate + 1e-3) if likelihood == "normal" else tiny
-    model, posterior = mortality_model(data, name, likelihood), posterior_of(data, ALL[name], likelihood)
-    wanted = [model["linear"], *(model[f"beta_{block.term.name}"] for block in posterior.free)]
-    outputs = [model.logp(), *model.replace_rvs_by_values(wanted)]
-    evaluate = model.compile_fn(outputs, inputs=model.value_vars, on_unused_input="ignore", mode="FAST_COMPILE")
-    rng, differences = np.random.default_rng(0), []
-    for _ in range(3):
-        point = {each.name: rng.standard_normal(model.eval_rv_shapes()[each.name]) for each in model.value_vars}
-        point["theta"] = posterior.layout.hyperprior[0] + 0.5 * point["theta"] * posterior.layout.hyperprior[1]
-        density, z, *betas = evaluate(point)
-        posterior.set_betas(tuple(betas))
-        normal = posterior.normal(point["theta"])
-        root = np.tril(normal.root)
-        given_theta = np.log(root.diagonal()).sum() - 0.5 * np.sum((root.T @ z - normal.centre) ** 2)
-        differences.append(
-            density - normal.log_density - given_theta - posterior.correction(normal, posterior.log_rate(z))
-        )
-    assert np.ptp(differences) < 1e-4
-
-
-@pytest.mark.parametrize("name", ["apci", "plat"])
-def test_a_forecast_is_the_model_with_its_later_years_unobserved(name):
+def test_a_forecast_is_the_model_with_its_later_years_unobserved(name, priors):
     """Given θ the posterior is normal, so the longer model's moments are exact."""
     data = as_counts(lee_carter_rates(np.random.default_rng(2), years=18, ages=7), lives=50_000)
-    short = posterior_of(data.isel(year=slice(12)), ALL[name], "normal")
-    long = posterior_of(data.where(data.year < 1992), ALL[name], "normal")
+    structure = structures_with(name, priors)[name]
+    short = posterior_of(data.isel(year=slice(12)), structure, "normal")
+    long = posterior_of(data.where(data.year < 1992), structure, "normal")
     theta, rng, count = find_mode(short, 0.1).theta, np.random.default_rng(0), 4000
     each = [
         np.array([normal.at(rng.standard_normal(len(normal.centre))) for _ in range(count)])
         for normal in (short.normal(theta), long.normal(theta))
     ]
     mean, variance = forecast_state(short, theta[None], each[0], [], rng).moments(data.age.values, 6)
-    everywhere = posterior_of(data, ALL[name], "normal")
+    everywhere = posterior_of(data, structure, "normal")
     later = np.array([everywhere.log_rate(z).reshape(data.rate.shape)[..., -1] for z in each[1]])
     total = mean.var(axis=0) + variance.mean(axis=0)
     assert (np.abs(mean.mean(axis=0) - later.mean(axis=0)) < z_limit(28) * np.sqrt(2 * total / count)).all()
@@ -121,6 +107,27 @@ def test_li_lee_keeps_populations_together_and_learns_from_a_peer(counts):
     drifts = [each.posterior().drift.sel(factor="common") for each in (alone, helped)]
     assert (drifts[1].std("sex") < 1e-6).all() and (helped.posterior().drift.sel(factor="deviation") == 0).all()
     assert helped.posterior().beta.std(("chain", "draw")).mean() < alone.posterior().beta.std(("chain", "draw")).mean()
+
+
+def test_li_lees_deviations_cannot_take_over_the_common_trend(shared):
+    """US mortality has tilted over age, which one common factor fits badly. Were the deviations' mean to grow with
+    their scale, a huge one would fit that, and ten years ahead the interval at 55 would span a factor of over 50."""
+    data = read_mortality(*(shared / "data" / "hmd-recent" / "USA").glob("*.txt"))
+    result = fit(data, FitOptions(model="li-lee", windows=40, draws=100))
+    low, _, high = forecast(result, ForecastOptions(horizon=10)).rate.isel(year=-1)
+    assert (high / low).max() < 1.5
+
+
+def test_the_chains_start_apart_so_that_r_hat_sees_a_second_mode():
+    """Each half of the ages has its own trend. β must follow the mean over the ages, which stands still, so it is far
+    from 1 either way round. The data is its own mirror image, so the two modes have the same weight."""
+    wave = 0.2 * np.cos(np.pi * (np.arange(16) + 0.5) / 16)
+    rate = 0.02 * np.exp(np.outer(np.repeat([1, -1], 4), wave))[None]
+    data = as_data(rate).assign(exposure=lambda data: 0 * data.rate + 50_000)
+    result = fit(data, FitOptions(model="lc", likelihood="poisson", windows=16, ages="60-67", draws=200))
+    young = result.posterior().beta.sel(age=slice(63)).sum("age").mean("draw")
+    assert young.min() < 0 and young.max() > 1 and result.diagnostics.r_hat.item() > 1.5
+    assert not result.converged
 
 
 @given(st.integers(1, 40), st.integers(0, 1000))

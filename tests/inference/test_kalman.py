@@ -10,9 +10,10 @@ from scipy.linalg import block_diag
 
 from longcast.inference import FitOptions, fit
 from longcast.inference.methods.choice import design_fit
-from longcast.inference.methods.kalman import laplace
+from longcast.inference.methods.kalman.approximation import laplace
+from longcast.inference.methods.kalman.approximation.marginals import RADIUS, marginal
+from longcast.inference.methods.kalman.approximation.simulation_smoother import coefficients
 from longcast.inference.methods.kalman.draws import drawn
-from longcast.inference.methods.kalman.marginals import RADIUS, marginal
 from longcast.models.structural.age_basis import PERIOD_KNOTS, splines
 from longcast.models.structural.priors import FADE, LASTING, NOISE
 from longcast.models.structural.pymc_model import build_structural_model
@@ -71,6 +72,32 @@ def test_the_filter_and_smoother_equal_one_multivariate_normal():
     np.testing.assert_allclose(found.surface.variance.ravel(), np.diag(loading @ spread @ loading.T), atol=1e-9)
     np.testing.assert_allclose(found.last.mean.ravel(), last_mean + last_loading @ shocks, atol=1e-7)
     np.testing.assert_allclose(found.last.covariance[0], last_loading @ spread @ last_loading.T, atol=1e-7)
+
+
+@pytest.mark.parametrize("is_last_state_known", [False, True])
+def test_the_simulation_smoother_draws_from_that_normal(is_last_state_known):
+    """Given the data, and perhaps that the trend in the last year is that of one draw from its posterior."""
+    (system, window), rng, count = small_design(), np.random.default_rng(0), 1500
+    mean, loading, last_mean, last_loading = written_out(system, window.years, Z)
+    used = np.moveaxis(window.seen.used, 2, 0).ravel()
+    y = (np.log(np.moveaxis(window.seen.rate, 2, 0)) - window.offset).ravel()[used]
+    noise = np.resize(system.hyperprior.values(Z)[NOISE] * window.noise_sd, len(used))[used]
+    spread = np.linalg.inv(np.eye(loading.shape[1]) + loading[used].T / noise**2 @ loading[used])
+    shocks = spread @ loading[used].T @ ((y - mean[used]) / noise**2)
+    reading = system.observation[: None if is_last_state_known else 0]
+    known = reading @ last_loading
+    surprise = known @ np.linalg.cholesky(spread) @ rng.standard_normal(len(spread))
+    stored = np.tile(reading @ last_mean + known @ shocks + surprise, (count, 1))
+    gain = np.linalg.solve(known @ spread @ known.T, known @ spread).T
+    shocks, spread = shocks + gain @ surprise, spread - gain @ known @ spread
+
+    near = laplace.surface_at(system, window, Z)
+    u = coefficients(system, window, near, np.tile(Z, (count, 1)), reading, stored, rng)
+    off = system.curves(u).reshape(count, -1) - mean - loading @ shocks
+    mixes = np.hstack([np.eye(len(mean)), rng.standard_normal((len(mean), 100))])  # which test the correlations
+    z = off @ mixes / np.sqrt(np.diag(mixes.T @ loading @ spread @ loading.T @ mixes))
+    limit = z_limit(2 * z.shape[1]) / np.sqrt(count)
+    assert np.abs(z.mean(axis=0)).max() < limit and np.abs(z.var(axis=0) - 1).max() < np.sqrt(2) * limit
 
 
 @pytest.mark.parametrize("likelihood", ["normal", "poisson", "negative-binomial"])

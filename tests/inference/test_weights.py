@@ -44,15 +44,17 @@ def test_log_score_is_the_log_mean_density(us, model, surprise):
 
 
 @pytest.mark.parametrize("model", ["lc", "cbd"])
-def test_integrating_the_drift_and_shocks_out_matches_simulating_them(us, model):
+@pytest.mark.parametrize("is_flat", [True, False])
+def test_integrating_the_drift_and_shocks_out_matches_simulating_them(us, model, is_flat):
     draws, rng = sampled(us, model, (1988, 1999), np.random.SeedSequence(1), 25000), np.random.default_rng(0)
+    draws = draws if is_flat else draws._replace(drift=draws.drift / 3)  # as a prior of no improvement would make it
     count, sexes, factors, _ = draws.loading.shape
     shocks = np.einsum("nij,nj->ni", np.linalg.cholesky(draws.shock_covariance), rng.standard_normal(draws.drift.shape))
     future = (draws.kappa[:, -1] + 10 * draws.drift + np.sqrt(10) * shocks).reshape(count, sexes, factors)
     mean = draws.alpha + np.einsum("nsfx,nsf->nsx", draws.loading, future)
     outcome = mean.mean(axis=0) + 0.2 * mean.std(axis=0)
     density = stats.norm.pdf(outcome, mean, np.sqrt(draws.noise_variance))
-    z = (density.mean(axis=0) - np.exp(log_score(draws, outcome, 10).value)) / stats.sem(density)
+    z = (density.mean(axis=0) - np.exp(log_score(draws, outcome, 10, is_flat).value)) / stats.sem(density)
     assert np.abs(z).max() < z_limit(z.size)
 
 

@@ -6,12 +6,12 @@ import pytest
 import xarray as xr
 from scipy import stats
 
-from longcast.inference import FitOptions, ForecastOptions, fit, forecast
+from longcast.inference import ArvizOptions, FitOptions, ForecastOptions, fit, forecast, to_arviz
 from longcast.models import cbd_model, lee_carter_model
 from longcast.models.state_space.specification import FAMILIES
 from longcast.mortality import read_mortality
 
-from support.simulated import z_limit
+from support.simulated import as_counts, lee_carter_rates, z_limit
 
 BUILDERS = {"lc": lee_carter_model, "cbd": cbd_model}
 
@@ -100,6 +100,48 @@ def test_the_sampler_agrees_with_nuts(counts, model, likelihood):
             [each.values.ravel() for each in ((first - second).mean(("chain", "draw")) / error).values()]
         )
         assert np.abs(z).max() < z_limit(2 * len(z))
+
+
+STEADY = {"level_sd": 0.3, "improvement": {"mean": "-1%", "sd": "0.3%"}}
+CHANGED_PRIORS = {
+    "auto": {"long_term_rate": {"mean": "0.5%", "sd": "0.2%"}, "lasting_shock": {"median": "3%", "log_sd": 0.2}},
+    "apc": STEADY | {"level_shock": {"median": "4%", "log_sd": 0.2}},
+    "lc": STEADY | {"residual": {"size": "8%", "years": 10}},
+    "cbd": {
+        "level_sd": 0.3,
+        "improvement": {"mean": "3%", "sd": "0.3%"},  # far from this data's -0.5%, since NUTS's error is large here
+        "improvement_tilt": "2%",
+        "level_step": {"size": "4%", "years": 10},
+    },
+}
+
+
+@pytest.mark.parametrize(
+    "model",
+    [pytest.param(each, marks=pytest.mark.slow if each == "auto" else pytest.mark.study) for each in CHANGED_PRIORS],
+)
+def test_a_changed_prior_moves_the_fast_engine_as_it_moves_nuts(model):
+    data = as_counts(lee_carter_rates(np.random.default_rng(0), years=8, ages=4), lives=20_000)
+    moves, errors = [], []
+    for engine, draws in (("gibbs", 8000), ("nuts", 2000)):
+        options = {"model": model, "engine": engine, "draws": draws, "sex": "male", "ages": "60-63", "windows": 8}
+        fits = [fit(data, FitOptions(priors=priors, **options)) for priors in (None, CHANGED_PRIORS[model])]
+        both = [each.posterior().drop_vars("shock_covariance", errors="ignore") for each in fits]
+        both = [
+            each.assign({name: np.log(each[name]) for name in ("scale", "noise_sd") if name in each}) for each in both
+        ]
+        moves.append((both[1] - both[0]).mean(("chain", "draw")))
+        errors += [each.map(error_within_chains) for each in both]
+    error = np.sqrt(sum(each**2 for each in errors))
+    gap, move = (
+        np.concatenate([part.values.ravel() for part in (each / error).values()])
+        for each in (moves[0] - moves[1], moves[1])
+    )
+    print(f"The largest move is {np.abs(move).max():.0f} standard errors, and the largest gap {np.abs(gap).max():.1f}.")
+    assert np.abs(gap).max() < z_limit(gap.size)
+    assert np.abs(move).max() > 2 * z_limit(gap.size)  # so an engine that ignored the prior could not pass by chance
+    stats = to_arviz(fits[1], ArvizOptions(draws=20)).sample_stats
+    assert stats["diverging"].shape == stats["energy"].shape == (4, 5)
 
 
 @pytest.mark.slow

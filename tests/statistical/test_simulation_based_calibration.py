@@ -1,4 +1,4 @@
-"""Simulation-based calibration (Talts et al. 2018): parameters drawn from the prior rank uniformly in the posterior."""
+"""Simulation-based calibration of the window method's Gibbs sampler."""
 
 import arviz as az
 import numpy as np
@@ -11,6 +11,7 @@ from longcast.inference.methods.window_method.gibbs.chains import sample_gibbs
 from longcast.models.state_space.priors import Priors
 from longcast.models.state_space.specification import CBD, LEE_CARTER
 
+from support import calibration
 from support.simulated import z_limit
 
 AGES, YEARS, DRAWS = np.arange(60, 66), 8, 19
@@ -24,9 +25,13 @@ PROPER = Priors(
     alpha_precision=25.0,
     drift_precision=900.0,
     first_kappa_precision=100.0,
+    drift_mean=-0.04,
+    slope_drift_precision=8000.0,
+    first_slope_precision=900.0,
+    is_about_usual=True,
 )
 # A shift in the data is a shift in α, so its flat prior is calibrated too, whatever α is drawn from.
-FLAT_LEVEL = PROPER._replace(alpha_precision=0.0, first_kappa_precision=0.0)
+FLAT_LEVEL = PROPER._replace(alpha_precision=0.0, first_kappa_precision=0.0, is_about_usual=False)
 
 
 def from_prior(rng, family, sexes):
@@ -34,12 +39,18 @@ def from_prior(rng, family, sexes):
     k = sexes * factors
     scale = np.diag([p.level_scale, p.slope_scale][:factors] * sexes)
     covariance = np.atleast_2d(stats.invwishart.rvs(k + p.extra_degrees, scale, random_state=rng))
-    drift = rng.normal(0, p.drift_precision**-0.5, k)
-    first = rng.normal(0, p.first_kappa_precision**-0.5, (1, k))
+    usual_alpha, usual_kappa = family.prior_level(AGES, p)
+
+    def normal(means, precisions):
+        return rng.normal(means[:factors], np.power(precisions[:factors], -0.5), (sexes, factors)).ravel()
+
+    drift = normal([p.drift_mean, 0], [p.drift_precision, p.slope_drift_precision])
+    first = normal(usual_kappa, [p.first_kappa_precision, p.first_slope_precision])
     kappa = np.vstack([first, rng.multivariate_normal(drift, covariance, YEARS - 1)]).cumsum(axis=0)
     noise = stats.invgamma.rvs(p.noise_shape, scale=p.noise_scale, size=(sexes, len(AGES)), random_state=rng)
     if family is LEE_CARTER:
-        alpha, beta = rng.normal(0, p.alpha_precision**-0.5, noise.shape), rng.normal(0, p.beta_sd, noise.shape)
+        alpha = rng.normal(usual_alpha, p.alpha_precision**-0.5, noise.shape)
+        beta = rng.normal(0, p.beta_sd, noise.shape)
         loading = (1 + beta - beta.mean(axis=1, keepdims=True))[:, None]
     else:
         alpha, loading = np.zeros_like(noise), np.tile([np.ones(len(AGES)), AGES - AGES.mean()], (sexes, 1, 1))
@@ -72,7 +83,6 @@ def quantities(draws, y, family, priors):
 
 
 def least_p_value(family, sexes, has_gaps, priors, replicates):
-    """Bonferroni's bound over the quantities, for a χ² test of their ranks and z tests of their mean and spread."""
     rng, ranks = np.random.default_rng(1), []
     for replicate in range(replicates):
         truth = from_prior(rng, family, sexes)
@@ -81,12 +91,7 @@ def least_p_value(family, sexes, has_gaps, priors, replicates):
             y[:, :, 3] = y[0, :, -1] = y[-1, 1, 0] = y[0, 4, 5] = np.nan
         draws = sample_gibbs(family, y, AGES, np.random.SeedSequence(replicate), DRAWS, 25, 1, priors)
         ranks.append(np.sum(quantities(draws, y, family, priors) < quantities(truth, y, family, priors), axis=0))
-    ranks, possible = np.array(ranks), np.arange(DRAWS + 1)
-    p_values = [stats.chisquare([np.sum(ranks == rank, axis=0) for rank in possible]).pvalue]
-    for score in (possible, (possible - DRAWS / 2) ** 2):
-        z = (score[ranks].mean(axis=0) - score.mean()) / score.std() * np.sqrt(replicates)
-        p_values.append(2 * stats.norm.sf(np.abs(z)))
-    return np.min(p_values) * np.size(p_values)
+    return calibration.least_p_value(np.array(ranks), DRAWS)
 
 
 CASES = {

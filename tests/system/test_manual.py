@@ -93,7 +93,14 @@ def test_the_published_hedge_as_the_manual_gives_it(shell, tmp_path, hmd_files):
 
 
 def test_no_example_goes_unrun():
-    run = {"forecast", "robust-swap-hedge", *re.findall(r"examples/([\w-]+)", WALK), *sum(ALONE.values(), [])}  # noqa: RUF017
+    run = {
+        "forecast",
+        "check_model",
+        "own_model",
+        "robust-swap-hedge",
+        *re.findall(r"examples/([\w-]+)", WALK),
+        *(name for names in ALONE.values() for name in names),
+    }
     assert {path.stem for path in (ROOT / "examples").glob("*.*")} == run
 
 

@@ -27,6 +27,13 @@ def run(api, schedule):
     return api.finished(api.post(f"/v1/schedules/{schedule}/runs").raise_for_status().json()["id"])
 
 
+def test_a_review_lists_a_change_of_priors(us):
+    priors = {"improvement": {"mean": 0.01, "sd": 0.01}}
+    usual, changed = (fit(us, FitOptions(priors=each, **QUICK)) for each in (None, priors))
+    assert review(changed, ("old", usual), Limits()).options == {"priors": (None, priors)}
+    assert review(usual, ("old", changed), Limits()).options == {"priors": (priors, None)}
+
+
 def scaled(data, factor, **cells):
     data = data.copy(deep=True)
     data.rate.loc[cells] *= factor

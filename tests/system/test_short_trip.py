@@ -54,6 +54,10 @@ def test_from_an_upload_to_a_report(tmp_path, us_csv, longcast):
         rates = xr.load_dataset(io.BytesIO(as_netcdf.content)).rate
         np.testing.assert_array_equal(pd.read_parquet(io.BytesIO(as_table.content)).rate, rates.values.ravel())
 
+        (tmp_path / "checks.nc").write_bytes(api.get(f"{route}/export?as=arviz&draws=20").raise_for_status().content)
+        assert az.from_netcdf(tmp_path / "checks.nc").log_likelihood["rate"].shape == (4, 5, 1, 12, 12)
+        assert api.get(f"{route}/priors").json()["long_term_rate"] == {"mean": 0.015, "sd": 0.003}
+
         files = {"portfolio": pd.DataFrame(BOOK).to_csv(index=False).encode()}
         valued = api.post(f"{route}/valuations", files=files, data={"request": json.dumps(BASIS)}).json()
         assert valued["pv"]["mean"] == pytest.approx(value(stored, BOOK, ValuationOptions(**BASIS)).pv.mean)

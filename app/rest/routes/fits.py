@@ -15,9 +15,7 @@ from ...store.schemas import Page, Paging, StoredFit
 from .. import schemas
 from ..dependencies import Shared
 from ..openapi import download, table
-from ..responses import Accept, FitReference, audit, audit_headers, of_fit
-
-NETCDF = "application/x-netcdf"
+from ..responses import NETCDF, Accept, FitReference, audit, audit_headers, of_fit
 
 router = APIRouter(prefix="/v1/fits", tags=["Fits"])
 

@@ -27,8 +27,7 @@ from ..bodies import MAX_JSON_BYTES, json_fields, limited
 from ..book_submissions import MAX_ROWS_BYTES, check_size
 from ..dependencies import Service, Shared
 from ..openapi import FILE, table, takes
-from ..responses import JSON, TABLES, Accept, audit, audit_headers, encoded, preferred
-from .fits import NETCDF
+from ..responses import JSON, NETCDF, TABLES, Accept, audit, audit_headers, encoded, preferred
 from .jobs import IdempotencyKey
 
 router = APIRouter(prefix="/v1", tags=["Continuous-time models"])

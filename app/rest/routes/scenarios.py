@@ -1,12 +1,8 @@
 """Downloading a fit's scenarios."""
 
-import tempfile
-from collections.abc import Iterator
-from contextlib import ExitStack
-from typing import Annotated, Literal
+from typing import Annotated, BinaryIO, Literal
 
 from fastapi import APIRouter, Query, Response
-from fastapi.responses import StreamingResponse
 from pydantic import Field
 
 from ....inference import Fit, ForecastOptions, scenarios
@@ -14,11 +10,9 @@ from ....inference.options import MAX_HORIZON, MAX_SCENARIOS, ScenarioOptions
 from ....mortality import InputError
 from ...outputs.scenarios import write_scenarios
 from ...store import home_fits
-from ...store.files import disk_space
 from ..dependencies import Shared
 from ..openapi import download
-from ..responses import CSV, Accept, FitReference, audit, audit_headers, preferred
-from .fits import NETCDF
+from ..responses import CSV, NETCDF, Accept, FitReference, audit, preferred, spooled
 
 MEDIA_TYPES = {"csv": CSV, "parquet": "application/vnd.apache.parquet", "netcdf": NETCDF}
 MAX_RATES = {"csv": 20_000_000, "parquet": 100_000_000, "netcdf": 100_000_000}
@@ -45,21 +39,12 @@ def download_scenarios(
     facts = audit(fit, stored, query.seed)
     options = ForecastOptions(horizon=query.horizon, with_noise=query.with_noise, jump_off=query.jump_off)
     about = facts | query.model_dump(exclude={"format", "seed"})
-    with ExitStack() as stack, service.turn(), disk_space():  # a slow client then holds a file, and no memory
-        file = stack.enter_context(tempfile.TemporaryFile())
-        write_scenarios(
-            scenarios(service.fit(stored), options, count=query.scenarios, seed=query.seed), about, style, file
-        )
-        size, opened = file.seek(0, 2), stack.pop_all()
 
-    def chunks() -> Iterator[bytes]:
-        with opened:
-            file.seek(0)
-            yield from iter(lambda: file.read(1 << 20), b"")
+    def write(file: BinaryIO) -> None:
+        rates = scenarios(service.fit(stored), options, count=query.scenarios, seed=query.seed)
+        write_scenarios(rates, about, style, file)
 
-    name = f"scenarios.{'nc' if style == 'netcdf' else style}"
-    headers = {"Content-Length": str(size), "Content-Disposition": f'attachment; filename="{name}"'}
-    return StreamingResponse(chunks(), headers=audit_headers(facts) | headers, media_type=MEDIA_TYPES[style])
+    return spooled(service, write, f"scenarios.{'nc' if style == 'netcdf' else style}", MEDIA_TYPES[style], facts)
 
 
 def _check_size(fit: Fit, query: ScenarioQuery, style: str) -> None:

@@ -14,10 +14,10 @@ from ...options import FitOptions
 from ...preparation.likelihood import observations_of
 from ...preparation.pandemic_excess import excess_ahead
 from ...results.decomposition import Variant
-from .filtering import Dynamics, updates
+from .approximation.filtering import Dynamics, updates
+from .approximation.laplace import surface_at
+from .approximation.linearisation import Surface, collapsed, quadratic
 from .forecast_state import ForecastState, projected
-from .laplace import surface_at
-from .linearisation import Surface, collapsed, quadratic
 from .long_term import converged
 from .notices import assumptions
 

@@ -9,8 +9,9 @@ import numpy as np
 import xarray as xr
 
 from ....models.gapc.likelihood import Observations
+from ....models.structural.defaults import structural_priors
 from ....models.structural.observation import Window, window_of
-from ....models.structural.priors import FADE, LASTING, PRIORS, hyperprior
+from ....models.structural.priors import FADE, LASTING, PANDEMIC_YEARS, hyperprior
 from ....models.structural.system import StateSpace, state_space
 from ....mortality import InputError
 from ....mortality.age_bands import groups_in, is_banded
@@ -19,10 +20,10 @@ from ....mortality.common.notices import Notice
 from ...options import MIN_WINDOW, FitOptions
 from ...preparation.likelihood import settle_likelihood
 from ...preparation.peers import select_peers
-from ...preparation.selection import PANDEMIC_YEARS, check_stored, within_reach
+from ...preparation.selection import check_stored, within_reach
 from ...preparation.validation import plan_validation
 from ...preparation.windows import check_years, with_enough_observed
-from .laplace import Mode, find_mode
+from .approximation.laplace import Mode, find_mode
 
 DEFAULT_WINDOWS = (15, 50)
 MOST_WINDOWS = 8
@@ -117,8 +118,9 @@ def population_of(observed: xr.Dataset, seen: Observations, options: FitOptions,
     if options.lasting_share is not None:
         known[LASTING] = options.lasting_share
     first_ages, last_ages = np.array(groups_in(observed.drop_attrs())).T
-    prior = hyperprior(PRIORS, seen.likelihood, known)
-    system = state_space(first_ages, last_ages, observed.sex.values.tolist(), tuple(pandemic), prior)
+    priors = structural_priors(options.priors, seen.likelihood)
+    prior = hyperprior(priors, seen.likelihood, known)
+    system = state_space(first_ages, last_ages, observed.sex.values.tolist(), tuple(pandemic), prior, priors)
     recent = window_of(
         seen.years(max(len(years) - longest, 0), len(years)), years[-1], system.basis, is_banded(observed)
     )

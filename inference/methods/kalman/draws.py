@@ -10,9 +10,9 @@ from ....models.structural.priors import FADE, LASTING, NOISE, PARAMETERS, SCALE
 from ....models.structural.system import StateSpace
 from ...options import CHAINS
 from ...results.dic import dic_columns
-from .laplace import Approximation
-from .linearisation import Surface, quadratic
-from .marginals import NORMAL_POINTS
+from .approximation.laplace import Approximation
+from .approximation.linearisation import Surface, quadratic
+from .approximation.marginals import NORMAL_POINTS
 
 
 class Draws(NamedTuple):

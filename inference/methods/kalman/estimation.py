@@ -10,14 +10,15 @@ from ...execution.pool import Pool
 from ...options import CHAINS, DEFAULT_MODEL
 from ...results.convergence import convergence, diagnostics_row, varying
 from ...results.provenance import provenance
+from ...results.sample_stats import Stats, stats_groups
 from ..interface import MAX_MIXTURE, MIN_MIXTURE
 from ..member_weights import by_dic, labelled
 from ..weighted_members import as_diagnostics, by_member
 from . import nuts
+from .approximation.laplace import MAX_STEP, MIN_EFFICIENCY, Approximation, approximate, find_mode
 from .design import KalmanDesign
 from .draws import Draws, dic, drawn, matched_normals, reported
 from .forecast_state import STORED_GROUP, ForecastState, as_dataset
-from .laplace import MAX_STEP, MIN_EFFICIENCY, Approximation, approximate, find_mode
 from .members import KalmanMembers
 from .notices import assumption_notices, outlier_notices
 from .peers import peer_shift
@@ -33,6 +34,7 @@ class FinalWindow:
     surfaces: dict[str, np.ndarray]
     dic: dict[str, np.ndarray]
     diagnostics: dict[str, float]
+    stats: Stats
 
 
 def estimate_windows(design: KalmanDesign, weights: xr.Dataset, pool: Pool, population: str | None) -> KalmanMembers:
@@ -64,6 +66,8 @@ def estimate_windows(design: KalmanDesign, weights: xr.Dataset, pool: Pool, popu
         "fitted": fitted,
         STORED_GROUP: as_dataset(start),
     }
+    stats = {(str(DEFAULT_MODEL), length): final.stats for length, final in finals.items()}
+    groups |= stats_groups(stats, (DEFAULT_MODEL, leading))
     return KalmanMembers(groups | {f"peer_{number}": peer for number, peer in enumerate(peers, start=1)}, attrs)
 
 
@@ -73,14 +77,14 @@ def _final_fit(design: KalmanDesign, task: tuple[int, int]) -> FinalWindow:
     found: Approximation | Draws
     if options.engine == "nuts":
         seed = int(rng.integers(2**32))
-        draws, surface, trend, divergences, thin = nuts.sample(
+        draws, surface, trend, divergences, thin, stats = nuts.sample(
             system, window, list(sexes), options.draws // CHAINS, cores, seed
         )
         found, own_checks, has_passed = draws, {}, True
     else:
         found = approximate(system, window, find_mode(system, window, design.pilot))
         draws = drawn(found, rng.standard_normal((options.draws, len(PARAMETERS) + len(found.mean))))
-        surface, trend, divergences, thin = found.surface, found.trend, 0, 1
+        surface, trend, divergences, thin, stats = found.surface, found.trend, 0, 1, {}
         own_checks = {"last_step": found.step, "efficiency": found.efficiency}
         has_passed = found.step <= MAX_STEP and found.efficiency >= MIN_EFFICIENCY
     posterior = reported(system, window, draws, sexes)
@@ -88,7 +92,7 @@ def _final_fit(design: KalmanDesign, task: tuple[int, int]) -> FinalWindow:
     surfaces = {"log_rate": surface.mean + window.offset, "trend": system.curves(trend) + window.irregularities.by_age}
     diagnostics = row | own_checks | {"passed": row["passed"] and has_passed}
     mean_z = found.centre if isinstance(found, Approximation) else draws.z.mean(axis=0)
-    return FinalWindow(posterior, found, mean_z, surfaces, dic(system, window, surface, draws), diagnostics)
+    return FinalWindow(posterior, found, mean_z, surfaces, dic(system, window, surface, draws), diagnostics, stats)
 
 
 def _forecast_state(design: KalmanDesign, finals: dict[int, FinalWindow], weights: np.ndarray) -> ForecastState:

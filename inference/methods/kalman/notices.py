@@ -3,11 +3,11 @@
 import numpy as np
 import xarray as xr
 
-from ....models.structural.priors import FADE, LASTING, PARAMETERS, PRIORS, TAPER
+from ....models.structural.defaults import structural_priors
+from ....models.structural.priors import FADE, LASTING, PANDEMIC_YEARS, PARAMETERS, TAPER
 from ....mortality.common.notices import Notice, warning
 from ....mortality.common.text import counted, format_runs
 from ...options import REFERENCE_AGE, FitOptions
-from ...preparation.selection import PANDEMIC_YEARS
 from .forecast_state import ForecastState
 from .long_term import CONVERGENCE_YEARS
 from .peers import CLOSED, IMPROVEMENT_SHARE
@@ -34,9 +34,10 @@ def assumption_notices(start: ForecastState, observed: xr.Dataset, options: FitO
         f"Improvement reaches the long-term rate that was set, {rate} a year {tapered}, in {CONVERGENCE_YEARS} years."
     )
     if options.long_term_rate is None:
+        priors = structural_priors(options.priors, options.likelihood or "normal")
         text = (
             f"Improvement reverts to a long-term rate of {rate} a year {tapered}. Its prior is "
-            f"{PRIORS.long_term_rate:.1%} ± {PRIORS.long_term_sd:.1%}, and --long-term-rate sets it."
+            f"{100 * priors.long_term_rate:g}% ± {100 * priors.long_term_sd:g}%, and --long-term-rate sets it."
         )
     notices = [Notice("long-term-rate", text)]
     if years := start.system.pandemic_years:
@@ -50,6 +51,9 @@ def assumption_notices(start: ForecastState, observed: xr.Dataset, options: FitO
             "--excess-fade set those."
         )
         notices.append(Notice("pandemic-excess", text))
+    elif idle := [name for name in ("excess", *PARAMETERS[FADE:]) if getattr(options.priors, name, None)]:
+        text = f"The prior for {' and '.join(idle)} has no effect, since no pandemic excess is estimated."
+        notices.append(warning("pandemic-prior-unused", text))
     if peers:
         text = (
             f"The forecast moves {IMPROVEMENT_SHARE:.0%} of the way to the improvement of {counted(peers, 'peer')}. "

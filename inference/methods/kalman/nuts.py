@@ -9,9 +9,10 @@ from ....models.structural.pymc_model import build_structural_model
 from ....models.structural.system import StateSpace
 from ...options import CHAINS
 from ...results.convergence import convergence, is_worth_longer
-from ..nutpie_runner import quietly, run_chains
+from ...results.sample_stats import Stats
+from ..nutpie_runner import quietly, run_chains, stats_of
+from .approximation.linearisation import Surface
 from .draws import Draws
-from .linearisation import Surface
 
 THINNINGS = (1, 4)  # steps to a kept draw. The second is tried unless the first passed with room to spare.
 
@@ -24,6 +25,7 @@ class Sampled(NamedTuple):
     trend: np.ndarray
     divergences: int
     thinning: int
+    stats: Stats
 
 
 def sample(system: StateSpace, window: Window, sexes: list[str], per_chain: int, cores: int, seed: int) -> Sampled:
@@ -46,4 +48,5 @@ def sample(system: StateSpace, window: Window, sexes: list[str], per_chain: int,
     covariance = np.einsum("nti,ntj->tij", u - mean, u - mean) / len(u)
     surface = Surface(system.curves(mean), system.variances(covariance))
     divergences = int(trace.sample_stats["diverging"].sum())
-    return Sampled(Draws(z, states[:, -1]), surface, states.mean(axis=0) @ system.observation.T, divergences, thin)
+    trend = states.mean(axis=0) @ system.observation.T
+    return Sampled(Draws(z, states[:, -1]), surface, trend, divergences, thin, stats_of(trace, thin))

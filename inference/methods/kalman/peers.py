@@ -13,12 +13,12 @@ import numpy as np
 import xarray as xr
 
 from ....models.gapc.likelihood import Observations
-from ....models.structural.priors import PRIORS
+from ....models.structural.defaults import structural_priors
 from ...execution.pool import Pool
 from ...options import MAX_HORIZON, FitOptions
+from .approximation.laplace import find_mode
 from .design import PEER_WINDOW, KalmanDesign, population_of
 from .forecast_state import ForecastState, projected
-from .laplace import find_mode
 
 IMPROVEMENT_SHARE = 0.1
 CLOSED = 0.2  # of the gap in level, in 20 years
@@ -28,7 +28,8 @@ _FADING_AGES = 15.0  # beyond the ages that a peer has, its last difference fade
 def peer_shift(design: KalmanDesign, start: ForecastState, pool: Pool) -> np.ndarray:
     """[horizon, sex, age], from horizon 0 on."""
     own, ages = projected(start.system, start.paths.state.mean(axis=0), MAX_HORIZON), design.observed.age.values
-    elapsed = np.cumsum(1 - 0.5 ** (np.arange(MAX_HORIZON + 1) / PRIORS.drift_half_life))
+    half_life = structural_priors(design.options.priors, design.observations.likelihood).drift_half_life
+    elapsed = np.cumsum(1 - 0.5 ** (np.arange(MAX_HORIZON + 1) / half_life))
     closed, shift = 1 - (1 - CLOSED) ** (elapsed[:, None, None] / elapsed[20]), np.zeros(own.shape)
     trends = pool.map(_trend, design.options, list(zip(design.peers, design.peer_observations, strict=True)))
     for peer, trend in zip(design.peers, trends, strict=True):

@@ -15,9 +15,9 @@ from ...execution.pool import Pool
 from ...options import DEFAULT_MODEL
 from ...results.weights import WEIGHT_DIMS
 from ..member_weights import EVIDENCE, GRID, log_score, on_grid
+from .approximation.filtering import Dynamics, State, updates
+from .approximation.linearisation import collapsed, quadratic
 from .design import KalmanDesign
-from .filtering import Dynamics, State, updates
-from .linearisation import collapsed, quadratic
 
 
 def starts_of(design: KalmanDesign) -> dict[int, list[tuple[int, int]]]:

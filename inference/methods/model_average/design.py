@@ -2,17 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
 
 from ....models.gapc.catalogue import structures_of
+from ....models.gapc.defaults import structures_with
 from ....models.gapc.likelihood import Observations
 from ....models.gapc.parameter_index import Layout
 from ....models.gapc.specification import Structure
 from ....mortality import InputError
+from ....mortality.common.errors import within
 from ....mortality.common.notices import Notice
-from ...options import FitOptions
+from ...options import FitOptions, changed_priors
 from ...preparation.likelihood import settle_likelihood
 from ...preparation.peers import select_peers
 from ...preparation.selection import check_stored, within_reach
@@ -42,14 +45,13 @@ class AverageDesign:
     targets: dict[int, list[int]]
     notices: list[Notice]
 
-    @property
+    @cached_property
     def structures(self) -> dict[str, Structure]:
-        return structures_of(self.options.model)
+        return structures_with(self.options.model, self.options.priors)
 
     @property
     def series(self) -> list[str]:
-        others = [f"peer {number} {sex}" for number, peer in enumerate(self.peers, 1) for sex in peer.sex.values]
-        return self.observed.sex.values.tolist() + others
+        return series_of(self.observed, self.peers)
 
     @property
     def last_year(self) -> int:
@@ -62,6 +64,11 @@ class AverageDesign:
     def window(self, last_year: int, length: int) -> Observations:
         end = last_year - int(self.observed.year[0]) + 1
         return self.observations.years(end - length, end)
+
+
+def series_of(observed: xr.Dataset, peers: Sequence[xr.Dataset]) -> list[str]:
+    others = [f"peer {number} {sex}" for number, peer in enumerate(peers, 1) for sex in peer.sex.values]
+    return observed.sex.values.tolist() + others
 
 
 def design_average(
@@ -82,6 +89,7 @@ def design_average(
     design = AverageDesign(
         options.model_copy(update=filled), populations[0], populations[1:], observations, windows, targets, notices
     )
+    _check_priors(design.options)
     _check_size(design)
     return design
 
@@ -96,6 +104,14 @@ def _windows(used: xr.DataArray, options: FitOptions, notices: list[Notice]) -> 
     shortest = with_enough_observed(used, range(shortest, longest + 1), (), options.windows is None, notices)[0]
     number = min(MOST_WINDOWS, max(2, 1 + int(np.log(longest / shortest) / np.log(_WINDOW_RATIO))))
     return np.unique(np.geomspace(shortest, longest, number).round().astype(int)).tolist()
+
+
+def _check_priors(options: FitOptions) -> None:
+    """The options' own check took `lc` and `cbd` for the window method's."""
+    try:
+        changed_priors(options)
+    except InputError as error:
+        raise within(f"Some cells have no deaths, so {options.model} takes a likelihood of counts", error) from None
 
 
 def _check_size(design: AverageDesign) -> None:

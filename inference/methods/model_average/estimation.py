@@ -11,9 +11,10 @@ from ...execution.pool import Pool
 from ...options import AVERAGE, CHAINS
 from ...results.convergence import convergence, diagnostics_row, is_worth_longer, varying
 from ...results.provenance import provenance
+from ...results.sample_stats import Stats, member_name, stats_groups
 from ..interface import MAX_MIXTURE, MIN_MIXTURE
 from ..member_weights import by_dic, labelled
-from ..weighted_members import as_diagnostics, by_member, member_name
+from ..weighted_members import as_diagnostics, by_member
 from .design import AverageDesign
 from .draws import dic, reported
 from .forecast_state import STORED_GROUP, ForecastState, as_dataset, pooled
@@ -35,6 +36,7 @@ class FinalMember:
     start: ForecastState
     dic: dict[str, np.ndarray]
     diagnostics: dict[str, float]
+    stats: Stats
 
 
 def estimate_members(design: AverageDesign, weights: xr.Dataset, pool: Pool, population: str | None) -> AverageMembers:
@@ -71,6 +73,8 @@ def estimate_members(design: AverageDesign, weights: xr.Dataset, pool: Pool, pop
         STORED_GROUP: _pooled_states(design, finals, weight),
     }
     groups |= {member_name(member.model, member.window): final.posterior for member, final in finals.items()}
+    stats = {(member.model, member.window): final.stats for member, final in finals.items()}
+    groups |= stats_groups(stats, (leading.model, leading.window))
     groups |= {f"peer_{number}": peer for number, peer in enumerate(design.peers, start=1)}
     return AverageMembers(groups, attrs | {"models": catalogued(design.options.model, design.observed.age.values)})
 
@@ -94,7 +98,7 @@ def _final_fit(design: AverageDesign, task: tuple[Member, int]) -> FinalMember:
                 break
         kept = start.take(_evenly(draws, min(draws, MAX_MIXTURE)), own)
         own_dic = {name: values[own] for name, values in dic(posterior, chains).items()}
-    return FinalMember(parameters, kept, own_dic, diagnostics_row(checked, sampler.divergences, thin))
+    return FinalMember(parameters, kept, own_dic, diagnostics_row(checked, sampler.divergences, thin), sampler.stats)
 
 
 def _by_member(design: AverageDesign, rows: Mapping[Member, Mapping[str, np.ndarray | float]]) -> xr.Dataset:

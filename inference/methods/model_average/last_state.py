@@ -59,7 +59,8 @@ def _last_states(
 ) -> Components:
     """Draw each component's last state, given the steps of their sum `path`[draw, factor, series, step]."""
     (count, factors, rows, _), (shared, own) = path.shape, steps.past_variances(theta)
-    moves, state = np.diff(path), np.zeros((count, factors, rows, shared.shape[-1]))
+    means = [component.mean for component in steps.block.term.components]
+    moves, state = np.diff(path) - sum(means), np.zeros((count, factors, rows, len(means))) + means
     standard = rng.standard_normal(state.shape)
     for is_mean in range(rows == 1, 2):  # the contrasts between the series, and their mean, are independent
         part = np.full((rows, rows), 1 / rows) if is_mean else np.eye(rows) - 1 / rows

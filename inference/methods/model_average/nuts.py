@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ....models.gapc.pymc_model import Guess, build_family_model
-from ..nutpie_runner import quietly, run_chains
+from ....models.gapc.pymc_model import Guess, build_family_model, point_of
+from ..nutpie_runner import quietly, run_chains, stats_of
 from .metropolis.chains import Chains
 from .metropolis.gaussian_approximation import Posterior
 from .metropolis.mode import find_mode
@@ -20,10 +20,16 @@ class NutsChains:
             import nutpie
 
             model = build_family_model(posterior.layout, posterior.observed, guess)
-            self._compiled = nutpie.compile_pymc_model(model, var_names=self._names, jitter_rvs={model["standard"]})
+            self._compiled = nutpie.compile_pymc_model(
+                model,
+                var_names=self._names,
+                initial_points=point_of(posterior.layout, guess),
+                jitter_rvs={model["standard"]},
+            )
 
     def draws(self, thin: int) -> Chains:
         trace = run_chains(self._compiled, self._draws_per_chain * thin, self._cores, int(self._rng.integers(2**32)))
         self.divergences = int(trace.sample_stats["diverging"].sum())
+        self.stats = stats_of(trace, thin)
         theta, z, *betas = (np.concatenate(trace.posterior[name].values[:, ::thin]) for name in self._names)
         return Chains(theta, z, tuple(betas))

@@ -44,7 +44,9 @@ def by_scores(design: AverageDesign, scores: Mapping[Member, np.ndarray]) -> xr.
 
 
 def _log_prior(design: AverageDesign) -> np.ndarray:
-    models = np.log([MEMBER_PRIORS.get(model, 1.0) for model in design.structures])
+    own = design.options.priors and design.options.priors.model_weights
+    weights = own.model_dump() if own else MEMBER_PRIORS
+    models = np.log([weights.get(model, 1.0) for model in design.structures])
     return models[:, None] + window_log_prior(np.array(design.windows), design.options.prior_ratio)
 
 

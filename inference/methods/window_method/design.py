@@ -1,11 +1,14 @@
 """A fit's data and schedule, checked before any sampling starts."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
 
 from ....models.checks import check_rates
+from ....models.state_space.defaults import window_priors
+from ....models.state_space.priors import Priors
 from ....models.state_space.specification import FAMILIES, Family
 from ....mortality import InputError
 from ....mortality.common.notices import Notice
@@ -35,6 +38,10 @@ class WindowDesign:
     @property
     def last_year(self) -> int:
         return int(self.years[-1])
+
+    @cached_property
+    def priors(self) -> Priors:
+        return window_priors(self.family, self.ages, self.options.priors)
 
     def window(self, last_year: int, length: int) -> np.ndarray:
         """y over the `length` years that end at `last_year`."""

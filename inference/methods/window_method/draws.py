@@ -25,6 +25,11 @@ class Draws(NamedTuple):
     def in_double_precision(self) -> "Draws":
         return Draws(*(part.astype(float, copy=False) for part in self))
 
+    def centred(self) -> "Draws":
+        """The same surfaces of Lee-Carter, with Σκ = 0."""
+        level = self.kappa.mean(axis=1, keepdims=True)
+        return self._replace(alpha=self.alpha + self.loading[:, :, 0] * level.mT, kappa=self.kappa - level)
+
 
 def reported(family: Family, draws: Draws, chains: int) -> dict[str, np.ndarray]:
     """The parameters as (chain, draw, *family.dims[name]), with Σβ = 1 for Lee-Carter."""

@@ -1,7 +1,7 @@
 """Fitting every window up to the last year, and gathering those fits into the groups of a fit file."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import xarray as xr
@@ -11,6 +11,7 @@ from ...options import CHAINS
 from ...results.convergence import Convergence, convergence, diagnostics_row, is_worth_longer
 from ...results.members import MIN_WEIGHT
 from ...results.provenance import provenance
+from ...results.sample_stats import Stats, stats_groups
 from ...results.weights import WEIGHT_DIMS
 from .classical import svd_estimate
 from .design import WindowDesign
@@ -33,6 +34,7 @@ class FinalFit:
     convergence: Convergence | None = None
     divergences: int = 0
     thin: int = 1
+    stats: Stats = field(default_factory=dict)
 
 
 def estimate_windows(design: WindowDesign, weights: xr.Dataset, pool: Pool, population: str | None) -> WindowMembers:
@@ -54,13 +56,13 @@ def _final_fit(sampler: WindowSampler, task: tuple[int, bool]) -> FinalFit:
         return FinalFit(reported(design.family, estimate, chains=1))
     thinnings = THINNINGS[design.options.engine]
     for thin in thinnings:
-        draws, divergences = sampler.sample(design.last_year, window, thin)
+        draws, divergences, stats = sampler.sample(design.last_year, window, thin)
         draws = draws.in_double_precision()
         parameters = reported(design.family, draws, CHAINS)
         checked = convergence(parameters)
         if not (matters and is_worth_longer(checked, design.options.draws, thinnings[-1] / thin)):
             break
-    return FinalFit(parameters, dic(y, draws), checked, divergences, thin)
+    return FinalFit(parameters, dic(y, draws), checked, divergences, thin, stats)
 
 
 class _Builder:
@@ -108,7 +110,11 @@ class _Builder:
         }
         if design.options.model != "lc-svd":
             groups |= {"dic": self.dic(), "diagnostics": self._diagnostics()}
-        return WindowMembers(groups, attrs)
+        model = design.options.model
+        stats = {
+            (str(model), window): fit.stats for window, fit in zip(design.schedule.windows, self._fits, strict=True)
+        }
+        return WindowMembers(groups | stats_groups(stats, (model, leading)), attrs)
 
     def _diagnostics(self) -> xr.Dataset:
         rows = [diagnostics_row(fit.convergence, fit.divergences, fit.thin) for fit in self._fits if fit.convergence]

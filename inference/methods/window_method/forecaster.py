@@ -67,10 +67,12 @@ class _Simulation:
 
         A window of J years that gains one has J steps, so a surprise s in that year moves the level by s and the
         drift by s / J. At horizon h the forecast moves by s · (1 + (h − 1) / J), with 1/J averaged by the weights.
+        A proper prior on the drift gives the surprise less credibility than 1/J.
         """
         projection = self._projection
-        first = projection.surface(1, projection.paths(self._components[:, block.scenarios]))
-        surprise = self._add_shocks(np.zeros_like(first.mean), first, 1, block)
+        first = projection.surface(1, paths := projection.paths(self._components[:, block.scenarios]))
+        own = np.zeros_like(first.mean) if projection.is_drift_flat else projection.drift_error(paths)
+        surprise = self._add_shocks(own, first, 1, block)
         for horizon, skip in skips.items():
             reach = 1 + (horizon - 1) * projection.credibility(horizon)[:, skip:, None]
             yield projection.family.rate(self._centre[horizon - 1, :, skip:, None] + reach * surprise[:, skip:])

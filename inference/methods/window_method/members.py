@@ -1,20 +1,34 @@
 """A fit of the window method, whose members are the windows of one model."""
 
-from collections.abc import Callable
-from typing import Any
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
+from ....models.priors.defaults import GivenPriors
+from ....models.state_space.defaults import PROPER, window_defaults, window_priors
+from ....models.state_space.priors import Priors
+from ....models.state_space.pymc_model import build_model
 from ....models.state_space.specification import FAMILIES, Family
+from ....mortality.common.notices import Notice
 from ....mortality.common.text import format_runs
-from ...results.members import Members, sum_of_terms
+from ...preparation.pandemic_excess import without_excess
+from ...results.members import Members, Surfaces
+from ..sum_of_terms import drawn_surfaces, mean_surface
+
+if TYPE_CHECKING:
+    import pymc as pm
 
 _TITLES = {"lc": "Lee-Carter", "cbd": "CBD", "lc-svd": "Classical Lee-Carter (SVD)"}
 
 
 class WindowMembers(Members):
     weighs_models = False
+    fast_sampler = "Gibbs"
 
     @property
     def family(self) -> Family:
@@ -33,18 +47,54 @@ class WindowMembers(Members):
         """With the `deviance_ratio` too, where that chose the window."""
         return self.by_model(self.groups["weights"].drop_vars("log_score", errors="ignore"))
 
-    def posterior(self, window: int | None, model: str | None) -> xr.Dataset:
-        return self.leading if window is None else one_window(self.groups["windows"], window)
-
-    def fitted(self) -> xr.DataArray:
-        return sum_of_terms(self.leading, self._fixed_loadings)
-
-    def _fixed_loadings(self) -> np.ndarray:
-        return self.family.fixed_loadings(self.data.age.values)
+    @property
+    def sampler(self) -> str:
+        return super().sampler if self.is_sampled else "none"
 
     @property
-    def link(self) -> Callable[[np.ndarray], np.ndarray]:
-        return self.family.link
+    def constants(self) -> Priors:
+        """Its priors, as the sampler took them."""
+        return window_priors(self.family, self.data.age.values, self.priors)
+
+    def posterior(self, model: str, window: int) -> xr.Dataset:
+        return one_window(self.groups["windows"], window)
+
+    def pymc_model(self, model: str, window: int) -> pm.Model:
+        return self._model_with(self.priors, window)
+
+    def prior_model(self, model: str, window: int) -> tuple[pm.Model, list[Notice]]:
+        own = self.priors.given
+        flat = {name: PROPER[name] for name in window_defaults(self.family) if name not in own}
+        text = (
+            f"The fit's priors are flat for {', '.join(flat)}, and cannot be drawn from. Its prior groups take wide "
+            f"proper ones in their place: {json.dumps(flat)}. To check those of a fit, set them with --priors."
+        )
+        return self._model_with(own | flat, window), [Notice("flat-priors", text)] * bool(flat)
+
+    def _model_with(self, priors: GivenPriors, window: int) -> pm.Model:
+        data, ages = without_excess(self.data).isel(year=slice(-window, None)), self.data.age.values
+        coords = self.family.coords(data.sex.values.tolist(), ages, data.year.values)
+        y = self.family.link(data.rate.where(data.used).values)
+        return build_model(self.family, y, coords, window_priors(self.family, ages, priors))
+
+    def surfaces(self, model: str, window: int, posterior: xr.Dataset, seed: int) -> Iterator[Surfaces]:
+        return drawn_surfaces(posterior, self.family.fixed_loadings(self.data.age.values))
+
+    def draws_by_prior(self) -> dict[str, xr.DataArray]:
+        """The leading window's."""
+        if not self.is_sampled:
+            return {}
+        draws = self.leading.stack(sample=("chain", "draw"))
+        unit = draws.sizes["age"] if self.family.has_age_terms else 1
+        drift, level = (
+            draws.drift.isel(factor=0, missing_dims="ignore", drop=True),
+            slice(None, None, len(self.family.factors)),
+        )
+        variance = draws.shock_covariance.values.diagonal().T[level]
+        return {"improvement": -drift / unit, "level_step": drift.copy(data=variance**0.5 / unit)}
+
+    def fitted(self) -> xr.DataArray:
+        return mean_surface(self.leading, self.family.fixed_loadings(self.data.age.values))
 
     def describe(self, chosen: xr.DataArray) -> str:
         windows, weight = chosen.window[chosen.any("model")].values, self.weights.weight.where(chosen).sum("window")

@@ -18,15 +18,16 @@ class Score(NamedTuple):
     pooled_variance: np.ndarray
 
 
-def log_score(draws: Draws, outcome: np.ndarray, horizon: int) -> Score:
+def log_score(draws: Draws, outcome: np.ndarray, horizon: int, is_drift_flat: bool = True) -> Score:
     """log p(outcome[sex, age] | window), `horizon` = μ years after the window's J years end: equation (2.12).
 
     Given a draw, with the future shocks and the drift integrated out, y is normal with mean
-    α + b′(κ_J + μ (κ_J − κ₁) / (J − 1)) and variance (μ + μ² / (J − 1)) b′Σb + σ².
+    α + b′(κ_J + μ (κ_J − κ₁) / (J − 1)) and variance (μ + μ² / (J − 1)) b′Σb + σ². Where the drift has a proper
+    prior, each draw keeps its own: the mean is α + b′(κ_J + μ drift), and the variance μ b′Σb + σ².
     The variances come from leaving out one chain at a time, so they see chains that disagree.
     """
     result = Score(np.empty_like(outcome, order="C"), np.empty_like(outcome, order="C"), np.empty(len(outcome)))
-    _score(draws, np.ascontiguousarray(outcome), horizon, *result)
+    _score(draws, np.ascontiguousarray(outcome), horizon, is_drift_flat, *result)
     return result
 
 
@@ -44,13 +45,20 @@ def _exp_negative(x: float) -> float:
 
 @step
 def _chain_log_density(
-    draws: Draws, first: int, s: int, outcome: np.ndarray, horizon: int, work: np.ndarray, out: np.ndarray
+    draws: Draws,
+    first: int,
+    s: int,
+    outcome: np.ndarray,
+    horizon: int,
+    is_drift_flat: bool,
+    work: np.ndarray,
+    out: np.ndarray,
 ) -> None:
     """log of the mean density over one chain. The largest exponent is taken out first, so far tails keep their size."""
     factors, ages = draws.loading.shape[2:]
     exponent, height, total = work[0], work[1], work[2, 0]
     steps = draws.kappa.shape[1] - 1
-    ahead, spread = horizon / steps, horizon + horizon**2 / steps
+    ahead, spread = horizon / steps, horizon + is_drift_flat * horizon**2 / steps
     i, j, has_slope = s * factors, s * factors + factors - 1, factors > 1
     for x in range(ages):
         out[x], total[x] = -np.inf, 0.0
@@ -58,6 +66,9 @@ def _chain_log_density(
         row = first + n
         level = (1 + ahead) * draws.kappa[row, steps, i] - ahead * draws.kappa[row, 0, i]
         slope = ((1 + ahead) * draws.kappa[row, steps, j] - ahead * draws.kappa[row, 0, j]) * has_slope
+        if not is_drift_flat:
+            level = draws.kappa[row, steps, i] + horizon * draws.drift[row, i]
+            slope = (draws.kappa[row, steps, j] + horizon * draws.drift[row, j]) * has_slope
         v11 = spread * draws.shock_covariance[row, i, i]
         v12 = 2 * spread * draws.shock_covariance[row, i, j] * has_slope
         v22 = spread * draws.shock_covariance[row, j, j] * has_slope
@@ -98,14 +109,20 @@ def _jackknife_variance(replicates: np.ndarray) -> float:
 
 @kernel
 def _score(
-    draws: Draws, outcome: np.ndarray, horizon: int, value: np.ndarray, variance: np.ndarray, pooled: np.ndarray
+    draws: Draws,
+    outcome: np.ndarray,
+    horizon: int,
+    is_drift_flat: bool,
+    value: np.ndarray,
+    variance: np.ndarray,
+    pooled: np.ndarray,
 ) -> None:
     sexes, ages = outcome.shape
     per_chain = len(draws.drift) // CHAINS
     work, by_chain, left_out = np.empty((3, per_chain, ages)), np.empty((CHAINS, ages)), np.empty(CHAINS)
     for s in range(sexes):
         for c in range(CHAINS):
-            _chain_log_density(draws, c * per_chain, s, outcome[s], horizon, work, by_chain[c])
+            _chain_log_density(draws, c * per_chain, s, outcome[s], horizon, is_drift_flat, work, by_chain[c])
         mean_left_out = np.zeros(CHAINS)
         for x in range(ages):
             value[s, x] = variance[s, x] = 0.0

@@ -29,6 +29,7 @@ class Surface(NamedTuple):
 
     y = mean + loading · (the sum of n standard shocks + n · drift_sd · z) + noise_sd · ε. The loading b′Σ^½ has a
     first axis of states. z is the standardised error in the drift, which all the years of a scenario share.
+    Where the drift has a proper prior, each component has its draw's own drift in its mean, and `drift_sd` is 0.
     """
 
     mean: np.ndarray
@@ -58,18 +59,21 @@ class Projection:
         self.states = weight.sizes["sex"] * len(self.family.factors)
         self._last_observed = last_observed(fit)
         self.idle_years = int(self._last_observed[0].min())
-        self._is_classical = not fit.is_sampled
+        self._is_classical, self.is_drift_flat = not fit.is_sampled, fit.constants.is_drift_flat
 
         horizons = weight.horizon.values if fit.is_scored else weight.horizon.values[:1]
         self._horizons = horizons[: np.searchsorted(horizons, horizon) + 1]
         windows = weight.window.values[np.argsort(fit.level_drift(), kind="stable")]
         weight = weight.sel(horizon=self._horizons, window=windows).transpose("horizon", "sex", "age", "window")
         weight = weight.isel(window=weight.values.any(axis=(0, 1, 2)))
-        self._inverse_window = (weight / weight.window).sum("window").values
         self._cumulative_weight = np.ascontiguousarray(weight.values.cumsum(axis=-1))
         ranked = (self._ranked_draws(fit, window, jump_off) for window in weight.window.values.tolist())
         first = next(ranked)
         self._draws = np.fromiter(chain([first], ranked), np.dtype((float, first.shape)), weight.sizes["window"])
+        shares = weight / weight.window
+        if not self.is_drift_flat:
+            shares = weight * np.dstack([self._credibility_under_prior(fit, each) for each in weight.window.values])
+        self._credibility = shares.sum("window").values
         self._lattice = self.paths(_lattice(options.draws))
         self._stretches = {each: self._stretch(each) for each in range(1, horizon + 1) if self._place(each) % 1}
 
@@ -80,19 +84,21 @@ class Projection:
 
     def _ranked_draws(self, fit: WindowMembers, window: int, jump_off: str) -> np.ndarray:
         """[draw, sex, age, part], in order of the size of Σ."""
-        posterior = {str(name): values.values for name, values in fit.posterior(window, None).items()}
-        draws = from_reported(self.family, posterior, fit.data.age.values)
+        draws = self._window_draws(fit, window)
         count, sexes, factors, _ = draws.loading.shape
         start, trend = self._line(draws, jump_off)
         variance, axes = np.linalg.eigh(draws.shock_covariance)
         root = (axes * np.sqrt(np.maximum(variance, 0))[:, None] @ axes.mT).reshape(count, sexes, factors, -1)
-        drift_sd = np.full(start.shape, (not self._is_classical) / np.sqrt(window - 1.0 - self.idle_years))
+        drift_sd = np.full(
+            start.shape, (self.is_drift_flat and not self._is_classical) / np.sqrt(window - 1.0 - self.idle_years)
+        )
         parts = np.stack([start, trend, np.sqrt(draws.noise_variance), drift_sd], axis=-1)
         parts = np.concatenate([parts, draws.loading.mT @ root], axis=-1)
         return parts[np.argsort(variance.sum(axis=1), kind="stable")]
 
     def _line(self, draws: Draws, jump_off: str) -> tuple[np.ndarray, np.ndarray]:
-        """[draw, sex, age]: y in the last observed year, and b′ times the mean step of κ until then."""
+        """[draw, sex, age]: y in the last observed year, and b′ times the drift. Under a flat prior, that is the mean
+        step of κ until then."""
         count, sexes, factors, _ = draws.loading.shape
         kappa = draws.kappa.reshape(count, -1, sexes, factors)
         steps = kappa.shape[1] - 1 - self.idle_years
@@ -102,7 +108,30 @@ class Projection:
             back, rate = self._last_observed
             then = kappa[:, -1 - back, np.arange(sexes)[:, None]]
             offset = self.family.link(rate) - np.einsum("nsfx,nsxf->nsx", draws.loading, then)
-        return offset + last, (last - first) / steps
+        if self.is_drift_flat:
+            return offset + last, (last - first) / steps
+        return offset + last, np.einsum("nsfx,nsf->nsx", draws.loading, draws.drift.reshape(count, sexes, factors))
+
+    def _credibility_under_prior(self, fit: WindowMembers, window: int) -> np.ndarray:
+        """[sex, age]: b′Vb / (b′Vb + b′Σb), where V = (steps · Σ⁻¹ + the prior's precision)⁻¹ is the drift's
+        covariance. With no precision, that is 1/J."""
+        draws, priors = self._window_draws(fit, window), fit.constants
+        count, sexes, factors, _ = draws.loading.shape
+        precision = np.diag(np.tile([priors.drift_precision, priors.slope_drift_precision][:factors], sexes))
+        of_drift = np.linalg.inv((window - 1) * np.linalg.inv(draws.shock_covariance) + precision)
+        drift, shock = (
+            np.einsum("nsfx,nsfsg,nsgx->nsx", draws.loading, each.reshape(count, *2 * (sexes, factors)), draws.loading)
+            for each in (of_drift, draws.shock_covariance)
+        )
+        return (drift / (drift + shock)).mean(axis=0)
+
+    def _window_draws(self, fit: WindowMembers, window: int) -> Draws:
+        posterior = {str(name): values.values for name, values in fit.posterior(fit.options.model, window).items()}
+        return from_reported(self.family, posterior, fit.data.age.values)
+
+    def drift_error(self, paths: np.ndarray) -> np.ndarray:
+        """[sex, age, component]: how far the first forecast year lies from the mean, by the components' own drifts."""
+        return (1 + self.idle_years) * (paths[0, _TREND] - self._lattice[0, _TREND].mean(axis=-1, keepdims=True))
 
     def surface(self, horizon: int, paths: np.ndarray | None = None, skip: int = 0) -> Surface:
         """The components `horizon` years after the fit's last year, without the `skip` youngest ages."""
@@ -127,9 +156,10 @@ class Projection:
         return start + (self.idle_years - self._last_observed[0]) * trend
 
     def credibility(self, horizon: int) -> np.ndarray:
-        """[sex, age]: the share of a new year's surprise that joins the drift, which is 1/J averaged by weight."""
+        """[sex, age]: the share of a new year's surprise that joins the drift, averaged by weight. Under a flat
+        prior it is 1/J."""
         place = self._place(horizon)
-        before, after = self._inverse_window[int(place)], self._inverse_window[int(np.ceil(place))]
+        before, after = self._credibility[int(place)], self._credibility[int(np.ceil(place))]
         return before + place % 1 * (after - before)
 
     def _place(self, horizon: int) -> float:

@@ -24,6 +24,7 @@ def score_windows(design: WindowDesign, pool: Pool) -> Score:
 
 def _score(sampler: WindowSampler, task: tuple[int, int]) -> list[Score]:
     (last_year, window), design = task, sampler.design
-    draws, _ = sampler.sample(last_year, window, thin=1)
+    draws, *_ = sampler.sample(last_year, window, thin=1)
     horizons = design.schedule.targets[last_year]
-    return [log_score(draws, design.window(last_year + each, 1)[..., 0], each) for each in horizons]
+    is_flat = design.priors.is_drift_flat
+    return [log_score(draws, design.window(last_year + each, 1)[..., 0], each, is_flat) for each in horizons]

@@ -10,13 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ....options import CHAINS
+from ....results.sample_stats import Stats
 from .beta_updates import curvature, flat, moved
 from .gaussian_approximation import Normal, Posterior
 from .linear_algebra import times_upper
-from .mode import find_mode, log_density
+from .mode import log_density
+from .starts import Start, find_starts
 from .surrogate import Proposal
 
 WARMUP = 20
+_SCATTER = 2.0  # posterior standard deviations: how far from its mode a chain starts
+_MOST_SETTLING = 200  # pairs of sweeps
 _KEPT_SHARES = (0.0, 0.8, 0.97)  # how much of ε a proposal keeps; the later ones serve the sparsest counts
 _OFTEN = 0.8  # they are dropped if the warm-up accepts the first this often
 _SELDOM = 0.6  # if the warm-up moves less often, the mode is off centre, and a pilot run finds a better start
@@ -36,16 +40,17 @@ class Sampler:
 
     divergences = 0
     shares: tuple[float, ...]
+    stats: Stats
 
     def __init__(self, posterior: Posterior, draws_per_chain: int, rng: np.random.Generator) -> None:
         self.posterior, self.rng, self._draws_per_chain = posterior, rng, draws_per_chain
-        centre = find_mode(posterior, tolerance=0.05)
+        centre, starts = find_starts(posterior, rng)
         for pilots in reversed(range(_PILOTS + 1)):
-            self._start_at(centre)
+            self._start_at(centre, starts)
             if not pilots or sum(chain.moves for chain in self._chains) > _SELDOM * CHAINS * WARMUP:
                 break
             pilot = [chain.sweep(4) for _ in range(WARMUP) for chain in self._chains][CHAINS * WARMUP // 2 :]
-            theta, _, *betas = (np.mean(part, axis=0) for part in zip(*pilot, strict=True))
+            _, theta, _, *betas = (np.mean(part, axis=0) for part in zip(*pilot, strict=True))
             posterior.set_betas(tuple(betas))
             centre = posterior.normal(theta)
         if sum(chain.renewed for chain in self._chains) > _OFTEN * CHAINS * WARMUP:
@@ -53,7 +58,7 @@ class Sampler:
         self._thin = 0
         self._kept: list[list[tuple[np.ndarray, ...]]] = [[] for _ in range(CHAINS)]
 
-    def _start_at(self, centre: Normal) -> None:
+    def _start_at(self, centre: Normal, starts: list[Start]) -> None:
         posterior, layout = self.posterior, self.posterior.layout
         self._betas, self._moves, self._measures = posterior.betas, np.empty((0, 0)), np.empty((0, 0))
         if posterior.betas:
@@ -64,12 +69,22 @@ class Sampler:
 
         prior = np.hstack([layout.hyperprior, np.repeat([[0.0], [3.0]], len(self._moves), axis=1)])
         self.proposal = Proposal(density, self.point(centre), prior, len(layout.scales), self.rng)
-        posterior.set_betas(self._betas)
         self.shares = _KEPT_SHARES
-        self._chains = [_Chain(self, centre) for _ in range(CHAINS)]
+        self._chains = [_Chain(self, self._near(start)) for start in starts]
         for chain in self._chains:
+            chain.settle()
             for _ in range(WARMUP):
                 chain.sweep(1)
+
+    def _near(self, start: Start) -> Normal:
+        """It leaves the posterior's β at the chain's."""
+        self.posterior.set_betas(start.betas)
+        point = self.proposal.scattered(np.concatenate([start.theta, self._place()]), _SCATTER)
+        try:
+            return self.posterior.normal(self.go_to(point))
+        except np.linalg.LinAlgError:  # a scale so far out that rounding swamps the others
+            self.posterior.set_betas(start.betas)
+            return self.posterior.normal(start.theta)
 
     def draws(self, thin: int) -> Chains:
         """Run the chains on until they have made `thin` sweeps for each draw. It must be a multiple of the last."""
@@ -79,9 +94,10 @@ class Sampler:
             while len(kept) < self._draws_per_chain:
                 kept.append(chain.sweep(thin))
         self._thin = thin
-        theta, z, *betas = (
+        accepted, theta, z, *betas = (
             np.array(part) for part in zip(*(each for kept in self._kept for each in kept), strict=True)
         )
+        self.stats = {"acceptance_rate": accepted.reshape(CHAINS, -1)}
         return Chains(theta, z, tuple(betas))
 
     def point(self, normal: Normal) -> np.ndarray:
@@ -106,19 +122,28 @@ class _Chain:
         self._standard = self._rng.standard_normal(len(normal.centre))
         self._z, self._correction = self._at(normal, self._standard)
 
+    def settle(self) -> None:
+        """Far out, the surrogate may be much too low, and only random-walk steps move the chain. So it sweeps until it
+        takes a proposal. One that sits in another mode may never, and R-hat then shows it."""
+        for _ in range(_MOST_SETTLING):
+            if self.sweep(2)[0]:
+                break
+        self.moves = self.renewed = 0
+
     def sweep(self, times: int) -> tuple[np.ndarray, ...]:
+        """The share of the surrogate's proposals that were accepted, and then θ, z and each β."""
         self._posterior.set_betas(self._betas)
-        sampler = self._sampler
+        sampler, accepted = self._sampler, 0
         for number in range(times):
-            self._try_point(*sampler.proposal.draw(sampler.point(self._normal)))
+            accepted += self._try_point(*sampler.proposal.draw(sampler.point(self._normal)))
             if number % 2:
                 self._try_point(sampler.proposal.random_walk_step(sampler.point(self._normal)), 0.0)
             self._refresh()
             self._try_betas()
         self._betas = self._posterior.betas
-        return self._normal.theta, self._z, *self._betas
+        return np.array(accepted / times), self._normal.theta, self._z, *self._betas
 
-    def _try_point(self, point: np.ndarray, rise: float) -> None:
+    def _try_point(self, point: np.ndarray, rise: float) -> bool:
         sampler, before = self._sampler, self._posterior.betas
         try:
             normal = self._posterior.normal(sampler.go_to(point))
@@ -126,10 +151,11 @@ class _Chain:
             if self._accepts(normal.log_density + correction - self._normal.log_density - self._correction - rise):
                 self._normal, self._z, self._correction = normal, z, correction
                 self.moves += 1
-                return
+                return True
         except np.linalg.LinAlgError:  # a scale so far out that rounding swamps the others
             pass
         self._posterior.set_betas(before)
+        return False
 
     def _refresh(self) -> None:
         for share in self._sampler.shares:

@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 
 from .....models.gapc.likelihood import Observations
 from .....models.gapc.parameter_index import Block, Layout
-from .....models.gapc.priors import IMBALANCE, beta_precision, step_covariance, zero_sum_basis
+from .....models.gapc.priors import TREND_SD, beta_precision, imbalance, step_covariance, trend_of_steps, zero_sum_basis
 from .....models.gapc.specification import Structure
 from .linear_algebra import add_cells, add_steps, cholesky, fitted, solve_lower, solve_upper
 
@@ -47,6 +47,7 @@ class Posterior:
         self.free = [block for block in layout.period if block.term.loading == "free"]
         self.beta_precision = beta_precision(layout.ages, structure.is_smooth)
         self.steps = [Steps(layout, block) for block in layout.blocks]
+        self._fixed_score = layout.fixed_precision @ layout.centre
 
         s, x, t = observed.cells
         index, value = [layout.alpha[s, x]] if structure.has_alpha else [], [np.ones(len(s))] * structure.has_alpha
@@ -78,10 +79,11 @@ class Posterior:
     def noise(self, theta: np.ndarray) -> float:
         return 0.0 if self.observed.likelihood == "poisson" else float(np.exp(theta[len(self.layout.scales) - 1]))
 
-    def prior(self, theta: np.ndarray) -> tuple[np.ndarray, float]:
-        """The precision of z, and the log of its normalising factor and θ's prior, up to a constant."""
+    def prior(self, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+        """log p(θ, z) = −½ z′ precision z + score · z + the last, up to a constant."""
         layout, (mean, sd) = self.layout, self.layout.hyperprior
         precision, log_density = layout.fixed_precision.copy(), -0.5 * np.sum(((theta - mean) / sd) ** 2)
+        score = self._fixed_score.copy()
         coefficients = dict(
             zip((block.term.name for block in layout.regressed), theta[len(layout.scales) :], strict=True)
         )
@@ -91,12 +93,21 @@ class Posterior:
             log_density += add_steps(
                 precision, block.places, layout.period[0].places[0], coefficient, steps.covariances, shared, own
             )
-        return precision, float(log_density)
+            whole = own + block.places.shape[1] * shared  # the variances of the series' mean, times their number
+            if mean_step := block.term.mean_step:
+                covariance = np.tensordot(whole, steps.covariances, 1)
+                pull = np.linalg.solve(covariance, np.full(len(covariance), mean_step))
+                score[block.places] -= np.diff(pull, prepend=0, append=0)
+                log_density -= 0.5 * mean_step * pull.sum() * block.places[..., 0].size
+            if layout.is_trend_held(block):  # over the density of the trend at 0, since the steps are those given that
+                together, apart = np.array([whole, own]) @ steps.trend_variances + TREND_SD**2
+                log_density += 0.5 * (np.log(together) + (block.places.shape[1] - 1) * np.log(apart))
+        return precision, score, float(log_density)
 
     def normal(self, theta: np.ndarray) -> Normal:
-        noise, (root, log_density) = self.noise(theta), self.prior(theta)
+        noise, (root, score, log_density) = self.noise(theta), self.prior(theta)
         target, precision = self.observed.linearised(self.linearisation_point, noise)
-        score = add_cells(root, self._index, self._value, precision, target)
+        score += add_cells(root, self._index, self._value, precision, target)
         cholesky(root)
         centre = solve_lower(root, score)
         at_linearisation = (
@@ -137,14 +148,17 @@ class Steps:
         self.block, components = block, block.term.components
         each = [step_covariance(component, block.places.shape[-1]) for component in components]
         self.covariances, self.with_last = (np.array(part) for part in zip(*each, strict=True))
+        trend = trend_of_steps(block.places.shape[-1])
+        self.trend_variances = self.covariances @ trend @ trend
         sizes = [[component.shared for component in components], [component.own for component in components]]
+        self._imbalance = np.array([imbalance(component) for component in components])
         self._times = np.array([[size.times for size in row] for row in sizes])
         self._powers = np.array([[layout.powers(size) for size in row] for row in sizes])
 
     def past_variances(self, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """As `variances`, where the shared part of a balanced term cancels the mean of the own parts."""
         (shared, own), series = self.variances(theta), self.block.places.shape[1]
-        return shared - self.block.term.is_balanced * (1 - IMBALANCE) / series * own, own
+        return shared + self.block.term.is_balanced * (self._imbalance - own) / series, own
 
     def variances(self, theta: np.ndarray) -> np.ndarray:
         """[(shared, own), ..., component] for θ[..., parameter]."""

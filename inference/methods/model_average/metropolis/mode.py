@@ -32,10 +32,11 @@ def _improve_betas(posterior: Posterior, normal: Normal) -> tuple[Normal, float]
     return normal, 0.0
 
 
-def find_mode(posterior: Posterior, tolerance: float) -> Normal:
-    """Quasi-Newton steps on finite differences, until one would gain less than `tolerance` in log density."""
+def find_mode(posterior: Posterior, tolerance: float, start: np.ndarray | None = None) -> Normal:
+    """Quasi-Newton steps on finite differences, until one would gain less than `tolerance` in log density. They
+    begin at the posterior's present β, and at the θ `start`, or else its prior mean."""
     mean, sd = posterior.layout.hyperprior
-    best = settle(posterior, mean)
+    best = settle(posterior, mean if start is None else start)
     hessian, slope, step = np.eye(len(sd)), np.zeros(len(sd)), np.full(len(sd), np.inf)
     for _ in range(_MAX_ROUNDS):
         theta, last_slope, here = best.theta, slope, log_density(posterior, best.theta)

@@ -69,6 +69,10 @@ class Proposal:
         """One step that pays no heed to the surrogate, and so leaves a place where that is too low."""
         return point + self._axes @ self._rng.standard_normal(len(point)) * (2.4 / np.sqrt(len(point)))
 
+    def scattered(self, point: np.ndarray, times: float) -> np.ndarray:
+        """A point about so many times as far from it as a draw of the posterior is from the mode."""
+        return point + times * self._axes @ self._rng.standard_normal(len(point))
+
     def draw(self, point: np.ndarray) -> tuple[np.ndarray, float]:
         """Another point, and how much higher the surrogate is there."""
         return self._walk(point, 1.0)

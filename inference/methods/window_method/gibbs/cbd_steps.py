@@ -8,6 +8,7 @@ import numpy as np
 
 from .....models.state_space.priors import Priors
 from .....mortality.common.jit import step
+from .normal_priors import drift_prior
 from .period_index_steps import collapse, filter_path
 from .small_matrices import multiply
 from .state import Evidence, Modes, Panel, Position
@@ -92,7 +93,8 @@ def _log_density(panel: Panel, at: Position, priors: Priors, s: int, evidence: E
         total += np.log(determinant)
     for i in range(k):
         scale = priors.slope_scale if i % 2 else priors.level_scale
-        total -= 0.5 * (priors.drift_precision * at.drift[i] ** 2 + scale * at.shock_precision[i, i])
+        mean, weight = drift_prior(at, priors, i)
+        total -= 0.5 * (weight * (at.drift[i] - mean) ** 2 + scale * at.shock_precision[i, i])
         for j in range(k):
             total -= 0.5 * (years - 1) * at.drift[i] * at.shock_precision[i, j] * at.drift[j]
     for x in range(at.noise_precision.shape[1]):

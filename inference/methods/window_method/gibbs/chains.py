@@ -33,11 +33,18 @@ def sample_gibbs(
     priors: Priors = PRIORS,
 ) -> Draws:
     """Sample the posterior of y[sex, age, year], where NaN is unobserved. A draw, in warm-up too, is `thin` sweeps."""
+    alpha, kappa = family.prior_level(ages, priors)  # the steps take priors with a mean of 0, so y is moved by these
+    if priors.is_about_usual:
+        y = y - (alpha + kappa @ family.fixed_loadings(ages))[:, None]
     panel, stream = panel_of(family, y), new_stream(seed)
     pilots = pilot_starts(family, ages, panel.centre, y.shape[2], priors)
     explored = _run(family, panel, priors, stream, pilots, no_modes(len(y)), PILOT_WARMUP, PILOT_DRAWS, thin)
     starts, modes = survey(y, explored, len(pilots.drift), chains, priors, np.random.default_rng(seed))
-    return _run(family, panel, priors, stream, starts, modes, WARMUP, draws_per_chain, thin)
+    draws = _run(family, panel, priors, stream, starts, modes, WARMUP, draws_per_chain, thin)
+    if priors.is_about_usual:
+        draws.alpha[...] += alpha
+        draws.kappa[...] += np.tile(kappa, len(y))
+    return draws
 
 
 def _run(

@@ -9,6 +9,7 @@ import numpy as np
 
 from .....models.state_space.priors import Priors
 from .....mortality.common.jit import step
+from .normal_priors import drift_prior, first_precision
 from .small_matrices import States, draw_normal
 from .state import Evidence, Position
 from .variates import fill_normal, uniform
@@ -77,13 +78,13 @@ def _quadratic(
     score: np.ndarray,
 ) -> None:
     """The likelihood and the normal priors gain score · change − change′ curvature change / 2."""
-    k = len(states)
+    k, (mean, precision) = len(states), drift_prior(at, priors, i)
     for j in range(k):
-        score[j] = -priors.drift_precision * at.drift[i] * excess_drift[j]
+        score[j] = -precision * (at.drift[i] - mean) * excess_drift[j]
         for m in range(k):
-            curvature[j, m] = priors.drift_precision * excess_drift[j] * excess_drift[m]
+            curvature[j, m] = precision * excess_drift[j] * excess_drift[m]
     for t in range(len(at.kappa)):
-        prior = priors.first_kappa_precision if t == 0 else 0.0
+        prior = first_precision(at, priors, i) if t == 0 else 0.0
         weight, gradient = evidence.information[t, i, i] + prior, evidence.score[t, i] - prior * at.kappa[t, i]
         for j in range(k):
             gradient -= evidence.information[t, i, j] * at.kappa[t, j]

@@ -116,6 +116,7 @@ def _draw_stretch(at: Position, priors: Priors, s: int, stream: np.ndarray, norm
     log_ratio -= 0.5 * priors.level_scale * at.shock_precision[s, s] * (stretch**-2 - 1)
     centred = priors.drift_precision * at.drift[s] ** 2 + priors.first_kappa_precision * at.kappa[0, s] ** 2
     log_ratio -= 0.5 * centred * (stretch**2 - 1)
+    log_ratio += priors.drift_precision * priors.drift_mean * at.drift[s] * (stretch - 1)
     if not np.log(uniform(stream)) < log_ratio + _log_evidence_ratio(priors, stretch, work):
         return 1.0
     at.drift[s] *= stretch

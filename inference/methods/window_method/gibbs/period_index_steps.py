@@ -7,6 +7,7 @@ import numpy as np
 
 from .....models.state_space.priors import Priors
 from .....mortality.common.jit import step, summing
+from .normal_priors import drift_prior, first_precision
 from .small_matrices import States, cholesky, draw_normal, solve, solve_transposed
 from .state import Evidence, Panel, Position
 
@@ -95,7 +96,7 @@ def _factor_path(states: States, evidence: Evidence, at: Position, priors: Prior
                     for m in range(k):
                         entry -= links[t - 1, i, m] * links[t - 1, j, m]
                 elif i == j:
-                    entry += priors.first_kappa_precision
+                    entry += first_precision(at, priors, i)
                 factors[t, i, j] = entry
         cholesky(states, factors[t])
         for i in range(k):
@@ -148,9 +149,10 @@ def draw_drift(states: States, at: Position, priors: Priors, normal: np.ndarray,
     k, steps = len(states), len(at.kappa) - 1
     factor = work[0, 0]
     for i in range(k):
-        score = 0.0
+        mean, precision = drift_prior(at, priors, i)
+        score = precision * mean
         for j in range(k):
-            factor[i, j] = steps * at.shock_precision[i, j] + (i == j) * priors.drift_precision
+            factor[i, j] = steps * at.shock_precision[i, j] + (i == j) * precision
             score += at.shock_precision[i, j] * (at.kappa[steps, j] - at.kappa[0, j])
         at.drift[i] = score
     draw_normal(states, factor, at.drift, normal)

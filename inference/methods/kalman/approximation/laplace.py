@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....models.structural.observation import Window
-from ....models.structural.priors import FADE, NOISE, PARAMETERS
-from ....models.structural.system import StateSpace
+from .....models.structural.observation import Window
+from .....models.structural.priors import FADE, NOISE, PARAMETERS
+from .....models.structural.system import StateSpace
 from .filtering import Dynamics, Smoothed, smooth
 from .linearisation import Collapsed, Surface, collapsed, quadratic, rough_surface
 from .marginals import NORMAL_POINTS, RADIUS, marginal

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....models.structural.observation import Window, rough_log_rates
+from .....models.structural.observation import Window, rough_log_rates
 
 
 class Surface(NamedTuple):

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....models.structural.priors import FADE, LASTING, PARAMETERS, SCALES
-from ....models.structural.system import Shocks, StateSpace
+from .....models.structural.priors import FADE, LASTING, PARAMETERS, SCALES
+from .....models.structural.system import Shocks, StateSpace
 from .linearisation import Collapsed, Surface
 
 _NUDGE = 1e-5
