@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ..mortality import InputError
-from ..mortality.age_bands import groups_in, is_banded
+from ..mortality.age_bands import is_banded
 from ..mortality.dataset import DIMS
 from .checks import modelled_rates
 from .gapc.catalogue import NAMED, structures_of
@@ -20,11 +20,10 @@ from .priors.defaults import Defaults, GivenPriors, completed
 from .priors.options import PriorOptions
 from .state_space.defaults import window_defaults
 from .state_space.specification import FAMILIES
-from .structural.defaults import DEFAULTS, structural_priors
+from .structural.defaults import DEFAULTS, system_with
 from .structural.observation import window_of
-from .structural.priors import PANDEMIC_YEARS, hyperprior
+from .structural.priors import PANDEMIC_YEARS
 from .structural.pymc_model import build_structural_model
-from .structural.system import state_space
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -85,9 +84,8 @@ def mortality_model(
 
 
 def _structural_model(rate: xr.DataArray, seen: Observations, given: GivenPriors) -> pm.Model:
-    priors, sexes, last = structural_priors(given, seen.likelihood), rate.sex.values.tolist(), int(rate.year[-1])
+    sexes, last = rate.sex.values.tolist(), int(rate.year[-1])
     has_pandemic = rate.sel(year=slice(PANDEMIC_YEARS[0], None)).notnull().any()
     pandemic = tuple(year for year in PANDEMIC_YEARS if has_pandemic and year <= last)
-    first_ages, last_ages = np.array(groups_in(rate.drop_attrs())).T
-    system = state_space(first_ages, last_ages, sexes, pandemic, hyperprior(priors, seen.likelihood, {}), priors)
+    system = system_with(given, seen.likelihood, rate, pandemic, {})
     return build_structural_model(system, window_of(seen, last, system.basis, is_banded(rate)), sexes)

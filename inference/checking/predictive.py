@@ -9,10 +9,9 @@ import numpy as np
 import xarray as xr
 
 from ...models.cells import CELL, cell_names
-from ...models.gapc.likelihood import Observations
 from ...models.state_space.specification import Family
 from ...mortality.dataset import DIMS
-from ..preparation.pandemic_excess import without_excess
+from ..preparation.likelihood import observations_of
 from ..results.members import Members, Surfaces
 
 
@@ -23,10 +22,8 @@ class Cells:
         self._data = data = members.data.isel(year=slice(-window, None)).transpose(*DIMS)
         self._used, self._family = data.used.values, members.family
         # The model is of m without any excess that was measured beforehand, on an exposure that is larger by as much.
-        adjusted = without_excess(data)
-        rate, exposure = adjusted.rate.values, adjusted.exposure.values
-        likelihood = members.options.likelihood or "normal"
-        self._seen = Observations(likelihood, data.age.values, self._used, rate, rate * exposure, exposure)
+        self._seen = observations_of([data], members.options.likelihood or "normal")
+        rate, exposure = self._seen.rate, self._seen.exposure
         self.name = "deaths" if (exposure[self._used] > 0).all() else "rate"
         excess = np.exp(data.excess.values) if "excess" in data else np.ones(rate.shape)
         self._rate, self._unit = rate[self._used], (exposure if self.name == "deaths" else excess)[self._used]

@@ -1,8 +1,27 @@
 """The priors of the default model that a user may set, and the model's constants that follow from them."""
 
+import numpy as np
+import xarray as xr
+
+from ...mortality.age_bands import groups_in
 from ..priors.defaults import Default, GivenPriors, changed
 from ..priors.distributions import LogitNormalPrior, LogNormalPrior, NormalPrior
-from .priors import COHORT, DRIFT, FADE, LASTING, NOISE, PRIORS, SHOCK, TAPER, TRANSITORY, YOUTH, Curve, Priors
+from .priors import (
+    COHORT,
+    DRIFT,
+    FADE,
+    LASTING,
+    NOISE,
+    PRIORS,
+    SHOCK,
+    TAPER,
+    TRANSITORY,
+    YOUTH,
+    Curve,
+    Priors,
+    hyperprior,
+)
+from .system import StateSpace, state_space
 
 
 def _size(median: float, parameter: int) -> LogNormalPrior:
@@ -91,6 +110,19 @@ def structural_priors(given: GivenPriors, likelihood: str) -> Priors:
             ratio = median / DEFAULTS[name].prior.median  # type: ignore[union-attr]
             found |= {field: _times(found.get(field, getattr(PRIORS, field)), ratio) for field in fields}
     return PRIORS._replace(**found, spreads=tuple(spreads))
+
+
+def system_with(
+    given: GivenPriors,
+    likelihood: str,
+    data: xr.Dataset | xr.DataArray,
+    pandemic_years: tuple[int, ...],
+    known: dict[int, float],
+) -> StateSpace:
+    """The model with those priors, for the sexes and ages of `data`. `known` fixes some parameters."""
+    priors, sexes = structural_priors(given, likelihood), data.sex.values.tolist()
+    first_ages, last_ages = np.array(groups_in(data.drop_attrs())).T
+    return state_space(first_ages, last_ages, sexes, pandemic_years, hyperprior(priors, likelihood, known), priors)
 
 
 def _times(size: Curve | tuple[float, ...] | float, ratio: float) -> Curve | tuple[float, ...] | float:

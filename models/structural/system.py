@@ -113,7 +113,7 @@ def state_space(
     sexes: Sequence[str],
     pandemic_years: tuple[int, ...],
     hyperprior: Hyperprior,
-    priors: Priors = p.PRIORS,
+    priors: Priors,
 ) -> StateSpace:
     """For single ages, or for bands that run from each of `first_ages` to each of `last_ages`."""
     space = _Curves(first_ages, last_ages, len(sexes))

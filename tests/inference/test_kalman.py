@@ -74,6 +74,16 @@ def test_the_filter_and_smoother_equal_one_multivariate_normal():
     np.testing.assert_allclose(found.last.covariance[0], last_loading @ spread @ last_loading.T, atol=1e-7)
 
 
+def test_the_drift_and_the_excess_are_the_means_of_their_curves_over_the_ages():
+    """The drift's curve is next year's trend less this year's."""
+    system, _ = small_design()
+    state = np.random.default_rng(0).standard_normal((3, len(system.transition)))
+    now, later = (system.curves(each @ system.observation.T) for each in (state, state @ system.transition.T))
+    readings = system.means_over_ages()
+    np.testing.assert_allclose(state @ readings["drift"], (later - now).mean(axis=2))
+    np.testing.assert_allclose(state @ readings["excess"], system.curves(state @ system.excess.T).mean(axis=2))
+
+
 @pytest.mark.parametrize("is_last_state_known", [False, True])
 def test_the_simulation_smoother_draws_from_that_normal(is_last_state_known):
     """Given the data, and perhaps that the trend in the last year is that of one draw from its posterior."""

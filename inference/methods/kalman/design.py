@@ -9,12 +9,12 @@ import numpy as np
 import xarray as xr
 
 from ....models.gapc.likelihood import Observations
-from ....models.structural.defaults import structural_priors
+from ....models.structural.defaults import system_with
 from ....models.structural.observation import Window, window_of
-from ....models.structural.priors import FADE, LASTING, PANDEMIC_YEARS, hyperprior
-from ....models.structural.system import StateSpace, state_space
+from ....models.structural.priors import FADE, LASTING, PANDEMIC_YEARS
+from ....models.structural.system import StateSpace
 from ....mortality import InputError
-from ....mortality.age_bands import groups_in, is_banded
+from ....mortality.age_bands import is_banded
 from ....mortality.common.errors import within
 from ....mortality.common.notices import Notice
 from ...options import MIN_WINDOW, FitOptions
@@ -117,10 +117,7 @@ def population_of(observed: xr.Dataset, seen: Observations, options: FitOptions,
         known = {FADE: options.excess_fade, LASTING: 0.0}
     if options.lasting_share is not None:
         known[LASTING] = options.lasting_share
-    first_ages, last_ages = np.array(groups_in(observed.drop_attrs())).T
-    priors = structural_priors(options.priors, seen.likelihood)
-    prior = hyperprior(priors, seen.likelihood, known)
-    system = state_space(first_ages, last_ages, observed.sex.values.tolist(), tuple(pandemic), prior, priors)
+    system = system_with(options.priors, seen.likelihood, observed, tuple(pandemic), known)
     recent = window_of(
         seen.years(max(len(years) - longest, 0), len(years)), years[-1], system.basis, is_banded(observed)
     )

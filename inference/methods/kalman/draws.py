@@ -43,16 +43,16 @@ def reported(system: StateSpace, window: Window, draws: Draws, sexes: np.ndarray
     """`log_rate` is the trend in the last year, and `drift` its expected change in the next, as a mean over the ages.
     `excess` is the mean over the ages of the excess in the last pandemic year, without its transitory part."""
     values, now = system.hyperprior.values(draws.z), system.curves(draws.state @ system.observation.T)
-    later = system.curves(draws.state @ (system.observation @ system.transition).T)
     scales = [at for at in range(len(SCALES)) if system.hyperprior.spread[at]]
+    means = {name: (("sex",), draws.state @ reading) for name, reading in system.means_over_ages().items()}
     found = {
-        "drift": (("sex",), (later - now).mean(axis=2)),
+        "drift": means["drift"],
         "scale": (("motion",), values[:, scales]),
         "long_term_rate": ((), -np.expm1(-draws.state[:, system.long_term])),
         "log_rate": (("sex", "age"), now + window.irregularities.by_age),
     }
     if system.pandemic_years:
-        found["excess"] = ("sex",), system.curves(draws.state @ system.excess.T).mean(axis=2)
+        found["excess"] = means["excess"]
         found |= {PARAMETERS[at]: ((), values[:, at]) for at in (FADE, LASTING) if system.hyperprior.spread[at]}
     variables = {
         name: (("chain", "draw", *dims), each.reshape(CHAINS, -1, *each.shape[1:]).astype(np.float32))
