@@ -8,7 +8,7 @@ import sys
 import typer
 
 from ..runtime.cache_folders import provide_cache_folders
-from . import books, checking, data, fits, fitting, pricing, service
+from . import books, checking, data, fits, fitting, life_tables, pricing, service
 
 _INTERRUPTED = 130  # the exit code that Typer gives Ctrl-C
 
@@ -29,7 +29,7 @@ for command in (
     fits.dic,
     fits.forecast,
     fitting.backtest,
-    books.life_table,
+    life_tables.life_table,
     books.value,
     books.hedge,
     pricing.price,

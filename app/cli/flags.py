@@ -59,6 +59,7 @@ ModelFile = Annotated[Path | None, option("FILE.json", "Take the request's model
 JsonFormat = Annotated[Style | None, typer.Option("--format", help="Default: by the ending of --out, else json.")]
 JumpOff = Annotated[str | None, option("fitted|actual", "The rates to start from. Default: fitted.")]
 WithNoise = Annotated[bool, typer.Option("--with-noise", help="Crude rates, as they would be observed.")]
+Scenarios = Annotated[int | None, option("N", "Default: 10000.")]
 Seed = Annotated[int | None, option("N", "Default: 0.")]
 
 Model = Annotated[

@@ -1,0 +1,74 @@
+"""The command `life-table`. It imports what it needs, so that `--help` answers at once."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..operations.data_files import SOURCES
+from .flags import (
+    Deaths,
+    Decimal,
+    Exposures,
+    Format,
+    JumpOff,
+    Out,
+    Population,
+    PopulationDate,
+    Probabilities,
+    Rates,
+    Rename,
+    Scenarios,
+    Seed,
+    Sex,
+    Sheets,
+    WithNoise,
+    option,
+    read_data,
+)
+
+
+def life_table(
+    files: Annotated[list[Path] | None, typer.Argument(metavar="FIT.nc|FILE...", help="A fit, or data files.")] = None,
+    year: Annotated[int | None, option("Y", "The calendar year.")] = None,
+    cohort: Annotated[bool, typer.Option("--cohort", help="Follow the lives of each age from that year on.")] = False,
+    born: Annotated[int | None, option("Y", "Instead of --year: follow the lives born in this year.")] = None,
+    rate: Annotated[str | None, option("R", "Interest for the annuity. Default: 0.03.")] = None,
+    interval: Annotated[float | None, option("P", "The credible interval's probability. Default: 0.9.")] = None,
+    scenarios: Scenarios = None,
+    seed: Seed = None,
+    jump_off: JumpOff = None,
+    with_noise: WithNoise = False,
+    deaths: Deaths = None,
+    exposures: Exposures = None,
+    rates: Rates = None,
+    probabilities: Probabilities = None,
+    population: Population = None,
+    population_date: PopulationDate = None,
+    sheet: Sheets = None,
+    rename: Rename = None,
+    decimal: Decimal = None,
+    sex: Sex = None,
+    style: Format = None,
+    out: Out = None,
+) -> None:
+    """Make a period or cohort life table, from a fit or from data."""
+    flags = dict(locals())
+    from ...inference import LifeTableOptions, load_fit
+    from ...inference.results.storage import is_fit_file
+    from ...mortality import InputError
+    from ..operations.validation import from_flags
+    from ..outputs.forecast import describe_life_table, life_table_of
+    from .terminal import check_destination, emit
+
+    options = from_flags(LifeTableOptions, flags)
+    if files and any(map(is_fit_file, files)):
+        if len(files) > 1 or any(flags[name] for name in SOURCES):
+            raise InputError("A life table is made from one fit, or from data files. Give one or the other.")
+        check_destination(out, files)
+        table = life_table_of(load_fit(files[0]), options, sex)
+    else:
+        table = life_table_of(read_data(flags, options.year), options)
+    emit(table, lambda: describe_life_table(table, options), style, out)
