@@ -1,4 +1,4 @@
-"""Portfolios and curves, however they were saved."""
+"""Portfolios, however they were saved."""
 
 import datetime
 import re
@@ -9,14 +9,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from longcast.hedging import read_curve
 from longcast.hedging.readers import portfolio_columns
 from longcast.hedging.readers.portfolio_file import read_portfolio
 from longcast.mortality import InputError
 from longcast.mortality.tabular import cells, xlsx
 
 from support.portfolios import COVER, excel, read
-from support.saved import WAYS, as_xlsx
+from support.saved import WAYS
 
 CLEAN = """id,sex,birth_date,amount,frequency,escalation,reversion,spouse_sex,spouse_age
 #1,male,1950-03-24,12500.5,12,0.025,0.5,female,70.5
@@ -203,15 +202,8 @@ def test_the_limits_are_kept(write, tmp_path, monkeypatch):
             read(source)
 
 
-def test_a_curve_is_read_however_it_was_saved(write):
-    for content in ("maturity,rate\n0.5,-0.002\n10,0.03\n", "Term;Spot rate (%)\n10;3,0\n0,5;-0,2\n0;0\n"):
-        assert read_curve(write(content))[0] == pytest.approx({0.5: -0.002, 10: 0.03})
-    with pytest.raises(InputError, match=r"(?s)row 2.*percentage.*row 3.*twice.*row 4.*200 years"):
-        read_curve(write("maturity,rate\n1,4\n1,0.04\n2030,0.04\n"))
-
-
 @pytest.mark.parametrize("way", WAYS)
-def test_portfolios_and_curves_in_each_language_and_container(write, way):
+def test_portfolios_in_each_language_and_container(write, way):
     def book(header, male, female, born, monthly):
         rows = [[male, born, 12500.5, monthly, 0.025, 0.5, female, 70.5], [female, "1960-01-02", 800.0, 1, *[None] * 4]]
         return write(WAYS[way]([header.split(","), *rows]))
@@ -225,9 +217,6 @@ def test_portfolios_and_curves_in_each_language_and_container(write, way):
     np.testing.assert_allclose(read(book(dutch, "M", "V", "24 maart 1950", "maandelijks")), expected)
     np.testing.assert_allclose(read(book(german, "männlich", "w", "24. März 1950", "monatlich")), expected)
     np.testing.assert_allclose(read(book(french, "H", "F", "24/03/1950", "mensuel")), expected)
-    for header in (["Looptijd", "Rente"], ["Laufzeit (Jahre)", "Zinssatz"], ["Maturité", "Taux"]):
-        curve = write(WAYS[way]([header, ["6M", -0.002], ["10Y", 0.03], [30, 0.025]]))
-        assert read_curve(curve)[0] == {0.5: -0.002, 10: 0.03, 30: 0.025}
 
 
 def test_parquet_and_objects(write):
@@ -235,9 +224,6 @@ def test_parquet_and_objects(write):
     expected = read(write(CLEAN))
     for source in (write(frame.to_parquet()), frame.set_index("sex"), frame.set_index("id").to_xarray()):
         np.testing.assert_allclose(read(source), expected)
-    rates = pd.Series([0.02, 0.03], pd.Index([1, 10], name="maturity"), name="rate")
-    for source in (rates, rates.to_xarray(), write(rates.to_frame().to_parquet())):
-        assert read_curve(source)[0] == {1: 0.02, 10: 0.03}
 
 
 def test_the_user_says_what_names_codes_and_commas_mean(write):
@@ -248,15 +234,3 @@ def test_the_user_says_what_names_codes_and_commas_mean(write):
     with pytest.raises(InputError, match="may mean a woman"):
         read(write("sex,age,amount\nH,70,1\nM,70,1\n"))
     assert read(write("sex,age,amount\nH,70,1\nM,70,1\n"), rename={"M": "female"})[:, 0].tolist() == [1, 0]
-
-
-def test_a_curve_without_a_header_or_with_a_column_for_each_currency(write):
-    for content in ("1,2%\n10,3%\n", "1Y;0,02\n10Y;0,03\n", as_xlsx(A=[[1, 0.02], [10, 0.03]])):
-        assert read_curve(write(content))[0] == {1: 0.02, 10: 0.03}
-    assert read_curve(write("maturity,EUR,USD\n1,0.02,0.04\n"), currency="usd")[0] == {1: 0.04}
-    for content, currency, cause in (
-        ("Months,Rate\n12,0.02\n24,0.03\n", None, "no header for a curve"),
-        ("maturity,rate\n1,0.02\n", "EUR", "no column 'EUR'"),
-    ):
-        with pytest.raises(InputError, match=cause):
-            read_curve(write(content), currency=currency)
