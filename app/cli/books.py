@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from .curve_flags import CurveCompounding, CurveDate, CurveKind, CurveUnit
 from .flags import (
     Currency,
     Curve,
@@ -38,6 +39,10 @@ def value(
     curve: Curve = None,
     currency: Currency = None,
     curve_sheet: CurveSheet = None,
+    curve_kind: CurveKind = None,
+    curve_compounding: CurveCompounding = None,
+    curve_unit: CurveUnit = None,
+    curve_date: CurveDate = None,
     date: Annotated[str | None, option("YYYY-MM-DD", "Default: 1 January after the fit's last year.")] = None,
     level: Annotated[float | None, option("P", "Of VaR and CVaR. Default: 0.995.")] = None,
     finite_lives: Annotated[bool, typer.Option("--finite-lives", help="Add idiosyncratic mortality risk.")] = False,
@@ -68,7 +73,8 @@ def value(
     fit, flags["curve"] = load_fit(path), None
     if basis_risk is not None:
         flags["basis_risk"] = from_json(hedging.BasisRisk, parse_json(basis_risk, "--basis-risk"), "--basis-risk")
-    files = BookFiles(curve, experience or (), sheet, currency, curve_sheet, rename or (), decimal)
+    conventions = (curve_kind, curve_compounding, curve_unit, curve_date)
+    files = BookFiles(curve, experience or (), sheet, currency, curve_sheet, rename or (), decimal, *conventions)
     notices = add_from_files(flags, fit, files)
     valuation = hedging.value(fit, portfolio, from_flags(hedging.ValuationOptions, flags), **files.reading)
     valuation.notices += notices
@@ -93,6 +99,10 @@ def hedge(
     curve: Curve = None,
     currency: Currency = None,
     curve_sheet: CurveSheet = None,
+    curve_kind: CurveKind = None,
+    curve_compounding: CurveCompounding = None,
+    curve_unit: CurveUnit = None,
+    curve_date: CurveDate = None,
     experience: Experience = None,
     style: JsonFormat = None,
     out: Out = None,
@@ -110,7 +120,8 @@ def hedge(
 
     check_destination(out, [request, fit, model, portfolio, curve, *(experience or [])])
     fields = read_request(request, model, {"fit": fit})
-    files = BookFiles(curve, experience or (), sheet, currency, curve_sheet, rename or (), decimal)
+    conventions = (curve_kind, curve_compounding, curve_unit, curve_date)
+    files = BookFiles(curve, experience or (), sheet, currency, curve_sheet, rename or (), decimal, *conventions)
     if "strategy" in fields:
         if portfolio or sheet or experience:
             raise InputError(

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from ..operations.data_files import SOURCES
 from . import flags as f
+from .curve_flags import CurveCompounding, CurveDate, CurveKind, CurveUnit
 
 
 def price(
@@ -16,6 +17,12 @@ def price(
     curve: f.Curve = None,
     currency: f.Currency = None,
     curve_sheet: f.CurveSheet = None,
+    curve_kind: CurveKind = None,
+    curve_compounding: CurveCompounding = None,
+    curve_unit: CurveUnit = None,
+    curve_date: CurveDate = None,
+    rename: f.Rename = None,
+    decimal: f.Decimal = None,
     style: f.JsonFormat = None,
     out: f.Out = None,
 ) -> None:
@@ -30,7 +37,9 @@ def price(
 
     check_destination(out, [request, fit, model, curve])
     fields = read_request(request, model, {"fit": fit})
-    notices = add_from_files(fields, None, BookFiles(curve, (), currency=currency, curve_sheet=curve_sheet))
+    conventions = (curve_kind, curve_compounding, curve_unit, curve_date)
+    beside = BookFiles(curve, (), None, currency, curve_sheet, rename or (), decimal, *conventions)
+    notices = add_from_files(fields, None, beside)
     prices = hedging.price(from_json(hedging.PriceRequest, fields, str(request)), load_fit(fit) if fit else None)
     prices.notices += notices
     emit(prices_table(prices), lambda: describe_prices(prices), json_style(style, out), out)
@@ -48,6 +57,10 @@ def calibrate(
     curve: f.Curve = None,
     currency: f.Currency = None,
     curve_sheet: f.CurveSheet = None,
+    curve_kind: CurveKind = None,
+    curve_compounding: CurveCompounding = None,
+    curve_unit: CurveUnit = None,
+    curve_date: CurveDate = None,
     deaths: f.Deaths = None,
     exposures: f.Exposures = None,
     rates: f.Rates = None,
@@ -76,7 +89,10 @@ def calibrate(
     for destination in (out, posterior):
         check_destination(destination, [request, fit, model, curve, *sources, *(experience or [])])
     fields = read_request(request, model, {"fit": fit, "dataset": sources or fit, "experience": experience})
-    notices = add_from_files(fields, None, BookFiles(curve, (), currency=currency, curve_sheet=curve_sheet))
+    conventions = (curve_kind, curve_compounding, curve_unit, curve_date)
+    of_curve = [pair for pair in rename or () if pair.rpartition("=")[2].strip() in ("maturity", "rate", "_")]
+    beside = BookFiles(curve, (), None, currency, curve_sheet, of_curve, decimal, *conventions)
+    notices = add_from_files(fields, None, beside)
     asked = calibration_request(fields, str(request))
     if posterior and (asked.type != "history" or posterior == out):
         raise InputError(

@@ -1,6 +1,8 @@
 """Joining a request for a valuation or a hedge with the files that come beside it."""
 
+import datetime
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,6 +13,8 @@ from ...mortality.common.errors import flag
 from ...mortality.common.notices import Notice
 from ...mortality.tabular.renames import parse_renames
 from .validation import from_json
+
+_CURVE_OPTIONS = ("currency", "curve_sheet", "curve_kind", "curve_compounding", "curve_unit", "curve_date")
 
 
 class BookFiles(NamedTuple):
@@ -23,6 +27,10 @@ class BookFiles(NamedTuple):
     curve_sheet: str | None = None
     rename: Sequence[str] = ()
     decimal: str | None = None
+    curve_kind: str | None = None
+    curve_compounding: str | None = None
+    curve_unit: str | None = None
+    curve_date: str | None = None
 
     @property
     def reading(self) -> dict[str, Any]:
@@ -49,10 +57,10 @@ def take_portfolio(fields: dict[str, Any], file: Path | None, name: str) -> Path
 def add_from_files(fields: dict[str, Any], fit: Fit | None, files: BookFiles) -> list[Notice]:
     """Put the curve and the fitted basis risk among a request's `fields`, and return the notices about them."""
     curve, experience, renames = files.curve, files.experience, parse_renames(files.rename)
-    if not curve and (files.currency or files.curve_sheet):
+    if not curve and (given := [option for option in _CURVE_OPTIONS if getattr(files, option)]):
         raise InputError(
-            "--currency and --curve-sheet choose within a curve's file. Give one with --curve.",
-            options=["currency", "curve_sheet", "curve"],
+            f"There is no curve's file for {' and '.join(map(flag, given))}. Give one with --curve.",
+            options=[*given, "curve"],
         )
     for option, path, field in (("curve", curve, "curve"), ("experience", experience, "basis_risk")):
         if path and fields.get(field) is not None:
@@ -63,7 +71,16 @@ def add_from_files(fields: dict[str, Any], fit: Fit | None, files: BookFiles) ->
     notices: list[Notice] = []
     if curve:
         fields["curve"], notices = read_curve(
-            curve, currency=files.currency, sheet=files.curve_sheet, rename=renames, decimal=files.decimal
+            curve,
+            currency=files.currency,
+            sheet=files.curve_sheet,
+            rename=renames,
+            decimal=files.decimal,
+            kind=files.curve_kind,
+            compounding=files.curve_compounding,
+            unit=files.curve_unit,
+            date=files.curve_date,
+            valuation_date=_valuation_date(fields, fit),
         )
     if experience:
         if fit is None:
@@ -75,6 +92,13 @@ def add_from_files(fields: dict[str, Any], fit: Fit | None, files: BookFiles) ->
         fields["basis_risk"], more = fit_basis_risk(data, fit)
         notices += more
     return notices
+
+
+def _valuation_date(fields: dict[str, Any], fit: Fit | None) -> datetime.date | None:
+    """The request's, or 1 January after the fit's last year. A bad date is refused later, with the request."""
+    with suppress(ValueError):
+        return datetime.date.fromisoformat(str(fields.get("date")))
+    return None if fit is None else datetime.date(int(fit.data.year[-1]) + 1, 1, 1)
 
 
 def static_hedge(fields: dict[str, Any], fit: Fit | None, portfolio: Path | None, files: BookFiles, name: str) -> Hedge:

@@ -29,12 +29,20 @@ FORM = {
     "request": {"type": "string", "description": "The JSON body, without what the files give"},
     "portfolio": FILE | {"description": "CSV, Excel or Parquet"},
     "sheet": {"type": "string", "description": "The portfolio's, if several would do"},
-    "curve": FILE | {"description": "Annual spot rates: the columns maturity and rate, or EIOPA's workbook"},
+    "curve": FILE | {"description": "The columns maturity and rate, maturities across, or EIOPA's workbook"},
     "currency": {"type": "string", "description": "The curve to take from EIOPA's workbook, such as EUR"},
     "curve_sheet": {"type": "string", "description": "The curve's sheet. Default for EIOPA: RFR_spot_no_VA"},
+    "curve_kind": {
+        "type": "string",
+        "description": "spot, forward, forward-from, instantaneous-forward, par or discount-factor",
+    },
+    "curve_compounding": {"type": "string", "description": "annual, half-yearly, quarterly, monthly or continuous"},
+    "curve_unit": {"type": "string", "description": "percent or fraction, for rates that have no % sign"},
+    "curve_date": {"type": "string", "description": "Such as 2025-12-31. It picks one curve from a file of several."},
     "experience": FILES | {"description": "The book's own deaths and exposures, to fit basis risk to"},
 } | READING
-_TEXTS = dict.fromkeys(("request", "sheet", "currency", "curve_sheet", "decimal"), 1) | {"rename": MAX_REPEATS}
+_CURVE_TEXTS = ("currency", "curve_sheet", "curve_kind", "curve_compounding", "curve_unit", "curve_date")
+_TEXTS = dict.fromkeys(("request", "sheet", "decimal", *_CURVE_TEXTS), 1) | {"rename": MAX_REPEATS}
 
 
 class Operation(NamedTuple):

@@ -1,45 +1,33 @@
-"""Reading a curve of annual effective spot rates: from two columns, or from EIOPA's workbook."""
+"""Reading a curve in any layout and convention, as annual effective spot rates."""
 
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+import datetime
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
 
 import numpy as np
-import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from ...mortality import InputError
-from ...mortality.common.notices import Notice
+from ...mortality.common.notices import Notice, warning
 from ...mortality.common.request import Confirmed
-from ...mortality.common.text import folded
-from ...mortality.tabular.cells import Cells, Column, column_of
+from ...mortality.tabular.cells import MAX_TITLE_LINES, Cells
 from ...mortality.tabular.column_names import Names
 from ...mortality.tabular.decoding import Limit
 from ...mortality.tabular.numbers import mark_named
 from ...mortality.tabular.pages import Page
 from ...mortality.tabular.renames import Renames
-from ...mortality.tabular.sources import Source, no_such_sheet, one_table, pages_of, sheets_named
-from ...mortality.tabular.typed_columns import PERCENT, Fields
-from ..discounting import MAX_MATURITY
+from ...mortality.tabular.sources import Source, no_such_sheet, one_page, pages_of, read_table, sheets_named
+from .curve_across import curve_across, has_maturities_across
+from .curve_conventions import check_forward_periods, settle_convention
+from .curve_conversion import spot_rates
+from .curve_dates import dates_within, distance_warnings, is_far, stated_date
+from .curve_down import curve_down, curve_names, has_maturities_down, without_header
+from .curve_numbers import curve_numbers
+from .curve_table import CurveOptions, CurveTable
+from .curve_words import mentions
 from .eiopa import eiopa_curve
 
 _LIMIT = Limit(500_000_000, "Give one curve.")
-_MAX_PLAIN_RATE = 0.15  # lower than for one rate, so that a low curve in percent is questioned too
-_NAMES = {
-    "maturity": ("maturityyears", "term", "termyears", "tenor", "year", "years", "t"),
-    "rate": ("spot", "spotrate", "zero", "zerorate", "yield", "interest", "interestrate"),
-}
-_OTHER_NAMES = {
-    "maturity": "maturities looptijd jaar laufzeit restlaufzeit jahr maturite echeance duree annee",
-    "rate": "rates rente rentevoet spotrente zins zinssatz kassazins taux tauxspot tauxzerocoupon tauxdinteret",
-}
-_HINTS = {"unit|month|maand|monat|mois": "that maturities are not in years, convert them"}
-_OTHER_UNITS = r"\b(in|en) (months|maanden|monaten|mois)|basis ?p[ou]\w+|\bbps?\b|continuous\w*|stetig\w*"
-_TENOR = re.compile(
-    r"(\d{1,4}) ?(?:(y|yrs?|years?|j|jaar|jahre?|a|ans?)|m|mo|months?|maand(?:en)?|monate?|mois)", re.ASCII
-)
-_FIGURE = re.compile(r"[-+]?\d+([.,]\d+)?([eE]-\d+)?[ \u2009]?%?", re.ASCII)
 
 
 def read_curve(
@@ -49,82 +37,95 @@ def read_curve(
     sheet: str | None = None,
     rename: Mapping[str, str] | None = None,
     decimal: str | None = None,
+    kind: str | None = None,
+    compounding: str | None = None,
+    unit: str | None = None,
+    date: datetime.date | str | None = None,
+    valuation_date: datetime.date | str | None = None,
 ) -> tuple[dict[float, float], list[Notice]]:
-    """Annual effective spot rates by maturity in years, and notices about them.
+    """Annual effective spot rates by maturity in years, and notices about them. docs/curves.md has the conventions.
 
-    `path` is a file or a data frame with the columns `maturity` and `rate`, or EIOPA's workbook of term structures.
-    `currency` picks a column of either, and `sheet` a sheet. `rename` and `decimal` are as for `read_mortality`.
+    `path` is a file or a data frame with the columns `maturity` and `rate`, or with maturities across and dates down,
+    or EIOPA's workbook of term structures. `currency` picks a column, `sheet` a sheet, and `date` one of several
+    dates. `rename` and `decimal` are as for `read_mortality`.
+
+    Where the file does not say, `kind` is spot, forward, forward-from, instantaneous-forward, par or discount-factor;
+    `compounding` is annual, half-yearly, quarterly, monthly or continuous; and `unit` is percent or fraction. A curve
+    dated far from the `valuation_date` gets a warning.
     """
-    pages = pages_of(path, _LIMIT, "The curve")
+    options = CurveOptions(currency, sheet, kind, compounding, unit, stated_date(date), stated_date(valuation_date))
+    pages, names = pages_of(path, _LIMIT, "The curve"), curve_names(Renames(rename))
     if sheet is not None and not sheets_named(pages, sheet):
         raise no_such_sheet(pages, sheet, "curve_sheet")
-    names = Names(_NAMES, _OTHER_NAMES, _is_whole, Renames(rename))
-    if (cells := eiopa_curve(pages, currency, sheet)) is None:
-        names = replace(names, renames=Renames({**(rename or {}), **({currency: "rate"} if currency else {})}))
-        cells = one_table(pages, names.is_header, sheet, "curve_sheet") or _without_header(pages, sheet)
-        if currency and folded(currency) not in map(folded, cells.header):
-            raise InputError(
-                f"{cells.name} has no column {currency[:40]!r}, and is not EIOPA's. Drop --currency.",
-                options=["currency"],
-            )
-    cells.set_notes_aside()
-    cells.refuse_title(_OTHER_UNITS, "Give maturities in years, and annual effective rates")
-    column, rates = map(names.fields(cells.header).index, _NAMES)
-    if re.search(PERCENT, cells.title.replace("%", " in percent" * ("in %" in cells.title or "(%)" in cells.title))):
-        cells.header[rates] += " (%)" * (names.renames.header(cells.header)[rates] == cells.header[rates])
-    cells.columns[column] = _in_years(cells.columns[column])
-    fields = Fields(cells, names, list(_NAMES), _HINTS, mark_named(decimal))
-    maturity, rate = fields.numbers("maturity"), fields.numbers("rate", _MAX_PLAIN_RATE)
-    fields.refuse("maturity", ~((maturity >= 0) & (maturity <= MAX_MATURITY)), f"is not 0 to {MAX_MATURITY} years")
-    fields.refuse("maturity", pd.Series(maturity).duplicated().to_numpy(), "is given twice. Keep one rate for each")
-    fields.refuse("rate", ~((rate >= -0.25) & (rate <= 1)), "is not a rate from -25% to 100%")
-    fields.finish("it was not used")
-    if not (is_used := maturity > 0).any():
-        raise InputError(f"{cells.name} has no rate for a maturity above 0. Give one row for each maturity.")
-    return dict(sorted(zip(maturity[is_used].tolist(), map(Confirmed, rate[is_used]), strict=True))), fields.notices
+    file = Path(path).stem if isinstance(path, str | PathLike) else None
+    table = eiopa_curve(pages, options) or _find_table(pages, names, options, file)
+    name = table.cells.name
 
-
-def _is_whole(fields: set[str | None]) -> bool:
-    return set(_NAMES) <= fields
-
-
-def _without_header(pages: list[Page], sheet: str | None) -> Cells:
-    """Two columns of figures with nothing above them are the maturities and the rates."""
-    met: list[Sequence[str]] = []
-
-    def is_first_row(cells: Sequence[str]) -> bool:
-        is_figures = len(cells) == 2 and bool(_FIGURE.fullmatch(cells[0]) or _TENOR.fullmatch(folded(cells[0])))
-        if met or not (is_figures and _FIGURE.fullmatch(cells[1])):
-            return False
-        met.append(cells)
-        return True
-
-    chosen = pages if sheet is None else sheets_named(pages, sheet)
-    found = chosen[0].find(is_first_row) if len(chosen) == 1 else None
-    if found is None or any(line.strip(" ,;\t") for line in found.title) or chosen[0].name == "The curve":
+    kind, compounding, converted = settle_convention(table, options)
+    maturity, values, notices = curve_numbers(table, names, mark_named(decimal), unit, kind == "discount-factor")
+    check_forward_periods(table, kind, maturity, is_stated=options.kind is not None)
+    maturity, rates = spot_rates(maturity, values, kind, compounding)
+    if (is_wild := ~((rates >= -0.25) & (rates <= 1))).any():
+        first = np.argmax(is_wild)
         raise InputError(
-            f"{pages[0].name.partition(', sheet ')[0] if pages else 'The curve'} has no header for a curve. Give two "
-            "columns, maturity (in years) and rate; say which they are with --rename, or --currency for the rates.",
-            options=["rename", "currency"],
+            f"{name} implies a spot rate of {rates[first]:.3g} at maturity {maturity[first]:g}, which is not from -25% "
+            f"to 100%. Check that its kind is {kind}."
         )
-    cells = found.read()
-    firsts = [column_of([text]) for text in found.header]
-    columns = [
-        Column(pa.concat_arrays([first.text, rest.text]), np.r_[first.number, rest.number])
-        for first, rest in zip(firsts, cells.columns, strict=True)
-    ]
-    notice = Notice(
-        "no-header",
-        f"{cells.name} has no header, so its columns are read as maturities in years and annual spot rates.",
+    notices += converted + _date_warnings(table, options, file)
+    if any(mentions(r"inflation (?:spot |forward )?(?:curve|rates?)", text) for text in (table.heading, *table.titles)):
+        notices.append(warning("curve-of-inflation", f"{name} speaks of inflation, and is used to discount."))
+    return dict(zip(maturity.tolist(), map(Confirmed, rates), strict=True)), notices
+
+
+def _find_table(pages: list[Page], names: Names, options: CurveOptions, file: str | None) -> CurveTable:
+    """The curve, with all the words around it. `file` is the file's name, if there is one."""
+    sheet = options.sheet
+    down = one_page(pages, lambda header: has_maturities_down(header, names, options), sheet, "curve_sheet")
+    across = None if down else one_page(pages, has_maturities_across, sheet, "curve_sheet")
+    if chosen := down or across:
+        page, titles = chosen[0], list(chosen[1].title)
+        cells = read_table(pages, *chosen, is_named=sheet is not None)
+    else:
+        (page, cells), titles = _without_header(pages, options, is_file=file is not None), []
+    titles += filter(None, [page.sheet])
+    footnotes = _set_footnotes_aside(cells)
+    table = curve_across(cells, titles, options) if across else curve_down(cells, names, options)
+    table.dates = table.dates or dates_within([table.heading, *titles]) or dates_within(footnotes)
+    table.titles += titles
+    table.remarks += [*footnotes, *filter(None, [file])]
+    return table
+
+
+def _without_header(pages: list[Page], options: CurveOptions, is_file: bool) -> tuple[Page, Cells]:
+    chosen = pages if options.sheet is None else sheets_named(pages, options.sheet)
+    if is_file and len(chosen) == 1 and (cells := without_header(chosen[0])):
+        return chosen[0], cells
+    name = pages[0].name.partition(", sheet ")[0] if pages else "The curve"
+    if options.currency:
+        raise InputError(
+            f"{name} has no header for a curve, with the columns maturity (in years) and {options.currency[:40]!r}. "
+            "Name them as the file does, or say which they are with --rename.",
+            options=["rename"],
+        )
+    raise InputError(
+        f"{name} has no header for a curve. Give two columns, maturity (in years) and rate; say which they are with "
+        "--rename, or --currency for the rates.",
+        options=["rename", "currency"],
     )
-    rows = np.r_[len(found.title) + 1, cells.rows]
-    return replace(cells, header=list(_NAMES), columns=columns, rows=rows, notices=[*cells.notices, notice])
 
 
-def _in_years(column: Column) -> Column:
-    """Tenors such as `6M` and `10Y` become numbers of years."""
-    texts, codes = column.distinct()
-    tenors = [_TENOR.fullmatch(folded(text)) if text[-1:].isalpha() else None for text in texts]
-    years = np.array([int(tenor[1]) / (1 if tenor[2] else 12) if tenor else np.nan for tenor in tenors], float)[codes]
-    is_tenor = ~np.isnan(years)
-    return Column(pc.if_else(is_tenor, "", column.text), np.where(is_tenor, years, column.number))
+def _set_footnotes_aside(cells: Cells) -> list[str]:
+    count = len(cells.rows)
+    last = {row: " ".join(cells.texts(row)) for row in range(max(count - MAX_TITLE_LINES, 0), count)}
+    cells.set_notes_aside()
+    return [text for row, text in last.items() if row >= len(cells.rows)]
+
+
+def _date_warnings(table: CurveTable, options: CurveOptions, file: str | None) -> list[Notice]:
+    """The date in the file counts first, then the user's, then that in the file's name."""
+    name = table.cells.name
+    if options.date and is_far(table.dates, options.date):
+        raise InputError(f"{name} has no curve for {options.date}. Its one curve is of {max(table.dates)}.")
+    stated = {options.date} if options.date else set()
+    dates = table.dates & stated or table.dates or stated or dates_within([file or ""])
+    return distance_warnings(name, dates, options.valuation_date)

@@ -4,6 +4,8 @@ A sheet has a column for each country. Below its name come a code with the date,
 and annual effective spot rates for maturities of 1 to 150 years.
 """
 
+import datetime
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,6 +16,8 @@ from ...mortality.tabular.cells import Cells
 from ...mortality.tabular.column_names import plain_name
 from ...mortality.tabular.pages import Page
 from ...mortality.tabular.sources import sheets_named
+from .curve_dates import dates_within
+from .curve_table import CurveOptions, CurveTable
 
 BASIC_SHEET = "RFR_spot_no_VA"
 
@@ -51,8 +55,9 @@ _COUNTRIES = {
 }
 
 
-def eiopa_curve(pages: list[Page], currency: str | None, sheet: str | None) -> Cells | None:
-    """The columns maturity and rate; None if the pages are not EIOPA's. `currency` is a code or a country's name."""
+def eiopa_curve(pages: list[Page], options: CurveOptions) -> CurveTable | None:
+    """None if the pages are not EIOPA's. The option `currency` is a code or a country's name."""
+    currency, sheet = options.currency, options.sheet
     basic = sheets_named(pages, BASIC_SHEET)
     chosen = sheets_named(pages, sheet) if sheet is not None else basic or pages[: len(pages) == 1]
     found = chosen[0].find(_is_header) if chosen else None
@@ -75,17 +80,28 @@ def eiopa_curve(pages: list[Page], currency: str | None, sheet: str | None) -> C
             options=["currency"],
         )
 
+    if (options.kind or "spot", options.compounding or "annual") != ("spot", "annual"):
+        raise InputError(
+            f"{chosen[0].name} is EIOPA's, and holds annual spot rates. Drop --curve-kind and --curve-compounding.",
+            options=["curve_kind", "curve_compounding"],
+        )
+    if basic and options.unit == "percent":
+        raise InputError(
+            f"{chosen[0].name} is EIOPA's, and holds fractions. Drop --curve-unit.", options=["curve_unit"]
+        )
+
     cells = found.read()
     labels = names.index("euro") - 1
     first = next((row for row in range(min(len(cells.rows), 20)) if cells.columns[labels].shown(row) == "1"), None)
     if first is None:
         raise InputError(f"{cells.name} has no maturities before the column Euro. Download the workbook again.")
-    notice = f"{cells.name}: the curve for {found.header[column]} is used ({cells.columns[column].shown(0)[:60]})."
+    code = cells.columns[column].shown(0)[:60]
+    notice = f"{cells.name}: the curve for {found.header[column]} is used ({code})."
     if sheet is None and basic:
         notice += " It has no volatility adjustment; --curve-sheet RFR_spot_with_VA has."
     cells.keep(np.arange(len(cells.rows)) >= first)
     columns = [cells.columns[labels], cells.columns[column]]
-    return Cells(
+    curve = Cells(
         cells.name,
         ["maturity", "rate"],
         columns,
@@ -94,6 +110,12 @@ def eiopa_curve(pages: list[Page], currency: str | None, sheet: str | None) -> C
         cells.ragged,
         [Notice("curve-chosen", notice)],
     )
+    return CurveTable(curve, 0, 1, dates=_dates(code), unit="fraction" if basic else None)
+
+
+def _dates(code: str) -> set[datetime.date]:
+    """A code such as EUR_28_02_2026_SWP has the day first."""
+    return dates_within([re.sub(r"_(\d\d?)_(\d\d?)_(\d{4})", r" \3-\2-\1 ", code)])
 
 
 def _is_header(names: Sequence[str]) -> bool:

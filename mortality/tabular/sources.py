@@ -65,6 +65,12 @@ def listed(pages: Iterable[Page]) -> str:
 
 def one_table(pages: list[Page], is_header: IsHeader, sheet: str | None, option: str = "sheet") -> Cells | None:
     """The table on the named `sheet`, or else on the one visible page that has such a header."""
+    chosen = one_page(pages, is_header, sheet, option)
+    return None if chosen is None else read_table(pages, *chosen, is_named=sheet is not None)
+
+
+def one_page(pages: list[Page], is_header: IsHeader, sheet: str | None, option: str) -> tuple[Page, Found] | None:
+    """Where `one_table` finds its table."""
     chosen = [page for page in pages if not page.is_hidden] if sheet is None else sheets_named(pages, sheet)
     if sheet is not None and not chosen:
         raise no_such_sheet(pages, sheet, option)
@@ -74,17 +80,15 @@ def one_table(pages: list[Page], is_header: IsHeader, sheet: str | None, option:
         raise InputError(
             f"{book} has such a table on the sheets {titles}. Choose one with {flag(option)}.", options=[option]
         )
-    if not tables:
-        return None
-    [(page, found)] = tables
+    return tables[0] if tables else None
+
+
+def read_table(pages: list[Page], page: Page, found: Found, is_named: bool) -> Cells:
+    """Unless the user named the `page`, a notice lists the other `pages`."""
     cells = found.read()
     cells.refuse_merges(cells.merges)
     cells.title = folded(" ".join(found.title))
-    if sheet is None and len(pages) > 1:
-        cells.notices.insert(
-            0,
-            Notice(
-                "sheets-chosen", f"{page.name} is read, and not {listed(each for each in pages if each is not page)}."
-            ),
-        )
+    if not is_named and len(pages) > 1:
+        others = listed(each for each in pages if each is not page)
+        cells.notices.insert(0, Notice("sheets-chosen", f"{page.name} is read, and not {others}."))
     return cells
