@@ -1,5 +1,6 @@
 """The sheets of an .xlsx workbook."""
 
+import datetime
 import io
 import re
 import warnings
@@ -18,6 +19,8 @@ from ..common.notices import Notice
 from .cells import MAX_COLUMNS, MAX_TITLE_LINES, STORED_PERCENT, Cells, Merge, as_cell, by_column, check_size
 from .decoding import Limit
 from .pages import Found, IsHeader, Page, Row, find_header, padded_header
+from .xlsx_formulas import Calculation, Formula
+from .xlsx_strict import as_transitional, is_strict
 
 MAX_UNPACKED_BYTES = 1_000_000_000
 MAX_PACKING = 100  # real workbooks unpack to 5 to 30 times their size
@@ -40,12 +43,17 @@ def workbook_pages(name: str, raw: bytes, limit: Limit) -> list[Page]:
             # openpyxl's streaming reader shows neither merges nor hiding
             xml = archive.read(book(True)[title]._worksheet_path)
             rows = _values(name, book(True)[title], above + 1, len(header), limit)
-            if re.search(rb"</(\w+:)?f>\s*(<(\w+:)?v\s*(/>|></)|</)", xml):
-                _mark_uncalculated(rows, book(True)[title], book(False)[title], above + 1, len(header))
+            notices: list[Notice] = []
+            if calculation.is_in_doubt(xml):
+                formulas = list(_formulas(book(True)[title], book(False)[title], above + 1, len(header)))
+                uncalculated, notices = calculation.uncalculated(name, xml, formulas)
+                for formula in uncalculated:  # as its text, it is taken for neither a blank nor a number
+                    rows.setdefault(formula.row, [None] * len(header))[formula.column] = formula.text
             columns = by_column([rows[number] for number in sorted(rows)], len(header))
             merges = _merges(xml, above, len(header))
         has_hidden = b"hidden=" in xml and re.search(rb'row [^>]{0,500}hidden="(1|true)"', xml)
-        notices = [Notice("hidden-rows", f"{name} has hidden rows. They are read like the others.")] * bool(has_hidden)
+        if has_hidden:
+            notices.append(Notice("hidden-rows", f"{name} has hidden rows. They are read like the others."))
         return Cells(name, header, columns, np.array(sorted(rows), int), True, notices=notices, merges=merges)
 
     def top(title: str) -> list[list[Any]]:
@@ -59,6 +67,12 @@ def workbook_pages(name: str, raw: bytes, limit: Limit) -> list[Page]:
         if unpacked > min(MAX_UNPACKED_BYTES, max(MAX_PACKING * len(raw), _ALWAYS_UNPACKED), 10 * limit.bytes):
             raise InputError(f"{name} unpacks to {unpacked / 1e6:,.0f} MB, which is too much. Save its table as CSV.")
         check_sheets(name, sum("worksheets/sheet" in part and part.endswith(".xml") for part in archive.namelist()))
+        if is_strict(archive):
+            raw = as_transitional(archive)
+        parts = archive.namelist()
+        calculation = Calculation.of(
+            b"".join(archive.read(part) for part in parts if part.endswith("workbook.xml")), parts
+        )
         return [
             sheet_page(
                 name, each.title, each.sheet_state != "visible", partial(top, each.title), partial(read, each.title)
@@ -150,13 +164,20 @@ def _value(cell: Any) -> Any:
     return as_shown(cell.value, cell.number_format) if cell.value and cell.data_type == "n" else cell.value
 
 
-def _mark_uncalculated(rows: dict[int, list[Any]], results: Any, formulas: Any, first: int, width: int) -> None:
-    """A formula that was never calculated stays as its text, so that it is not taken for a blank."""
+def _formulas(results: Any, formulas: Any, first: int, width: int) -> Iterator[Formula]:
     pairs = zip(_rows(results, first, width), _rows(formulas, first, width), strict=True)
     for number, (calculated, written) in enumerate(pairs, start=first):
         for index, (result, cell) in enumerate(zip(calculated, written, strict=True)):
-            if cell.data_type == "f" and result.value is None and result.data_type != "str":
-                rows.setdefault(number, [None] * width)[index] = cell.value
+            if cell.data_type == "f":
+                text = cell.value if isinstance(cell.value, str) else getattr(cell.value, "text", None) or "="
+                yield Formula(number, index, text, _stored(result))
+
+
+def _stored(result: Any) -> Any:
+    """A formula's result. An empty text is one, and a 0 that is formatted as a date comes as midnight."""
+    if result.value is None:
+        return "" if result.data_type == "str" else None
+    return 0 if result.value == datetime.time() else result.value
 
 
 def _merges(xml: bytes, header_row: int, width: int) -> list[Merge]:
