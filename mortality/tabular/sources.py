@@ -19,7 +19,7 @@ from .frames import as_frame, frame_page, parquet_page
 from .pages import Found, IsHeader, Page
 from .xls import old_workbook_pages
 from .xlsx import workbook_pages
-from .xtbml import xtbml_page
+from .xtbml import xtbml_pages
 
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame | pd.Series | xr.DataArray | xr.Dataset
 
@@ -40,13 +40,19 @@ def pages_of(source: Source, limit: Limit, name: str) -> list[Page]:
         return [parquet_page(name, raw, limit)]
     text = as_text(path, raw)
     if re.match(r"\s*<(\?xml|!|xtbml|html|table)", text[:1000], re.IGNORECASE):
-        return [xtbml_page(name, text, limit)]
+        return xtbml_pages(name, text, limit)
     return [text_page(name, text, limit)]
 
 
 def sheets_named(pages: list[Page], sheet: str) -> list[Page]:
-    """As in Excel, letter case does not tell two sheets apart."""
-    return [page for page in pages if page.sheet is not None and page.sheet.strip().lower() == sheet.strip().lower()]
+    """As in Excel, letter case does not tell two sheets apart. A sheet such as `2. Annuitants` also answers to its
+    number or its name alone."""
+    wanted = sheet.strip().lower()
+    names = [(page, page.sheet.strip().lower()) for page in pages if page.sheet is not None]
+    numbered = [(page, parts) for page, name in names if (parts := re.fullmatch(r"(\d+)\.(?: (.+))?", name))]
+    return [page for page, name in names if name == wanted] or [
+        page for page, parts in numbered if wanted in parts.groups()
+    ]
 
 
 def no_such_sheet(pages: list[Page], sheet: str, option: str = "sheet") -> InputError:
