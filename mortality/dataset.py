@@ -12,10 +12,14 @@ DIMS = ("sex", "age", "year")
 SEXES = ("female", "male", "total")
 
 _SPELLINGS = {
-    "female": "female females f woman women v vrouw vrouwen vrouwelijk w weiblich frau frauen femme femmes feminin",
-    "male": "male males m man men mannen mannelijk mann manner maenner mannlich maennlich h homme hommes masculin",
+    "female": "female females f woman women v vrouw vrouwen vrouwelijk w weiblich frau frauen femme femmes feminin "
+    "mujer mujeres femenino femmina femmine femminile donna donne kvinna kvinnor kvinde kvinder kvinne kvinner naiset "
+    "konur",
+    "male": "male males m man men mannen mannelijk mann manner maenner mannlich maennlich h homme hommes masculin "
+    "hombre hombres varon varones masculino maschio maschi maschile uomo uomini mand mænd maend menn miehet karlar",
     "total": "total t both bothsexes all allsexes persons people totaal totaalmannenenvrouwen mannenenvrouwen "
-    "insgesamt gesamt zusammen ensemble lesdeuxsexes",
+    "insgesamt gesamt zusammen ensemble lesdeuxsexes ambossexos totale maschiefemmine totalt badakonen beggekjønn "
+    "ialt yhteensa alls",
 }
 _SEX_BY_SPELLING = {spelling: sex for sex, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 
@@ -27,5 +31,5 @@ def notices_of(data: xr.Dataset | xr.DataArray) -> list[Notice]:
 
 
 def sex_named(text: str) -> str | None:
-    """`female`, `male` or `total` for a usual spelling of one of them in English, Dutch, German or French."""
+    """`female`, `male` or `total` for a usual spelling of one of them in a language of western Europe."""
     return _SEX_BY_SPELLING.get(re.sub(r"[ _.]", "", folded(text[:60])))

@@ -48,12 +48,7 @@ class Ungrouping:
 
     def __call__(self, rate: np.ndarray) -> np.ndarray:
         """m[sex, age, scenario] from M[sex, band, scenario]. A band that is 0 or missing is so at each of its ages."""
-        is_known = rate > 0
-        target = np.log(np.where(is_known, rate, 1))
-        if not is_known.all():
-            for sex, scenario in np.argwhere(~is_known.all(axis=1) & is_known.any(axis=1)):
-                known, logs = is_known[sex, :, scenario], target[sex, :, scenario]
-                logs[:] = _extended(self._middles, self._middles[known], logs[known])
+        target = self._logs(rate)
         means = target.copy()
         for _ in range(_ROUNDS):
             m = np.exp((self._curve @ means).clip(-50, 3))
@@ -61,6 +56,31 @@ class Ungrouping:
             given = self._sums @ died / (self._sums @ (died / m))
             means += target - np.log(given)
         return m * (rate / given)[:, self._band]
+
+    def band_rates(self, force: np.ndarray) -> np.ndarray:
+        """M[sex, band, year] from each band's mean force of mortality, −log(1 − ₙq) / n.
+
+        M is the lower wherever mortality rises with age, since fewer live through a band's later years. The single
+        ages that are made from it give ₙq back.
+        """
+        target, widths = self._logs(force), self._sums.sum(axis=1, keepdims=True)
+        means = target.copy()
+        for _ in range(_ROUNDS):
+            m = np.exp((self._curve @ means).clip(-50, 3))
+            given = self._sums @ m / widths
+            means += target - np.log(given)
+        died = np.exp(-self._before @ m) * -np.expm1(-m)
+        return force / given * (self._sums @ died) / (self._sums @ (died / m))
+
+    def _logs(self, rate: np.ndarray) -> np.ndarray:
+        """A band that is 0 or missing gets a value in line with the others, so that it does not bend them."""
+        is_known = rate > 0
+        target = np.log(np.where(is_known, rate, 1))
+        if not is_known.all():
+            for sex, scenario in np.argwhere(~is_known.all(axis=1) & is_known.any(axis=1)):
+                known, logs = is_known[sex, :, scenario], target[sex, :, scenario]
+                logs[:] = _extended(self._middles, self._middles[known], logs[known])
+        return target
 
 
 def ungrouping_of(data: xr.Dataset | xr.DataArray) -> Ungrouping | None:

@@ -4,4 +4,4 @@
 checks its plausibility.
 """
 
-__all__ = ["read", "vocabulary"]
+__all__ = ["read", "row_filter", "vocabulary"]

@@ -5,11 +5,11 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ..age_bands import OPEN, AgeGroup, has_bands
+from ..age_bands import OPEN, AgeGroup, format_groups, has_bands
 from ..common.errors import InputError
 from ..common.notices import Notice
 from ..common.text import format_runs
-from .long_form import KEY, place, tables_of
+from .records import KEY, PROBABILITY, SURVIVORS, place, tables_of
 
 _FEWEST_SUMS = 6  # so many exact sums are no accident
 
@@ -18,8 +18,12 @@ def groups_of(records: pd.DataFrame) -> list[AgeGroup]:
     return [AgeGroup(*divmod(code, 1000)) for code in np.unique(_codes(records)).tolist()]
 
 
-def with_stated_ends(records: pd.DataFrame, notices: list[Notice]) -> pd.DataFrame:
-    """One table's records, with each band's last age where its labels leave that to be understood."""
+def with_stated_ends(records: pd.DataFrame, notices: list[Notice], last_width: int | None) -> pd.DataFrame:
+    """One table's records, with each band's last age where its labels leave that to be understood.
+
+    Where an age is only the first of its band, the record `is_start`. `last_width` is from a column of widths.
+    """
+    records = records.assign(is_start=False)
     groups, name = groups_of(records), tables_of(records.iloc[:1])
     closed = [group for group in groups if group.last < OPEN]
     if len(closed) > 1 and all(a.first < a.last == b.first for a, b in pairwise(groups)):
@@ -31,20 +35,31 @@ def with_stated_ends(records: pd.DataFrame, notices: list[Notice]) -> pd.DataFra
         )
         return records.assign(last=np.where(records["last"] < OPEN, records["last"] - 1, OPEN))
     starts = [group.first for group in groups]
-    if has_bands(groups) or len(starts) < 2 or np.median(np.diff(starts)) == 1:
+    is_abridged = len(starts) > 2 and starts == [0, 1, *range(5, starts[-1] + 1, 5)]
+    steps = np.diff([group.first for group in closed] if len(closed) > 1 else starts)
+    is_survivors = (records.quantity == SURVIVORS).all()
+    if has_bands(groups) or not len(steps) or (np.median(steps) == 1 and not is_abridged):
         return _with_unmarked_open_age(records, notices)
-    if starts != [0, 1, *range(5, starts[-1] + 1, 5)]:
+    if not (is_abridged or is_survivors or (records.span >= 0).any()) or len(set(starts)) < len(starts):
         raise InputError(
-            f"{name}: the ages {format_runs(starts, 5)} look like the starts of age bands. Write each band in full, as "
-            "in 60-64, or add a column last_age."
+            f"{name}: the ages {format_runs(starts, 5)} look like the starts of age bands. If they are, write each "
+            "band in full, as in 60-64, or add a column n with its width."
         )
-    notices.append(
-        Notice(
-            "abridged-ages", f"{name}: the ages 0, 1, 5, ..., {starts[-1]} are read as 0, 1-4, 5-9, ..., {starts[-1]}+."
+    ends = np.array([*(start - 1 for start in starts[1:]), _last_end(records, groups, last_width)])
+    bands = format_groups(list(map(AgeGroup, starts, ends.tolist())))
+    if not is_survivors:
+        notices.append(
+            Notice("abridged-ages", f"{name}: each age is the first of its band, so they are read as {bands}.")
         )
-    )
-    ends = np.array([*(start - 1 for start in starts[1:]), OPEN])
-    return records.assign(last=ends[np.searchsorted(starts, records.age)])
+    return records.assign(last=ends[np.searchsorted(starts, records.age)], is_start=True)
+
+
+def _last_end(records: pd.DataFrame, groups: list[AgeGroup], last_width: int | None) -> int:
+    """The last band is open, unless a q below 1 or its width shows it to be like the one before."""
+    oldest, step = groups[-1], groups[-1].first - groups[-2].first
+    q = records.value[(records.quantity == PROBABILITY) & (records.age == oldest.first)].dropna()
+    is_closed = (q < 1).all() if len(q) else last_width == step
+    return min(oldest.first + step - 1, OPEN) if is_closed and oldest.last < OPEN else OPEN
 
 
 def without_subtotals(records: pd.DataFrame, notices: list[Notice]) -> pd.DataFrame:

@@ -3,36 +3,37 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..age_bands import MAX_AGE, OPEN, AgeGroup, format_groups, has_bands
+from ..age_bands import MAX_AGE, OPEN, AgeGroup, has_bands
 from ..common.errors import InputError
-from ..common.notices import Notice, NoticeTexts
+from ..common.notices import Notice, NoticeTexts, warning
 from ..common.text import counted, format_runs
 from ..dataset import DIMS, SEXES
-from .age_subtotals import groups_of, with_stated_ends, without_subtotals
-from .cell_labels import DEATHS, EXPOSURE, POPULATION, RATE
-from .long_form import KEY, Table, place, tables_of
+from .age_subtotals import groups_of, without_subtotals
+from .matching_counts import Parts, check_counts_match, cut_to_shared_years
 from .population_to_exposure import exposures_from
+from .records import DEATHS, EXPOSURE, POPULATION, RATE, Table, cell_of, place, tables_of
+from .repeats import without_repeats
 from .vocabulary import PLURALS, QUANTITIES, plain
 
 MAX_YEARS = 1000
 
-_Parts = dict[int, pd.DataFrame]
 
-
-def assemble(tables: Sequence[Table], sex: str | None) -> xr.Dataset:
-    """The grid of deaths, exposure and rate. With `sex`, only that one is kept."""
+def assemble(tables: Sequence[Table], sex: str | None, shared_years: bool) -> xr.Dataset:
+    """The grid of deaths, exposure and rate. With `sex`, only that one is kept; and with `shared_years`, only the
+    years that have both deaths and exposures."""
     population = _one_population(tables)
     notices = [notice for table in tables for notice in table.notices]
-    frames = [with_stated_ends(table.records, notices).assign(table=number) for number, table in enumerate(tables)]
-    parts = _parts(_of_sex(pd.concat(frames, ignore_index=True), sex), notices)
+    frames = [table.records.assign(table=number) for number, table in enumerate(tables)]
+    parts = _parts(_of_sex(pd.concat(frames, ignore_index=True), sex, notices), notices)
     is_converted = _convert_head_counts(parts, notices)
-    _check_counts_match(parts, is_converted)
+    if shared_years:
+        cut_to_shared_years(parts, notices)
+    check_counts_match(parts, is_converted)
     groups, coords = _coordinates(pd.concat(parts.values()))
 
     deaths, exposure, given = (_spread(parts.get(quantity), coords) for quantity in (DEATHS, EXPOSURE, RATE))
@@ -66,10 +67,6 @@ def assemble(tables: Sequence[Table], sex: str | None) -> xr.Dataset:
     return xr.Dataset(variables, coords={**coords, **bands}, attrs=attrs)
 
 
-def _cell(record: Any) -> str:
-    return f"sex {SEXES[record.sex]}, age {AgeGroup(record.age, record['last'])}, year {record.year}"
-
-
 def _one_population(tables: Sequence[Table]) -> str | None:
     titled = [(table.name, table.title.population) for table in tables if table.title.population]
     for name, population in titled[1:]:
@@ -81,50 +78,26 @@ def _one_population(tables: Sequence[Table]) -> str | None:
     return titled[0][1] if titled else None
 
 
-def _of_sex(records: pd.DataFrame, sex: str | None) -> pd.DataFrame:
+def _of_sex(records: pd.DataFrame, sex: str | None, notices: list[Notice]) -> pd.DataFrame:
     if sex is None:
         return records
     if not (is_chosen := records.sex == SEXES.index(sex)).any():
         present = " and ".join(SEXES[code] for code in records.sex.unique())
         raise InputError(f"The data has no sex {sex!r}, only {present}. Change --sex.", options=["sex"])
+    for quantity in sorted(set(records.quantity.unique()) - set(records.quantity[is_chosen].unique())):
+        name, plural = tables_of(records[records.quantity == quantity]), PLURALS[QUANTITIES[quantity]]
+        notices.append(warning("quantity-of-other-sex", f"{name} has no {plural} for the sex {sex}, so none are read."))
     return records[is_chosen]
 
 
-def _parts(records: pd.DataFrame, notices: list[Notice]) -> _Parts:
+def _parts(records: pd.DataFrame, notices: list[Notice]) -> Parts:
     """The records of each quantity. One that has no values at all, as in an export of rates, is left out."""
     parts = {int(quantity): part for quantity, part in records.groupby("quantity")}
     parts = {quantity: part for quantity, part in parts.items() if part.value.notna().any()} or parts
-    return {quantity: _without_repeats(without_subtotals(part, notices), notices) for quantity, part in parts.items()}
+    return {quantity: without_repeats(without_subtotals(part, notices), notices) for quantity, part in parts.items()}
 
 
-def _without_repeats(records: pd.DataFrame, notices: list[Notice]) -> pd.DataFrame:
-    """One record for each cell. A cell given twice is refused, unless whole tables repeat each other."""
-    if not records.duplicated(KEY).any():
-        return records
-    # Equal rows within a table may be two halves of a total, so they are as doubtful as unequal ones.
-    copies = records.duplicated([*KEY, "value"]) & ~records.duplicated([*KEY, "table"])
-    kept = records[~copies]
-    repeats = kept[kept.duplicated(KEY)]
-    if len(repeats):
-        second = repeats.iloc[0]
-        first = kept[(kept[KEY] == second[KEY]).all(axis=1)].iloc[0]
-        others = f" So are {counted(len(repeats) - 1, 'other cell')}." * (len(repeats) > 1)
-        raise InputError(
-            f"The {PLURALS[QUANTITIES[second.quantity]]} for {_cell(second)} are given twice: {first.value:.10g} in "
-            f"{place(first)}, and {second.value:.10g} in {place(second)}.{others} Keep one row for each sex, age and "
-            "year, of one population; if a column or a file's name tells the sexes apart, say so with --rename.",
-            options=["rename"],
-        )
-    notices.append(
-        Notice(
-            "repeated-cells",
-            f"{tables_of(records[copies])} repeats {counted(int(copies.sum()), 'cell')}, which count once.",
-        )
-    )
-    return kept
-
-
-def _convert_head_counts(parts: _Parts, notices: list[Notice]) -> bool:
+def _convert_head_counts(parts: Parts, notices: list[Notice]) -> bool:
     if (counts := parts.pop(POPULATION, None)) is None:
         return False
     if EXPOSURE in parts or RATE in parts:
@@ -137,45 +110,7 @@ def _convert_head_counts(parts: _Parts, notices: list[Notice]) -> bool:
     return True
 
 
-def _check_counts_match(parts: _Parts, is_converted: bool) -> None:
-    """Head counts may lack some of the years."""
-    if DEATHS not in parts or EXPOSURE not in parts:
-        return
-    pair = parts[DEATHS], parts[EXPOSURE]
-    for dim, plural in zip(DIMS[: 2 if is_converted else 3], ("sexes", "ages", "years"), strict=False):
-        labels = [part[dim] * 1000 + (part["last"] if dim == "age" else 0) for part in pair]
-        lone = [part[~own.isin(other.unique())] for part, own, other in zip(pair, labels, labels[::-1], strict=True)]
-        if not any(map(len, lone)):
-            continue
-        if (
-            dim == "age"
-            and set(pair[0].age.unique()) == set(pair[1].age.unique())
-            and not has_bands(groups_of(pd.concat(pair)))
-        ):
-            age = pair[0].age.max()
-            raise InputError(
-                f"The last age is an open group in only one of {tables_of(pair[0])} and {tables_of(pair[1])}. Group "
-                f"the oldest ages alike in both, and mark the group with +; --rename {age}={age}+ does that.",
-                options=["rename"],
-            )
-        shown = [_listed(part, dim) for part in pair]
-        example = next(part for part in lone if len(part)).iloc[0]
-        raise InputError(
-            f"The deaths and exposures do not match: {tables_of(pair[0])} has the {plural} {shown[0]} and "
-            f"{tables_of(pair[1])} has {shown[1]}. The first cell with no counterpart is {place(example)}. Give files "
-            f"of one population and edition, with the same {plural}{'; or keep one sex, with --sex' * (dim == 'sex')}.",
-            options=["sex"],
-        )
-
-
-def _listed(records: pd.DataFrame, dim: str) -> str:
-    if dim == "age":
-        return format_groups(groups_of(records))
-    labels = np.unique(records[dim])
-    return ", ".join(SEXES[code] for code in labels) if dim == "sex" else format_runs(labels, 5)
-
-
-def _notice_lone_cells(parts: _Parts, coords: dict[str, np.ndarray], notices: list[Notice]) -> None:
+def _notice_lone_cells(parts: Parts, coords: dict[str, np.ndarray], notices: list[Notice]) -> None:
     cells = math.prod(map(len, coords.values()))
     if DEATHS not in parts or EXPOSURE not in parts or len(parts[DEATHS]) == len(parts[EXPOSURE]) == cells:
         return
@@ -186,12 +121,12 @@ def _notice_lone_cells(parts: _Parts, coords: dict[str, np.ndarray], notices: li
                 Notice(
                     "unmatched-rows",
                     f"There is no row of {lacking}, and so no rate, for {counted(len(lone), 'cell')}. The first is "
-                    f"{_cell(lone.iloc[0])}, in {place(lone.iloc[0])}.",
+                    f"{cell_of(lone.iloc[0])}, in {place(lone.iloc[0])}.",
                 )
             )
 
 
-def _check_rates_match(crude: np.ndarray, given: np.ndarray, parts: _Parts) -> None:
+def _check_rates_match(crude: np.ndarray, given: np.ndarray, parts: Parts) -> None:
     """Rounding, smoothing at the oldest ages and conversion from q move the typical cell by far less than 5%."""
     both = (crude > 0) & (given > 0)
     if both.any() and (gap := np.median(np.abs(given[both] / crude[both] - 1))) > 0.05:

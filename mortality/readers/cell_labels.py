@@ -1,8 +1,7 @@
 """The quantity, sex, age and year of each number in a table, from its column, its row, its title and the user."""
 
 import re
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -11,37 +10,16 @@ from ..common.errors import InputError
 from ..common.notices import Notice, warning
 from ..dataset import SEXES
 from ..tabular.cells import Cells
-from ..tabular.renames import Renames
 from .ages_and_years import Year, why_not_a_year
-from .column_roles import Layout, Unclear
+from .given import Context
+from .layout import Layout, Unclear, argument, quoted, reference
+from .life_table_rates import UNSAID
+from .records import DEATHS, EXPOSURE, POPULATION
 from .row_labels import RowLabels
 from .titles import INITIAL, Title
-from .vocabulary import COUNTING_DATES, M_OR_Q, PLURALS, QUANTITIES, Facets
-
-DEATHS, EXPOSURE, RATE, PROBABILITY, POPULATION = range(len(QUANTITIES))
+from .vocabulary import COUNTING_DATES, M_OR_Q, PLURALS, QUANTITIES, WHOLE_BAND, Facets, facets_of
 
 _KINDS = (*QUANTITIES, M_OR_Q)
-
-
-@dataclass(frozen=True)
-class Given:
-    """What the user says about files that do not say it themselves."""
-
-    sex: str | None = None
-    year: int | None = None
-    date: str | None = None
-    decimal: str | None = None
-    renames: Renames = field(default_factory=Renames)
-
-
-class Context(NamedTuple):
-    """`named` is what a sheet's name says, and `renamed` what the user says of the sheet or the file. `declared` is the
-    quantity that the file was given as."""
-
-    named: Facets
-    renamed: Facets
-    declared: str | None
-    given: Given
 
 
 def stated_for(cells: Cells, layout: Layout, title: Title, is_sheet: bool, context: Context) -> Facets:
@@ -60,7 +38,7 @@ def stated_for(cells: Cells, layout: Layout, title: Title, is_sheet: bool, conte
     said = title.facets.over(named) if title.is_firm or named.quantity not in PLURALS else named.over(title.facets)
     if title.facets.sex and named.sex and title.facets.sex != named.sex and not renamed.sex:
         raise Unclear(f"{cells.name} has a title for {title.facets.sex}s. Correct the title or the sheet's name.")
-    stated = renamed.over(said)
+    stated = renamed.over(said).over(layout.corner)
     needs_sex = "sex" not in layout.labels and not any(each.sex for each in layout.values.values())
     if needs_sex and title.is_sex_in_prose and title.facets.sex and not (named.sex or renamed.sex):
         if given.sex in (None, stated.sex) or is_sheet or layout.is_matrix:
@@ -93,7 +71,7 @@ def stated_for(cells: Cells, layout: Layout, title: Title, is_sheet: bool, conte
         if any(each.quantity is None for each in layout.values.values()):
             layout.notices.append(Notice("quantity-against-title", f"{conflict}. It is read as {PLURALS[declared]}."))
     if not layout.values:
-        raise _unsaid(cells, layout, stated.quantity)
+        raise _unsaid(cells, layout, stated.quantity, declared)
     return stated._replace(year=stated.year or (None if given.year is None else Year(given.year)))
 
 
@@ -108,7 +86,7 @@ def labelled(
             return None if (said := getattr(facets, name)) is None else code(said)
 
         by_row = np.full(len(cells.rows), default if (whole := of(stated)) is None else whole)
-        for each, get in (("heading", of), ("measure", of), (role, code)):
+        for each, get in (("heading", of), ("unit", of), ("measure", of), (role, code)):
             if each in labels.codes:
                 by_row = np.where((own := labels.each(each, get, -9)) != -9, own, by_row)
         by_column = np.array([-9 if (said := of(facets)) is None else said for facets in layout.values.values()])
@@ -123,8 +101,14 @@ def labelled(
     if declared:
         quantity[quantity != _KINDS.index(declared)] = -1
     if (quantity == _KINDS.index(M_OR_Q)).any() or (quantity < 0).all() or ((quantity < 0).any() and not declared):
-        raise _unsaid(cells, layout, M_OR_Q if is_either.any() else None)
+        raise _unsaid(cells, layout, M_OR_Q if is_either.any() else None, declared)
     thousands = grid("thousands", int, default=0) > 0
+    if "unit" in labels.codes and ((labels.each("unit", lambda unit: unit.per, 1) > 1) & (quantity == DEATHS)).any():
+        raise Unclear(
+            f"{cells.name}: by {cells.heading(layout.labels['unit'])}, some of its deaths are rates. Choose the rows "
+            "of counts, with --where; or name the rates m or q.",
+            options=["where"],
+        )
     if stated.thousands and stated.quantity in QUANTITIES:
         thousands &= quantity == QUANTITIES.index(stated.quantity)
     elif stated.thousands and len(np.unique(quantity)) > 1:
@@ -165,7 +149,9 @@ def labelled(
         "year": grid("year", lambda year: year.number, "year"),
         "side": grid("year", lambda year: year.side, "year", 0),
         "date": np.where(is_population, date, 0),
+        "span": grid("span", int, default=WHOLE_BAND if "width" in labels.codes else UNSAID),
         "per": grid("per", int, default=1),
+        "times": grid("times", int, default=1),
         "thousands": thousands,
     }
 
@@ -180,17 +166,39 @@ def check_central(cells: Cells, layout: Layout, title: Title, quantity: np.ndarr
             )
 
 
-def _unsaid(cells: Cells, layout: Layout, quantity: str | None) -> Unclear:
-    if quantity == M_OR_Q and layout.values:
+def _unsaid(cells: Cells, layout: Layout, quantity: str | None, declared: str | None) -> Unclear:
+    if not layout.values:
+        return _unplaced(cells, layout, declared or (quantity if quantity in PLURALS else None))
+    if quantity == M_OR_Q:
         return Unclear(
             f"{cells.name} holds mortality rates, but does not say which: central death rates m, or probabilities q? "
             "Give it with --rates or --probabilities.",
             options=["rates", "probabilities"],
         )
-    columns = ", ".join(repr(name[:40]) for name in cells.header[:8]) + ", ..." * (len(cells.header) > 8)
+    if declared:
+        return Unclear(f"{cells.name} was given as {PLURALS[declared]}, but its rows hold none. Drop the flag.")
     return Unclear(
-        f"{cells.name} does not say what it holds: its columns are {columns}. Give a file of one quantity with "
-        "--deaths, --exposures, --population, --rates (m) or --probabilities (q); or name a column, with --rename "
-        "NAME=deaths.",
+        f"{cells.name} does not say what it holds: its columns are {quoted(filter(None, cells.header), 8)}. Give a "
+        "file of one quantity with --deaths, --exposures, --population, --rates (m) or --probabilities (q); or name a "
+        "column, with --rename NAME=deaths.",
         options=["deaths", "exposures", "population", "rates", "probabilities", "rename"],
+    )
+
+
+def _unplaced(cells: Cells, layout: Layout, quantity: str | None) -> Unclear:
+    """No column is known to hold the numbers, so a flag for the file's quantity would not help."""
+    columns = [index for index, name in enumerate(layout.names) if index not in layout.labels.values() and name != "_"]
+    if not columns:
+        return Unclear(f"{cells.name} has no column of numbers beside its labels. Export or download it again.")
+    sexes = {index: facets.sex for index in columns if (facets := facets_of(layout.names[index])) and facets.sex}
+    first = min(sexes, default=None)
+    meaning = " ".join(filter(None, (sexes.get(first or 0), quantity or "QUANTITY")))
+    example = argument("NAME" if first is None else reference(cells, first), meaning)
+    known = "" if quantity else " The quantities are deaths, exposure, population, m, q and lx."
+    cause = f"which of its columns hold the {PLURALS[quantity]}" if quantity else "what it holds"
+    names = quoted((layout.names[index] or f"#{index + 1}" for index in columns), 8)
+    return Unclear(
+        f"{cells.name} does not say {cause}: the columns {names} cannot be placed. Name each that is to be read, as "
+        f"in --rename {example}.{known}",
+        options=["rename"],
     )

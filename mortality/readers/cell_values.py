@@ -1,5 +1,6 @@
 """The numbers in a table of mortality data. None is negative, and one decimal mark serves a whole table."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,17 +11,65 @@ from ..common.errors import InputError
 from ..common.notices import Notice
 from ..tabular.cells import STORED_PERCENT, Cells
 from ..tabular.numbers import MARK_NAMES, MISSING, decimal_mark, marked, parse_number
-from ..tabular.renames import Renames
+from .given import Given
+from .layout import Layout
+from .records import DEATHS, EXPOSURE, POPULATION, PROBABILITY, RATE, SURVIVORS
+from .titles import Title
 
 _CURE = "Correct it, or leave the cell empty if the value is missing"
 _LISTED = 5
+_HIGHEST_RATE = 20  # crude rates reach about 6 at the oldest ages
 
 
-def read_values(
-    cells: Cells, columns: Sequence[int], decimal: str | None, renames: Renames
+def values_in_units(
+    cells: Cells, layout: Layout, title: Title, grids: dict[str, np.ndarray], given: Given
+) -> np.ndarray:
+    """The values[column, row], with rates as fractions and counts in ones. It takes the units out of `grids`."""
+    quantity, per, times, thousands = grids["quantity"], grids.pop("per"), grids.pop("times"), grids.pop("thousands")
+    values, is_percent = _values(cells, layout, quantity, given, title.is_genesis)
+    is_rate = np.isin(quantity, (RATE, PROBABILITY))
+    refuse_cells(
+        cells, list(layout.values), is_percent & ~is_rate & (quantity != SURVIVORS), "is a percentage, not a count"
+    )
+    per = np.where(is_rate & ~is_percent, np.where(per > 1, per, times), 1)
+    if title.possible_per:
+        for each, most in ((RATE, _HIGHEST_RATE), (PROBABILITY, 1)):
+            is_bare = (quantity == each) & (per == 1) & ~is_percent
+            known = values[is_bare & ~np.isnan(values)]
+            if len(known) and (known.max() > most or np.median(known) > 1):
+                per[is_bare] = title.possible_per
+    if (per > 1).any():
+        text = f"{cells.name} says that its rates are per {per.max():,}, so they are divided by that."
+        cells.notices.append(Notice("rates-rescaled", text))
+    if (thousands := thousands & ~is_rate).any():
+        text = f"{cells.name} says that it counts in thousands, so its counts are multiplied by 1,000."
+        cells.notices.append(Notice("counts-rescaled", text))
+    return values / per * np.where(thousands, 1000, 1)
+
+
+def _values(
+    cells: Cells, layout: Layout, quantity: np.ndarray, given: Given, is_genesis: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Columns that only check the others, as q does m, are read as far as they can be."""
+    columns = np.array(list(layout.values))
+    dash_is_zero = is_genesis and bool(np.isin(quantity, (DEATHS, POPULATION)).all())
+    is_spare = (quantity == PROBABILITY).all(axis=1) & (quantity == RATE).any()
+    is_spare |= (quantity == POPULATION).all(axis=1) & np.isin(quantity, (EXPOSURE, RATE, PROBABILITY)).any()
+    try:
+        return _read_values(cells, columns.tolist(), given, dash_is_zero)
+    except InputError:
+        if not is_spare.any():
+            raise
+    values, is_percent = np.full(quantity.shape, np.nan), np.zeros(quantity.shape, bool)
+    values[~is_spare], is_percent[~is_spare] = _read_values(cells, columns[~is_spare].tolist(), given, dash_is_zero)
+    return values, is_percent
+
+
+def _read_values(
+    cells: Cells, columns: Sequence[int], given: Given, dash_is_zero: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """The values[column, row], NaN where missing; and which of them were written as percentages."""
-    decimal = _settled_mark(cells, columns, decimal)
+    decimal, renames = _settled_mark(cells, columns, given.decimal), given.renames
     text = pa.concat_arrays([cells.columns[index].text for index in columns])
     values = np.concatenate([cells.columns[index].number for index in columns])
     plain = rf"^\d{{1,30}}([{decimal}]\d*)?([eE][+-]?\d{{1,2}})?$"
@@ -30,6 +79,9 @@ def read_values(
     def understand(each: str) -> float | None:
         if each.lower() in MISSING:
             return np.nan
+        if each == "-" and dash_is_zero:
+            cells.notices.append(Notice("dash-as-zero", f"{cells.name}: a dash is read as 0, as GENESIS defines it."))
+            return 0.0
         number = parse_number(
             each.removesuffix("%").strip().replace("−", "-"), "." if STORED_PERCENT in each else decimal
         )
@@ -60,6 +112,8 @@ def refuse_cells(cells: Cells, columns: Sequence[int], is_faulty: np.ndarray, fa
     text = cells.columns[columns[column]].shown(row)[:40]
     more = [f"row {cells.rows[row]}, {cells.heading(columns[column])}" for row, column in others]
     more += [f"{int(is_faulty.sum()) - _LISTED:,} more"] * int(is_faulty.sum() > _LISTED)
+    if re.search(r"\d", text):  # it is no mark, and to call it one would lose a number
+        cure = cure.partition(". If it is a mark")[0]
     options = ["rename"] if "{rename}" in cure else []
     cure = cure.format(cure=_CURE, rename=f"--rename {text + '=NA'!r} or {text + '=0'!r}")
     shown = text if parse_number(text, ".") is not None else repr(text)

@@ -5,6 +5,7 @@ from itertools import takewhile
 
 import numpy as np
 
+from ..dataset import sex_named
 from ..tabular.cells import Cells
 from ..tabular.renames import Renames
 from .vocabulary import Facets, facets_of, is_preferred, role_of
@@ -16,7 +17,7 @@ def header_rows(cells: Cells, above: list[list[str]], renames: Renames) -> list[
     """The header, with the rows `above` or below it that belong to it. Those below are taken out of `cells`."""
 
     def padded(row: list[str]) -> list[str]:
-        return renames.header([*row, *[""] * len(cells.header)][: len(cells.header)])
+        return renames.by_name([*row, *[""] * len(cells.header)][: len(cells.header)])
 
     def first_row() -> list[str]:
         return padded(cells.texts(0) if len(cells.rows) else [])
@@ -35,11 +36,17 @@ def header_rows(cells: Cells, above: list[list[str]], renames: Renames) -> list[
     if names and not any(first_row()[len(names) :]):  # pandas gives its index's names a row of their own
         taken()
         stack = [[*(names if row is stack[-1] else [""] * len(names)), *row[len(names) :]] for row in stack]
+    for index, (by_place, by_name) in enumerate(zip(renames.header(cells.header), padded(cells.header), strict=True)):
+        if by_place != by_name:
+            stack[-1][index] = by_place
     return stack
 
 
-def column_facets(stack: list[list[str]]) -> dict[int, Facets]:
-    """A name in an upper row holds until the next one. A column whose own name is not known is left out."""
+def column_facets(stack: list[list[str]], written: list[str]) -> dict[int, Facets]:
+    """A name in an upper row holds until the next one. A column whose own name is not known is left out.
+
+    One that was renamed for its quantity keeps the sex that was `written` above it.
+    """
     found: dict[int, Facets] = {}
     for row in stack[::-1]:
         m_is_male, upper = _m_is_male(row), None
@@ -51,7 +58,9 @@ def column_facets(stack: list[list[str]]) -> dict[int, Facets]:
             upper = own if name else upper
             if index in found or (own and not stack[-1][index]):
                 found[index] = found.get(index, Facets()).over(upper)
-    return dict(sorted(found.items()))
+    named = {index: sex_named(name) for index, name in enumerate(written) if len(name) > 1}
+    sexes = {index: Facets(sex=sex) for index, sex in named.items() if sex != "total"}
+    return {index: each.over(sexes.get(index)) for index, each in sorted(found.items())}
 
 
 def _heads_groups(row: list[str], header: list[str]) -> bool:
@@ -66,7 +75,7 @@ def _heads_groups(row: list[str], header: list[str]) -> bool:
 
 def _is_lower_header(row: list[str]) -> bool:
     named = [facets for name in row if (facets := facets_of(name, True))]
-    has_units = any(facets.per or facets.thousands for facets in named)
+    has_units = any(facets.per or facets.times or facets.thousands for facets in named)
     return (len(named) > 1 or has_units) and not any(re.match(r"\W?\d", name) for name in row)
 
 

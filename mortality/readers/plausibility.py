@@ -42,8 +42,8 @@ def _of_level(data: xr.Dataset) -> Iterator[Notice]:
         yield (
             warning(
                 "rates-too-high",
-                f"the typical rate is {typical:.3g}, far too high. Are the rates per thousand? If so, write `per 1000` "
-                "in the title or the column's name, or divide them.",
+                f"the typical rate is {typical:.3g}, far too high. Are the rates per thousand, or per 100,000? If so, "
+                "write that in the title or the column's name, or divide them.",
             )
         )
     elif ratio < 1 / 20:

@@ -9,8 +9,7 @@ import pandas as pd
 from ..common.errors import InputError
 from ..common.notices import Notice
 from ..common.text import format_runs
-from .cell_labels import EXPOSURE
-from .long_form import tables_of
+from .records import EXPOSURE, tables_of
 from .vocabulary import COUNTING_DATES
 
 _CELL = ["sex", "age", "last", "year"]

@@ -15,8 +15,9 @@ from ..tabular.numbers import mark_named
 from ..tabular.renames import Renames
 from ..tabular.sources import Source, no_such_sheet, pages_of, sheets_named
 from .assemble import assemble
-from .cell_labels import Given
+from .given import Given
 from .plausibility import plausibility_warnings
+from .row_filter import check_filtered
 from .sheet_choice import read_tables
 from .vocabulary import COUNTING_DATES, PLURALS
 
@@ -36,20 +37,24 @@ def read_mortality(
     sheets: str | Sequence[str] = (),
     rename: Mapping[str, str] | None = None,
     decimal: str | None = None,
+    where: Mapping[str, str | int] | None = None,
+    shared_years: bool = False,
 ) -> xr.Dataset:
     """Read one population from files, data frames or xarray objects, each a long table or an age-by-year matrix.
 
     `files` say what they hold, by title or column names; `deaths` to `population` are for those that do not. Head
     counts are those of the `population_date`: `1-january`, `mid-year` or `31-december`. `sex` picks one sex, or names
     it for a table that has none, as `year` names the year. `sheets` picks a workbook's. `rename` gives the meaning of
-    names and codes that are not known, such as {"Sterfte": "deaths", "1": "male"}. `decimal` is `point` or `comma`.
+    names and codes that are not known, such as {"Sterfte": "deaths", "1": "male"}; `#3` is the third column.
+    `decimal` is `point` or `comma`. `where` keeps the rows with a value in a column, such as {"geo": "NL"}. With
+    `shared_years`, deaths and exposures are cut to the years that both have.
 
     The result has `deaths`, `exposure` (central, in person-years) and `rate` (the central death rate m = deaths /
     exposure) over `sex`, `age` and `year`, with NaN for whatever is missing. In data by age band, `age` is each band's
     first age, beside the coordinate `last_age`. Its attributes are `notices` (a list of what the user should know) and,
     where known, `population` and `open_age` (the last age, if it is an open group).
     """
-    declared = zip((deaths, exposures, rates, probabilities, population), PLURALS, strict=True)
+    declared = zip((deaths, exposures, rates, probabilities, population), PLURALS, strict=False)
     sources = [*((file, None) for file in files), *((file, held) for file, held in declared if file is not None)]
     if not sources:
         raise InputError("No data was given. Name a file of deaths and exposures, one of each, or a file of rates.")
@@ -62,7 +67,8 @@ def read_mortality(
         )
     if year is not None and not 0 <= year <= 9999:
         raise InputError(f"{year} is not a calendar year. Correct --year.", options=["year"])
-    given = Given(sex and sex_named(sex), year, population_date, mark_named(decimal), Renames(rename))
+    conditions = {str(column): str(value) for column, value in (where or {}).items()}
+    given = Given(sex and sex_named(sex), year, population_date, mark_named(decimal), Renames(rename), conditions)
 
     unique = {(Path(s) if isinstance(s, str | PathLike) else id(s), held): (s, held) for s, held in sources}
     opened = [
@@ -79,9 +85,10 @@ def read_mortality(
         for pages, held in opened
         for table in read_tables(pages, [page for sheet in sheets for page in sheets_named(pages, sheet)], held, given)
     ]
-    data = assemble(tables, given.sex)
+    unfiltered = check_filtered(tables, conditions)
+    data = assemble(tables, given.sex, shared_years)
     warnings = plausibility_warnings(data, any(table.title.is_projection for table in tables))
-    data.attrs["notices"] = NoticeTexts([*notices_of(data), *given.renames.notices(), *warnings])
+    data.attrs["notices"] = NoticeTexts([*notices_of(data), *unfiltered, *given.renames.notices(), *warnings])
     return data
 
 

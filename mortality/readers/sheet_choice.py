@@ -9,17 +9,19 @@ from ..common.errors import InputError
 from ..common.notices import Notice
 from ..tabular.pages import Found, Page
 from ..tabular.sources import listed
-from .cell_labels import Context, Given
-from .column_roles import Unclear, is_header, is_header_of_one_year
-from .long_form import Table, read_table
+from .given import Context, Given
+from .header_tests import is_header, is_header_of_one_year, is_header_without_ages
+from .layout import Unclear
+from .long_form import read_table
+from .records import Table
 from .titles import read_heading, read_title
-from .vocabulary import Facets, facets_of
+from .vocabulary import Facets, facets_of, sexed_by_letter
 
 
 def read_tables(pages: list[Page], chosen: Sequence[Page], declared: str | None, given: Given) -> list[Table]:
     """The `chosen` pages; or with none, all that say plainly what they hold, if they fit together."""
     if chosen or len(pages) == 1:
-        return _read_chosen(chosen or pages, declared, given)
+        return _read_chosen(chosen or pages, pages, declared, given)
     book = pages[0].name.rpartition(", sheet ")[0] if pages else "The workbook"
     if any(page.sheet == "RFR_spot_no_VA" for page in pages):
         raise InputError(
@@ -30,12 +32,14 @@ def read_tables(pages: list[Page], chosen: Sequence[Page], declared: str | None,
     if not found and given.year is not None:
         found = [(page, header) for page in visible if (header := _find(page, given, True))]
     if not found:
-        raise _no_header(book)
+        found = [(page, header) for page in visible if (header := _find_without_ages(page, given))]
+    if not found:
+        raise _no_header(book, given)
     found = [(page, header) for page, header in found if declared and _holds(page, header, given) == declared] or found
     tables, unclear = dict[str | None, Table](), dict[str | None, Unclear]()
     for page, header in found:
         try:
-            tables[page.sheet] = _read(page, header, declared, given)
+            tables[page.sheet] = _read(page, pages, header, declared, given)
         except Unclear as error:
             unclear[page.sheet] = error
     if not tables:
@@ -44,6 +48,8 @@ def read_tables(pages: list[Page], chosen: Sequence[Page], declared: str | None,
         if len(found) > 1:
             raise InputError(f"{first}{sheets}", options=[*first.options, "sheet"])
         raise InputError(str(first), options=first.options)
+    if any(not table.is_from_survivors for table in tables.values()):
+        tables = {sheet: table for sheet, table in tables.items() if not table.is_from_survivors}
     if _clash(tables.values()):
         raise InputError(
             f"{book} has tables on the sheets {listed(page for page, _ in found)}, and they are not parts of one. "
@@ -60,20 +66,25 @@ def read_tables(pages: list[Page], chosen: Sequence[Page], declared: str | None,
     return list(tables.values())
 
 
-def _read_chosen(pages: Sequence[Page], declared: str | None, given: Given) -> list[Table]:
+def _read_chosen(pages: Sequence[Page], book: Sequence[Page], declared: str | None, given: Given) -> list[Table]:
     """A workbook given as both --deaths and --exposures gives each the sheets that are named so."""
     fitting = [page for page in pages if declared and _renamed(page, given).over(_named(page)).quantity == declared]
     tables = []
     for page in fitting or pages:
-        header = _find(page, given, False) or _find(page, given, True)
+        header = _find(page, given, False) or _find(page, given, True) or _find_without_ages(page, given)
         if header is None:
-            raise _no_header(page.name)
-        tables.append(_read(page, header, declared, given))
+            raise _no_header(page.name, given)
+        tables.append(_read(page, book, header, declared, given))
     return tables
 
 
-def _read(page: Page, header: Found, declared: str | None, given: Given) -> Table:
-    return read_table(header, page.sheet, Context(_named(page), _renamed(page, given), declared, given))
+def _read(page: Page, book: Sequence[Page], header: Found, declared: str | None, given: Given) -> Table:
+    """The other sheets of the `book` tell whether one that is named qx is the men's."""
+    named = _named(page)
+    if named.letter:
+        named = sexed_by_letter([named, *(facets_of(each.sheet or "") or Facets() for each in book)])[0]
+    renamed = sexed_by_letter([_renamed(page, given)])[0]
+    return read_table(header, page.sheet, Context(named, renamed, declared, given))
 
 
 def _holds(page: Page, header: Found, given: Given) -> str | None:
@@ -86,6 +97,10 @@ def _find(page: Page, given: Given, may_lack_year: bool) -> Found | None:
         return is_header(names) or (may_lack_year and is_header_of_one_year(names))
 
     return page.find(accepts)
+
+
+def _find_without_ages(page: Page, given: Given) -> Found | None:
+    return page.find(lambda cells: is_header_without_ages(given.renames.header(cells)))
 
 
 def _named(page: Page) -> Facets:
@@ -110,10 +125,10 @@ def _clash(tables: Iterable[Table]) -> bool:
     return bool(held.duplicated().any())
 
 
-def _no_header(name: str) -> InputError:
+def _no_header(name: str, given: Given) -> InputError:
+    one_year = "; or give a table of one year with --year" * (given.year is None)
     return InputError(
         f"{name} has no header with a year and an age column, nor one of years or ages across. Give a header such as "
-        "year,age,sex,deaths,exposure; or say which column is which, as in --rename Anno=year; or give a table of one "
-        "year with --year.",
+        f"year,age,sex,deaths,exposure; or say which column is which, with --rename NAME=age{one_year}.",
         options=["rename", "year"],
     )

@@ -9,7 +9,7 @@ from ..common.errors import InputError
 from ..common.text import folded
 from ..dataset import sex_named
 from .ages_and_years import PERIOD
-from .vocabulary import M_OR_Q, Facets, as_rate, facets_of, units_in
+from .vocabulary import M_OR_Q, WHOLE_BAND, Facets, as_rate, facets_of, stated_units
 
 _GAP = r'[,;\s"]{1,9}'
 _HMD_KINDS = {
@@ -26,32 +26,44 @@ _HMD = re.compile(
 )
 # Each phrase is taken out once it is found, so that `death rates` does not also count as deaths.
 _PHRASES = {
-    "other": r"life expectanc|levensverwachting|lebenserwartung|esperance de vie|improvement|surviv"
+    "other": r"life expectanc|levensverwachting|lebenserwartung|esperance de vie|esperanza de vida|speranza di vita"
+    r"|improvement|surviv(?!ors|ants|ing\b)|uberlebensw|overlevingsk|stationary|stationaire"
     r"|\bratio|standardi[sz]|initial expos|\bage at death\b.*\b(mean|median)|\b(mean|median|average) age",
-    "probability": r"(death )?probabilit\w+( (of|de) (death|dying|deces))?|\bq ?\(?x\b|sterftekans\w*"
-    r"|sterbewahrscheinlichkeit\w*|quotients? de mortalite",
-    "rate": r"central (death |mortality )?rates?|death rates?|\bm ?\(?x\b|sterftecijfers?|sterbe(rate|ziffer)n?",
-    M_OR_Q: r"mortality rates?|taux( de (mortalite|deces))?|\brates?\b",
+    "probability": r"(death )?probabilit\w+( (of|de|di) (death|dying|deces|morte))?|\bn?q ?\(?[xy]\b|sterftekans\w*"
+    r"|sterbewahrscheinlichkeit\w*|quotients? de mortalite|(probabilidad(es)?|riesgo) de muerte|dodsrisk\w*"
+    r"|dødssan[nd]synlig\w+|dødshyppighed\w*|kuolemanvaara",
+    "rate": r"central (death |mortality )?rates?|death rates?|\bn?m ?\(?[xy]\b|sterftecijfers?|sterbe(rate|ziffer)n?"
+    r"|\bdodstal",
+    M_OR_Q: r"mortality rates?|taux( de (mortalite|deces))?|\brates?\b|\btasas?\b|\btass[oi]\b",
     "exposure": r"\bexpos(ures?|ed to risk|ition)|person[- ]years|blootstelling|persoonsjaren|personenjahre",
-    "deaths": r"\bdeaths\b|death (registrations|counts)|overledenen|sterfgevallen|gestorbene"
-    r"|(sterbe|todes)fae?lle|\bdeces\b",
-    "population": r"\bpopulation\b|\bbevolking\b|\bbevoe?lkerung|head ?counts?",
+    "deaths": r"\bdeaths\b|death (registrations|counts)|overledenen|sterfgevallen|gestorbene|(sterbe|todes)fae?lle"
+    r"|\b(deces|defunciones|fallecidos|morti|decessi|doda|døde|dodsfall|dødsfal[ld]|kuolleet)\b",
+    "population": r"\b(population|bevolking|poblacion|popolazione|befolkning(en)?|folkmangd(en)?|folkemengde|folketal"
+    r"|vaesto)\b|\bbevoe?lkerung|head ?counts?",
+    "survivors": r"\b(survivors|number surviving|survivants|overlevenden?|ue?berlebenden?|supervivientes|sopravviventi"
+    r"|kvarlevande|l ?\(?[xy])\b",
 }
-_NOTES = re.compile(r"\W*(notes?|source|bron|quelle|toelichting)\b|\d\. ")
-_PROJECTION = r"\bproject(ed|ions?)\b|forecast|prognose|vorausberechnung|prevision"
+_NOTES = re.compile(r"\W*(notes?|source|bron|quelle|toelichting|fuente|fonte|kalla|kilde)\b|\d\. ")
+_PROJECTION = r"\bproject(ed|ions?)\b|forecast|prognose|vorausberechnung|prevision|proyeccion|framskriv|fremskriv"
 _COHORT = (
     r"\bcohort|year of birth|birth year|geboortejaar|geburtsjahr|kohorte|annee de naissance|generationen|generatietafel"
-    r"|(par|de) generation"
+    r"|(par|de) generation|generacion|ano de nacimiento|anno di nascita|per generazion|fodelsear|fødselsar"
 )
 _ISSUED = re.compile(
     r"(last |date )?(published|released?|updated|modified|extracted|downloaded|gewijzigd|stand\b|mis a)"
 )
-_SEX_WORDS = r"\b(?:(?:fe)?males?|(?:wo)?men|persons|mannen|vrouwen|mae?nn(?:er|lich)|frauen|weiblich|hommes|femmes)\b"
+_SEX_WORDS = (
+    r"\b(?:(?:fe)?males?|(?:wo)?men|persons|mannen|vrouwen|mae?nn(?:er|lich)|frauen|weiblich|hommes|femmes|masculin"
+    r"|feminin|hombres|varones|mujeres|maschi|femmine|uomini|kvinnor|mænd|kvinder|menn|kvinner|miehet|naiset)\b"
+)
+_OF_BOTH_SEXES = r"unisex|blend|both sexes|ambos sexos|deux sexes|\d ?% ?(fe)?male"
+_RADIX = r"\b(births|born|naissances|nes|geborenen?|lebendgeborenen?|nacidos|nati|fodda|radix)\b"
+_GENESIS = re.compile(r"\W*(genesis-tab(elle|le)|tab(elle|le): \d{5}-)")
 INITIAL = r"initial[ _]?expos"
 
 
 class Title(NamedTuple):
-    """An HMD title `is_firm`: no flag overrules it."""
+    """An HMD title `is_firm`: no flag overrules it. `possible_per` is a unit that may be another figure's."""
 
     facets: Facets = Facets()
     population: str | None = None
@@ -61,6 +73,8 @@ class Title(NamedTuple):
     is_by_cohort: bool = False
     is_initial: bool = False
     period: str | None = None
+    possible_per: int | None = None
+    is_genesis: bool = False
 
 
 def read_title(name: str, lines: Sequence[str]) -> Title:
@@ -68,20 +82,15 @@ def read_title(name: str, lines: Sequence[str]) -> Title:
     for line in lines:
         if (match := _HMD.search(line[:400])) and (title := _hmd_title(name, match)):
             return title
+    lines = [re.sub(r"(?i)\bmän\b", "men", line) for line in lines]  # without its accent it is the Isle of Man's
     lines = [" ".join(folded(line).strip(' ,;"#|').split()) for line in lines]
-    own_lines = {sex_named(line) for line in lines} - {None}
+    own_lines, possible_per = {sex_named(line) for line in lines} - {None}, per_in(lines)
     lines = [line for line in takewhile(lambda line: not _NOTES.match(line), lines) if not _ISSUED.match(line)]
     text = "\n".join(lines)
-    found, rest = units_in(text)
-    quantities = _quantities(rest)
-    if len(quantities) > 1 or "other" in quantities:  # a unit may then be another figure's
-        found = Facets(date=found.date)
-    elif quantities:
-        found = as_rate(found._replace(quantity=quantities.pop()))
-    sexes = own_lines or set(map(sex_named, re.findall(_SEX_WORDS, text)))
-    is_blend = re.search(r"unisex|blend|both sexes|\d ?% ?(fe)?male", text)
+    sexes = own_lines or sexes_in(text)
+    sex = min(map(str, sexes)) if len(sexes) == 1 and not re.search(_OF_BOTH_SEXES, text) else None
     return Title(
-        found._replace(sex=min(map(str, sexes)) if len(sexes) == 1 and not is_blend else None),
+        _quantity_and_units(text)._replace(sex=sex),
         is_sex_in_prose=not own_lines,
         is_projection=bool(re.search(_PROJECTION, text)),
         is_by_cohort=any(
@@ -89,6 +98,8 @@ def read_title(name: str, lines: Sequence[str]) -> Title:
         ),
         is_initial=bool(re.search(INITIAL, text)),
         period=next((match[0] for line in lines if (match := PERIOD.search(line))), None),
+        possible_per=possible_per,
+        is_genesis=bool(_GENESIS.match(text)),
     )
 
 
@@ -97,14 +108,31 @@ def read_heading(name: str, text: str) -> Facets:
     return facets_of(text, m_is_male=True) or read_title(name, [text]).facets
 
 
-def _quantities(text: str) -> set[str]:
-    found = set()
+def sexes_in(text: str) -> set[str | None]:
+    """The sexes of which `folded` prose speaks."""
+    return set(map(sex_named, re.findall(_SEX_WORDS, text)))
+
+
+def per_in(lines: Sequence[str]) -> int | None:
+    """The one unit of rates that titles or notes state."""
+    found = stated_units("\n".join(map(folded, lines)))[0]
+    return found.per or found.times
+
+
+def _quantity_and_units(text: str) -> Facets:
+    found, is_central, rest = stated_units(text)
+    named = set()
     for quantity, phrase in _PHRASES.items():
-        text, count = re.subn(phrase, " ", text)
-        found |= {quantity} if count else set()
-    if found & {"rate", "probability"}:
-        found -= {M_OR_Q, "population"}
-    return found
+        rest, count = re.subn(phrase, " ", rest)
+        named |= {quantity} if count else set()
+    quantities = named - {M_OR_Q, "population"} if named & {"rate", "probability"} else named
+    span = WHOLE_BAND if re.search(r"\babridged|\babregees?\b|\babreviadas?\b|\babbreviat[ae]\b|\bnqx", text) else None
+    if len(quantities) > 1 or "other" in quantities:  # a unit may then be another figure's
+        return Facets(date=found.date, span=span)
+    found = as_rate(found._replace(quantity=min(quantities, default=None), span=span), is_central)
+    if found.quantity == "survivors" or (not quantities and re.search(_RADIX, text)):
+        return found._replace(per=None, times=None)
+    return found._replace(times=None) if "population" in named else found
 
 
 def _hmd_title(name: str, match: re.Match[str]) -> Title | None:

@@ -1,6 +1,7 @@
 """From a file to its bytes, and from bytes to text."""
 
 import codecs
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,7 +21,17 @@ _BINARY_SIGNATURES = {
     b"%PDF": "a PDF",
 }
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman")  # what Excel writes on Windows, as MS-DOS CSV, and on older Macs
-_USUAL_LETTERS = "àâäçéèêëîïôöûüßÂÄÉÖÜ€£–\u00a0"
+# What Western text has beyond ASCII, where it has it, and how often. The wrong code page puts it elsewhere.
+_USUAL = tuple(
+    (weight, re.compile(pattern))
+    for weight, pattern in (
+        (3, r"[äöüé](?=[a-zà-ÿß])|(?<=[A-Za-z])[äöüé](?![A-Z])|(?<=[aeiouäöü])ß(?=e|\b)"),
+        (2, r"[àáåæçèíñóø](?=[a-zà-ÿ])|(?<=[A-Za-z])[àáåæçèíñóø](?![A-Z])|(?<= )à(?= )"),
+        (1, r"[âãêëìîïðòôõùúûý](?=[a-zà-ÿ])|(?<=[A-Za-z])[âãêëìîïðòôõùúûý](?![A-Z])"),
+        (2, r"(?<![a-zà-ÿ])[ÁÂÄÅÆÉÑÖØÜ](?=[A-Za-z])|(?<=[A-Z])[ÀÁÄÅÉÑÖØÜ]"),
+        (2, r"(?<![A-Za-z])[€£‰©§×](?![a-z])|(?<![a-z])–|–(?![a-z])|(?<=[A-Za-z0-9])’|\u00a0"),
+    )
+)
 
 
 class Limit(NamedTuple):
@@ -70,5 +81,9 @@ def _decode(path: Path, raw: bytes) -> str:
             raise InputError(f"{path} is not a text file, or it is damaged. Save it again as CSV in UTF-8.") from None
     # Digits are ASCII in every code page, so a wrong choice can leave a name unknown but cannot change a number.
     raw = raw.removeprefix(codecs.BOM_UTF8)
-    page = max(_CODE_PAGES, key=lambda page: sum(map(raw[:100_000].decode(page, "replace").count, _USUAL_LETTERS)))
+    page = max(_CODE_PAGES, key=lambda page: _usualness(raw[:100_000].decode(page, "replace")))
     return raw.decode(page, errors="replace")
+
+
+def _usualness(text: str) -> int:
+    return sum(weight * len(pattern.findall(text)) for weight, pattern in _USUAL)

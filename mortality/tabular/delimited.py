@@ -20,6 +20,7 @@ from .pages import Found, IsHeader, Page, Row, find_header, padded_header
 _DELIMITERS = (",", ";", "\t", "|", None)  # None: runs of spaces, as in HMD files
 _LONGEST_HEADER = 100 * MAX_COLUMNS
 _DELIMITED = re.compile(r"[,;]|\t[^\t]{0,80}\S \S[^\t]{0,80}\t")  # so its spaces are within cells
+_PLAIN_NUMBER = re.compile(r"\d+([.,]\d+){0,2}")
 _EUROSTAT = re.compile(r"[\w,]{1,200}\\\w+\t")
 
 
@@ -32,12 +33,16 @@ def text_page(name: str, text: str, limit: Limit) -> Page:
         ] * bool(flags)
     lines = text.split("\n", MAX_TITLE_LINES + 1)
 
+    is_parted_otherwise = _is_parted_otherwise(lines[:MAX_TITLE_LINES])
+
+    def may_part(line: str, delimiter: str | None) -> bool:
+        if delimiter is None:
+            return not _DELIMITED.search(line)
+        return delimiter != "," or not is_parted_otherwise
+
     def find(is_header: IsHeader) -> Found | None:
         ways = (
-            [
-                Row(number, _split(line, delimiter), delimiter, bool(delimiter) or not _DELIMITED.search(line))
-                for delimiter in _DELIMITERS
-            ]
+            [Row(number, _split(line, delimiter), delimiter, may_part(line, delimiter)) for delimiter in _DELIMITERS]
             for number, line in enumerate(lines[:MAX_TITLE_LINES], start=1)
         )
         if (row := find_header(ways, is_header)) is None:
@@ -46,6 +51,8 @@ def text_page(name: str, text: str, limit: Limit) -> Page:
         following = _split(next((line for line in below[:-1] or below if line.strip()), ""), row.delimiter)
         above = [_split(line, row.delimiter) for line in title] if row.delimiter else []
         header = padded_header(row.cells, following, [[], *above][-1][: len(row.cells)])
+        if len(row.cells) > len(header) and _has_flags(below[:-1] or below, row.delimiter, len(header)):
+            header.append("")
         has_row_names = below and re.match(r'"\d+"', below[0]) and lines[row.number - 1].startswith('"')
         if len(following) > len(header) == len(row.cells) and (_is_all_numbers(header) or has_row_names):
             header.insert(0, "")  # R leaves out the corner, as does any file whose cells are parted by spaces
@@ -58,6 +65,22 @@ def text_page(name: str, text: str, limit: Limit) -> Page:
         return Found(header, [line[:2000] for line in title], above, read)
 
     return Page(name, find)
+
+
+def _is_parted_otherwise(lines: Sequence[str]) -> bool:
+    """Whether semicolons, tabs or bars set more numbers apart than commas do. A line with commas is then a title."""
+
+    def in_numbers(delimiter: str) -> int:
+        rows = (list(filter(None, _split(line, delimiter))) for line in lines if delimiter in line)
+        return sum(len(cell) for row in rows if len(row) > 1 for cell in row if _PLAIN_NUMBER.fullmatch(cell))
+
+    return (most := max(map(in_numbers, ";\t|"))) > 0 and most > in_numbers(",")
+
+
+def _has_flags(lines: Sequence[str], delimiter: str | None, index: int) -> bool:
+    """Whether the unnamed column at `index` holds marks of quality, such as `p` for provisional, and nothing else."""
+    cells = [cell for line in lines for cell in _split(line, delimiter)[index : index + 1] if cell]
+    return bool(cells) and all(re.fullmatch(r"[a-z()*]{1,2}", cell) for cell in cells)
 
 
 def _is_all_numbers(header: Sequence[str]) -> bool:

@@ -42,18 +42,19 @@ def find_header(lines: Iterable[Sequence[Row]], is_header: IsHeader) -> Row | No
     A title such as `Deaths by sex, age, year` can pass for a header, so the last one above the numbers is taken. A row
     of numbers can pass for a matrix's header, so it replaces only a header that it does not fit.
     """
-    found = None
+    found, width = None, 0
     for ways in lines:
         candidate = next((row for row in ways if row.may_be_header and is_header(row.cells)), None)
         if found is not None:
             cells = next((row.cells for row in ways if row.delimiter == found.delimiter), [])
             has_numbers = sum(map(bool, cells)) > 1 and any(map(_NUMBER.fullmatch, cells))
-            fits = candidate is None or (
-                candidate.delimiter == found.delimiter and width_of(cells) <= width_of(found.cells) + 1
-            )
+            fits = candidate is None or (candidate.delimiter == found.delimiter and width_of(cells) <= width + 1)
             if has_numbers and fits:
                 break
-        found = candidate or found
+            if cells and not cells[0] and width_of(found.cells) > 1 and not found.cells[0]:  # a second row of names
+                width = max(width, width_of(cells))
+        if candidate is not None:
+            found, width = candidate, width_of(candidate.cells)
     return found
 
 

@@ -1,5 +1,6 @@
 """The user's own names for columns, codes, sheets and files, and what each of them means."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
@@ -7,16 +8,35 @@ from ..common.errors import InputError
 from ..common.notices import Notice
 
 _Meaning = TypeVar("_Meaning")
+_FIGURE = re.compile(r"\W{0,3}([A-Z]{3} )?\d")  # how a number, an amount or a date begins
 
 
 class Renames:
-    """A name is matched without regard to letter case or spacing."""
+    """A name is matched without regard to letter case or spacing. `#3` is the third column, whatever its name."""
 
     def __init__(self, meanings: Mapping[str, str] | None = None) -> None:
         self._given = {_key(str(theirs)): (str(theirs), str(ours)) for theirs, ours in (meanings or {}).items()}
         self._used: set[str] = set()
 
     def header(self, names: Sequence[str]) -> list[str]:
+        """The names of a table's columns. Any line may be tried as a header, so a line of data or a title keeps its
+        cells: it would otherwise pass for one, and be lost."""
+        renamed = self.by_name(names)
+        if not self._given:
+            return renamed
+        places = {index: key for index in range(len(names)) if (key := f"#{index + 1}") in self._given}
+        places = {index: key for index, key in places.items() if key not in map(_key, names)}
+        figures = {index for index, name in enumerate(names) if _FIGURE.match(name)}
+        is_data = len(figures) > 1 and any(
+            index in figures and not re.search(r"^_$|\d", self._given[key][1]) for index, key in places.items()
+        )
+        if not is_data and any(names[1:]):
+            for index, key in places.items():
+                renamed[index] = self._given[key][1]
+                self._used.add(key)
+        return renamed
+
+    def by_name(self, names: Sequence[str]) -> list[str]:
         """Among many numbers, `1` is an age and stays one, even if `1` also means male."""
         if not self._given:
             return list(names)

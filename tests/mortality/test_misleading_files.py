@@ -44,7 +44,7 @@ def test_these_are_one_table(write, content):
         ("Deaths\n,Males,,,Females\n,2018,2019,,2018,2019\n60,1,2,65,3,4\n", "two columns for age"),
         (as_xlsx(**{"males cohort qx": [["age", 1950, 1951], [60, 0.01, 0.01]]}), "year of birth"),
         (as_xlsx(Cover=[["Tables"]], **{"2020-2022": [["age", "mx"], [60, 0.01]]}), "period of several years"),
-        ("Deaths per 1000 population\nAge,2018,2019\n60,8.1,8.0\n", "m, or probabilities q"),
+        ("Deaths per 1000\nAge,2018,2019\n60,8.1,8.0\n", "m, or probabilities q"),
         ("Deaths and initial exposed to risk\n" + LONG, "initial exposures"),
     ],
 )
