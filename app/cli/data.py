@@ -19,7 +19,9 @@ from .flags import (
     Rates,
     Rename,
     Sex,
+    SharedYears,
     Sheets,
+    Where,
     option,
     read_data,
 )
@@ -44,6 +46,8 @@ def data(
     rename: Rename = None,
     decimal: Decimal = None,
     sex: Sex = None,
+    where: Where = None,
+    shared_years: SharedYears = False,
     year: Annotated[int | None, option("Y", "The calendar year of a table that names none.")] = None,
     style: Format = None,
     out: Out = None,

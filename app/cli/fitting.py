@@ -41,6 +41,8 @@ def fit(
     rename: f.Rename = None,
     decimal: f.Decimal = None,
     sex: f.Sex = None,
+    where: f.Where = None,
+    shared_years: f.SharedYears = False,
 ) -> None:
     """Fit and weigh the models and their windows, and write a fit file."""
     flags = dict(locals())
@@ -109,6 +111,8 @@ def backtest(
     rename: f.Rename = None,
     decimal: f.Decimal = None,
     sex: f.Sex = None,
+    where: f.Where = None,
+    shared_years: f.SharedYears = False,
     style: f.Format = None,
     out: f.Out = None,
 ) -> None:

@@ -41,7 +41,13 @@ Probabilities = Annotated[Path | None, option("FILE", "Likewise, of death probab
 Population = Annotated[Path | None, option("FILE", "Likewise, of head counts, which become exposures.")]
 PopulationDate = Annotated[str | None, option("1-january|mid-year|31-december", "When the heads were counted.")]
 Sheets = Annotated[list[str] | None, option("NAME", "A sheet to read. May be repeated. Default: all that are plain.")]
-Rename = Annotated[list[str] | None, option("THEIRS=OURS", "What a column, code, sheet or file is. May be repeated.")]
+Rename = Annotated[
+    list[str] | None, option("THEIRS=OURS", "What a column, code, sheet or file is; #3 is column 3. May be repeated.")
+]
+Where = Annotated[list[str] | None, option("COLUMN=VALUE", "Read only such rows, as in geo=NL. May be repeated.")]
+SharedYears = Annotated[
+    bool, typer.Option("--shared-years", help="Cut deaths and exposures to the years that both have.")
+]
 Decimal = Annotated[str | None, option("point|comma", "The decimal mark, for a file in which 1,234 could be either.")]
 Sex = Annotated[str | None, option("male|female|total", "Use this sex only, or name it for a file that has none.")]
 Format = Annotated[Style | None, typer.Option("--format", help="Default: by the ending of --out, else table.")]
@@ -88,7 +94,7 @@ Engine = Annotated[
 Draws = Annotated[int | None, option("N", "Draws for each window, over 4 chains. Default: 1000.")]
 ShockVariance = Annotated[str | None, option("unbiased|ml", "For lc-svd. Default: unbiased.")]
 Peer = Annotated[
-    list[str] | None, option("FILE[,FILE]", "Another population's files, for auto or li-lee. May be repeated.")
+    list[str] | None, option("FILE[,FILE]", "A peer's files, and any COLUMN=VALUE; auto or li-lee. May be repeated.")
 ]
 Workers = Annotated[int | None, option("N", "Does not change the result. Default: all cores.")]
 Scheduler = Annotated[str | None, option("ADDRESS", "A Dask cluster to fit on, with the same result.")]
@@ -107,26 +113,42 @@ def fit_options(kind: type[_Options], flags: dict[str, Any]) -> _Options:
 def read_data(flags: dict[str, Any], year: int | None = None) -> xr.Dataset:
     """`year` is that of a file that names none."""
     from ...mortality import read_mortality
+    from ...mortality.readers.row_filter import parse_where
     from .terminal import check_destination
 
     files, named = flags["files"] or [], {name: flags[name] for name in SOURCES}
     check_destination(flags["out"], [*files, *named.values()])
-    return read_mortality(*files, **named, year=year, sheets=flags["sheet"] or (), **_about_files(flags))
+    chosen: dict[str, Any] = {"year": year, "sheets": flags["sheet"] or (), "where": parse_where(flags.get("where"))}
+    return read_mortality(*files, **named, **chosen, **_about_files(flags))
 
 
 def read_peers(flags: dict[str, Any]) -> list[xr.Dataset]:
-    from ...mortality import read_mortality
+    return [_read_peer(each, flags) for each in flags["peer"] or []]
+
+
+def _read_peer(given: str, flags: dict[str, Any]) -> xr.Dataset:
+    """A peer has conditions of its own, as in `all.tsv,geo=BE`: those of --where would choose the same population."""
+    from ...mortality import InputError, read_mortality
+    from ...mortality.readers.row_filter import parse_where
     from .terminal import check_destination
 
-    given = flags["peer"] or []
-    peers = [[Path(each)] if os.path.isfile(each) else list(map(Path, each.split(","))) for each in given]  # noqa: PTH113
-    check_destination(flags["out"], [path for files in peers for path in files])
-    return [read_mortality(*files, **_about_files(flags)) for files in peers]
+    parts = [given] if os.path.isfile(given) else given.split(",")  # noqa: PTH113
+    conditions = [part for part in parts if "=" in part and not os.path.isfile(part)]  # noqa: PTH113
+    files = [Path(part) for part in parts if part not in conditions]
+    check_destination(flags["out"], files)
+    try:
+        return read_mortality(*files, where=parse_where(conditions), **_about_files(flags))
+    except InputError as error:
+        if "where" not in error.options:
+            raise
+        message = str(error).replace("--where ", f"--peer {given},")
+        raise InputError(message, options=[*error.options, "peer"]) from None
 
 
 def _about_files(flags: dict[str, Any]) -> dict[str, Any]:
     from ...mortality.tabular.renames import parse_renames
 
     return {name: flags[name] for name in ("sex", "population_date", "decimal")} | {
-        "rename": parse_renames(flags["rename"])
+        "rename": parse_renames(flags["rename"]),
+        "shared_years": flags.get("shared_years", False),
     }

@@ -23,7 +23,9 @@ from .flags import (
     Scenarios,
     Seed,
     Sex,
+    SharedYears,
     Sheets,
+    Where,
     WithNoise,
     option,
     read_data,
@@ -51,6 +53,8 @@ def life_table(
     rename: Rename = None,
     decimal: Decimal = None,
     sex: Sex = None,
+    where: Where = None,
+    shared_years: SharedYears = False,
     style: Format = None,
     out: Out = None,
 ) -> None:
@@ -65,7 +69,7 @@ def life_table(
 
     options = from_flags(LifeTableOptions, flags)
     if files and any(map(is_fit_file, files)):
-        if len(files) > 1 or any(flags[name] for name in SOURCES):
+        if len(files) > 1 or any(flags[name] for name in (*SOURCES, "where", "shared_years")):
             raise InputError("A life table is made from one fit, or from data files. Give one or the other.")
         check_destination(out, files)
         table = life_table_of(load_fit(files[0]), options, sex)

@@ -6,17 +6,22 @@ import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import Annotated, Any, BinaryIO, NamedTuple
 
 import sqlalchemy as sa
 import xarray as xr
+from pydantic import BeforeValidator
 
+from ...inference.options import Sex
 from ...inference.results.provenance import data_hash
 from ...mortality import InputError, read_mortality
 from ...mortality.age_bands import groups_in, is_banded
 from ...mortality.common.atomic_write import replacing
 from ...mortality.common.notices import Notice, NoticeTexts, as_notices
+from ...mortality.common.request import Strict
 from ...mortality.dataset import notices_of
+from ...mortality.readers.row_filter import parse_where
+from ...mortality.tabular.renames import parse_renames
 from . import sql_tables
 from .errors import Conflict, Damaged, NotFound
 from .files import flush_folder, publish, sha256
@@ -28,12 +33,37 @@ MAX_FILES = 20
 DATASETS = Rows(sql_tables.datasets, Dataset, "No dataset has that id or name. GET /v1/datasets lists them.")
 
 
+def _from_text(value: object) -> object:
+    """A form's fields are all text."""
+    if not isinstance(value, str):
+        return value
+    return {"true": True, "false": False}.get(value.lower(), value) if value.isalpha() else int(value)
+
+
 class Upload(NamedTuple):
     """`field` says what the file holds: `files` where it says so itself, or else `deaths`, `exposures` and so on."""
 
     field: str
     name: str
     content: BinaryIO
+
+
+class ReadingOptions(Strict):
+    """How a dataset's files are read, as an upload's fields or an inbox's `reading.json` say it."""
+
+    sex: Sex | None = None
+    population_date: str | None = None
+    year: Annotated[int | None, BeforeValidator(_from_text)] = None
+    sheet: list[str] = []  # noqa: RUF012
+    rename: list[str] = []  # noqa: RUF012
+    decimal: str | None = None
+    where: list[str] = []  # noqa: RUF012
+    shared_years: Annotated[bool, BeforeValidator(_from_text)] = False
+
+    def keywords(self) -> dict[str, Any]:
+        """As `read_mortality` takes them."""
+        said = self.model_dump(include={"sex", "population_date", "year", "decimal", "shared_years"})
+        return said | {"sheets": self.sheet, "rename": parse_renames(self.rename), "where": parse_where(self.where)}
 
 
 class Prepared(NamedTuple):

@@ -6,10 +6,13 @@ from pathlib import Path
 
 from ...mortality import InputError
 from ...mortality.readers.read import LIMIT
+from ...mortality.tabular.decoding import as_text
+from ..operations.validation import from_json, parse_json
 from ..store import datasets
 
 _SETTLE_SECONDS = 2
 _MOST_WAITS = 30
+_OPTIONS = "reading.json"
 _LITTER = ("thumbs.db", "desktop.ini")
 
 
@@ -25,12 +28,17 @@ def folder_in(inbox: Path | None, name: str) -> Path:
 
 
 def read(folder: Path, scratch: Path) -> datasets.Prepared:
-    """All the folder's files as one dataset, once none is being written."""
+    """All the folder's files as one dataset, once none is being written. `reading.json` may say how to read them."""
     try:
         paths = _settled(folder)
+        said = {}
+        if (options := folder / _OPTIONS) in paths:
+            paths.remove(options)
+            said = parse_json(as_text(Path(_OPTIONS), options.read_bytes()), _OPTIONS)
+        reading = from_json(datasets.ReadingOptions, said, _OPTIONS)
         with ExitStack() as stack:
             uploads = [datasets.Upload("files", path.name, stack.enter_context(path.open("rb"))) for path in paths]
-            return datasets.prepare(uploads, scratch)
+            return datasets.prepare(uploads, scratch, **reading.keywords())
     except (PermissionError, FileNotFoundError) as error:
         raise InputError(f"The inbox folder {folder.name} cannot be read: {error.strerror}. Check it.") from None
 

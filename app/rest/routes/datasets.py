@@ -7,22 +7,18 @@ import xarray as xr
 from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import FileResponse
-from pydantic import BeforeValidator
 from starlette.exceptions import HTTPException
 
-from ....inference.options import Sex
 from ....mortality import InputError
-from ....mortality.common.request import Strict
 from ....mortality.readers.read import LIMIT
 from ....mortality.readers.vocabulary import COUNTING_DATES
-from ....mortality.tabular.renames import parse_renames
 from ...operations.data_files import SOURCES
 from ...operations.validation import from_json
 from ...outputs.data import data_table
 from ...outputs.forecast import life_table_of
 from ...outputs.table import Table
 from ...store import datasets, sql_tables
-from ...store.datasets import DATASETS, MAX_FILES, Upload
+from ...store.datasets import DATASETS, MAX_FILES, ReadingOptions, Upload
 from ...store.schemas import Dataset, Page, Paging, Title
 from .. import schemas
 from ..bodies import MAX_REPEATS, decoded, is_multipart, limited, multipart
@@ -45,19 +41,19 @@ _FORM = {
     "population_date": {"type": "string", "enum": list(COUNTING_DATES), "description": "When the heads were counted"},
     "year": {"type": "string", "description": "The calendar year of a table that names none"},
     "sheet": {"type": "array", "items": {"type": "string"}, "description": "The sheets to read"},
+    "where": {"type": "array", "items": {"type": "string"}, "description": "Each COLUMN=VALUE, such as geo=NL"},
+    "shared_years": {
+        "type": "string",
+        "enum": ["true", "false"],
+        "description": "Cut deaths and exposures to the years that both have",
+    },
 } | READING
-_TEXTS = dict.fromkeys(("name", "sex", "population_date", "year", "decimal"), 1)
-_TEXTS |= dict.fromkeys(("sheet", "rename"), MAX_REPEATS)
+_TEXTS = dict.fromkeys(("name", "sex", "population_date", "year", "decimal", "shared_years"), 1)
+_TEXTS |= dict.fromkeys(("sheet", "rename", "where"), MAX_REPEATS)
 
 
-class _Labels(Strict):
+class _Labels(ReadingOptions):
     name: Title | None = None
-    sex: Sex | None = None
-    population_date: str | None = None
-    year: Annotated[int | None, BeforeValidator(int)] = None
-    sheet: list[str] = []  # noqa: RUF012
-    rename: list[str] = []  # noqa: RUF012
-    decimal: str | None = None
 
 
 class DatasetPaging(Paging):
@@ -82,8 +78,7 @@ async def upload_dataset(request: Request, response: Response, service: Shared, 
 
 def _keep(service: Service, uploads: list[Upload], labels: _Labels, by: str | None) -> Dataset:
     with service.turn(), service.store.files.scratch("upload") as scratch:
-        said = labels.model_dump(include={"sex", "population_date", "year", "decimal"})
-        prepared = datasets.prepare(uploads, scratch, **said, sheets=labels.sheet, rename=parse_renames(labels.rename))
+        prepared = datasets.prepare(uploads, scratch, **labels.keywords())
         with service.store.database.writing() as connection:
             return datasets.add(service.store, connection, prepared, labels.name, by)
 
