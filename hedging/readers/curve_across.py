@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -17,7 +16,7 @@ from .curve_down import DATE_WORDS, FIGURE
 from .curve_table import CurveOptions, CurveTable
 from .curve_words import kinds_named, mentions, tenor_years
 
-_MOST_LABELS = 3  # columns before the first maturity
+_MOST_LABELS = 3  # columns that are not maturities
 _MONTHS = r"months?|maand(?:en)?|monaten?|mois"
 _MATURITIES = r"years?|maturit\w+|term|tenor|t|looptijd|jaar|jaren|(?:rest)?laufzeit|jahre?n?|echeance|duree|annees?"
 _TREASURY = {"date", "3 mo", "6 mo", "1 yr", "2 yr", "3 yr", "5 yr", "7 yr", "10 yr"}
@@ -25,30 +24,26 @@ _BANK_OF_ENGLAND = r"uk (?:instantaneous )?(?:nominal|real|ois) (?:spot|forward)
 
 
 def has_maturities_across(header: Sequence[str]) -> bool:
-    """A few labels, then tenors; or ascending numbers, if the labels are blank or speak of maturities or dates."""
-    labels = _count_labels(header)
-    years = list(map(_maturity, header[labels:]))
-    if labels > _MOST_LABELS or len(years) < 2 or None in years:
+    """Tenors and a few labels; or ascending numbers, after a label that is blank or speaks of maturities or dates."""
+    maturities = [text for text in header if _maturity(text) is not None]
+    labels = [text for text in header if text and _maturity(text) is None]
+    if len(labels) > _MOST_LABELS or len(maturities) < 2:
         return False
-    if all(map(tenor_years, header[labels:])):
+    if all(map(tenor_years, maturities)):
         return True
-    corner = " ".join(header[:labels])
-    is_labelled = labels and (not corner.strip() or mentions(f"{_MATURITIES}|{_MONTHS}|{DATE_WORDS}", corner))
-    numbers = np.array(years)
-    return bool(is_labelled) and all(a < b for a, b in pairwise(numbers)) and numbers[0] < 100 and numbers[-1] >= 1
+    is_labelled = mentions(f"{_MATURITIES}|{_MONTHS}|{DATE_WORDS}", " ".join(labels)) if labels else not header[0]
+    years = np.array(list(map(_maturity, maturities)))
+    return bool(is_labelled and (np.diff(years) > 0).all() and years[0] < 100 and years[-1] >= 1)
 
 
 def curve_across(cells: Cells, titles: list[str], options: CurveOptions) -> CurveTable:
     """The row that is wanted, as the two columns maturity and rate."""
-    labels = _count_labels(cells.header)
+    labels = _put_labels_first(cells)
     is_treasury = set(map(folded, cells.header)) >= _TREASURY
     table = CurveTable(cells, 0, 1, is_across=True)
     _keep_curves(cells, labels, options.currency)
     _choose_row(table, labels, options, is_treasury)
-    if int(cells.rows[0]) in cells.ragged:
-        raise InputError(
-            f"{cells.name}, row {cells.rows[0]}: {cells.ragged[cells.rows[0]]}. Give each column one cell."
-        )
+    _check_row(cells, labels)
 
     is_in_months = labels and mentions(_MONTHS, " ".join(cells.header[:labels]))
     years = [(_maturity(text) or 0) / (12 if is_in_months and not tenor_years(text) else 1) for text in cells.header]
@@ -60,7 +55,7 @@ def curve_across(cells: Cells, titles: list[str], options: CurveOptions) -> Curv
         lacking = [text for text, given in zip(cells.header[labels:], is_given, strict=True) if not given]
         shown = ", ".join(lacking[:5] + ["..."] * (len(lacking) > 5))
         notices.append(Notice("curve-gaps", f"{cells.name}, row {cells.rows[0]}: there is no rate at {shown}."))
-    label = " ".join(text for text in cells.texts(0)[:labels] if not readings(text)).strip()
+    label = " ".join(text for text in cells.texts(0)[:labels] if not readings(text)).strip().lstrip("_")
     unit = "years" if is_in_months or any(map(tenor_years, cells.header)) else " ".join(cells.header[:labels])
     table.cells = Cells(
         cells.name,
@@ -79,11 +74,29 @@ def curve_across(cells: Cells, titles: list[str], options: CurveOptions) -> Curv
 
 
 def _maturity(text: str) -> float | None:
-    return float(text.replace(",", ".")) if re.fullmatch(r"\d{1,4}([.,]\d+)?", text, re.ASCII) else tenor_years(text)
+    is_number = re.fullmatch(r"\d{1,4}([.,]\d+)?([eE][-+]?\d\d?)?", text, re.ASCII)
+    return float(text.replace(",", ".")) if is_number else tenor_years(text)
 
 
-def _count_labels(header: Sequence[str]) -> int:
-    return next((index for index, text in enumerate(header) if _maturity(text) is not None), len(header))
+def _put_labels_first(cells: Cells) -> int:
+    """Move the columns that are not maturities to the front, and count them. Those named with _ are not read."""
+    read = [index for index, text in enumerate(cells.header) if not text.startswith("_")]
+    labels = [index for index in read if _maturity(cells.header[index]) is None]
+    order = labels + [index for index in read if index not in labels]
+    cells.header, cells.columns = [cells.header[index] for index in order], [cells.columns[index] for index in order]
+    return len(labels)
+
+
+def _check_row(cells: Cells, labels: int) -> None:
+    """A number under a label may be a rate whose maturity was not understood."""
+    if (row := int(cells.rows[0])) in cells.ragged:
+        raise InputError(f"{cells.name}, row {row}: {cells.ragged[row]}. Give each column one cell.")
+    for index, text in enumerate(cells.texts(0)[:labels]):
+        if FIGURE.fullmatch(text) and not readings(text):
+            raise InputError(
+                f"{cells.place(0, index)} has a number, but no maturity. Head it as 6M or 10Y, or begin its name with "
+                "_ to have it ignored."
+            )
 
 
 def _keep_curves(cells: Cells, labels: int, currency: str | None) -> None:

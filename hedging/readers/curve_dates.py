@@ -93,8 +93,9 @@ def is_far(dates: Collection[datetime.date], date: datetime.date) -> bool:
 
 
 def distance_warnings(name: str, dates: Collection[datetime.date], valuation: datetime.date | None) -> list[Notice]:
-    """`dates` are those that the curve may have."""
-    if valuation is None or not is_far(dates, valuation):
+    """`dates` are those that the curve may have. Of several, one that is very near is no coincidence, and is taken."""
+    days = [abs((date - valuation).days) for date in dates] if valuation else []
+    if not days or max(days) <= FAR_DAYS or min(days) <= LAST_TRADING_DAYS:
         return []
     text = (
         f"{name} is dated {' or '.join(map(str, sorted(dates)[:3]))}, and the valuation date is {valuation}. Its "

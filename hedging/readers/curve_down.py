@@ -64,11 +64,16 @@ def curve_down(cells: Cells, names: Names, options: CurveOptions) -> CurveTable:
     if len(rates) > 1:
         cells.notices.append(Notice("curve-chosen", f"{cells.name}: the curve in {cells.heading(table.rate)} is used."))
 
+    renamed, spent = names.renames.header(header), set(rates) - {table.rate}
     for index in sorted(set(range(len(header))) - {table.maturity, *rates}):
-        if not header[index].startswith("_") and names.renames.header(header)[index] != "_":
-            _describe(table, index, options)
+        if renamed[index].startswith("_"):
+            continue
+        if _take_dates(table, index, options):
+            spent.add(index)
+        else:
+            _take_words(table, index)
     table.other_kinds = {kind for index in rates if index != table.rate for kind in kinds_named(header[index])}
-    kept = [index for index in range(len(header)) if index == table.rate or index not in rates]
+    kept = [index for index in range(len(header)) if index not in spent]
     table.maturity, table.rate = kept.index(table.maturity), kept.index(table.rate)
     cells.header, cells.columns = [header[index] for index in kept], [cells.columns[index] for index in kept]
     return table
@@ -133,8 +138,8 @@ def _only(cells: Cells, columns: list[int]) -> int:
     return columns[0]
 
 
-def _describe(table: CurveTable, index: int, options: CurveOptions) -> None:
-    """Another column may give the curve's date, and so choose its rows, or say what its rates are."""
+def _take_dates(table: CurveTable, index: int, options: CurveOptions) -> bool:
+    """Whether the column gives the curve's date. If it has several, the rows of the others are dropped."""
     cells = table.cells
     texts, codes = cells.columns[index].distinct()
     given = list(filter(None, texts))
@@ -151,8 +156,17 @@ def _describe(table: CurveTable, index: int, options: CurveOptions) -> None:
         cells.keep(np.array([each == date for each in dates])[codes])
         cells.notices.append(Notice("curve-chosen", f"{cells.name}: the curve of {date} is used."))
         table.dates = {date}
-    elif len(given) <= _MOST_DESCRIPTIONS:
-        is_title = mentions(_DESCRIBING, cells.header[index])
-        (table.titles if is_title else table.remarks).extend(
-            f"{cells.header[index] * bool(is_title)} {text}" for text in given
-        )
+    else:
+        return False
+    return True
+
+
+def _take_words(table: CurveTable, index: int) -> None:
+    """A column of a few texts may say what the rates are."""
+    heading, texts = table.cells.header[index], list(filter(None, table.cells.columns[index].distinct()[0]))
+    if len(texts) > _MOST_DESCRIPTIONS:
+        return
+    if mentions(_DESCRIBING, heading):
+        table.titles += [f"{heading} {text}" for text in texts]
+    else:
+        table.remarks += texts

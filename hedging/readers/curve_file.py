@@ -109,7 +109,7 @@ def _without_header(pages: list[Page], options: CurveOptions, is_file: bool) -> 
         )
     raise InputError(
         f"{name} has no header for a curve. Give two columns, maturity (in years) and rate; say which they are with "
-        "--rename, or --currency for the rates.",
+        "--rename, or --currency for the rates. Or give a header such as date,1Y,2Y.",
         options=["rename", "currency"],
     )
 

@@ -8,7 +8,10 @@ _TENOR = (
     r"(\d{1,4}(?:[.,]\d+)?)[ -]?(?:(y|yrs?|years?|j|jaars?|jahre?|a|ans?|anos?|ann[oi])"
     r"|(m|mos?|mths?|months?|maand(?:en)?|monate?|mois|mes(?:es|i)?)|(w|wks?|weeks?))"
 )
-_FORWARD = r"forward\w*|fwds?|termin(?:zins|satz|rendite|kurve)\w*|termijn(?:rente|tarie)\w*|a terme?|a termine"
+_FORWARD = (
+    r"(?!straight)[a-z]*forward\w*|fwds?|[a-z]*termin ?(?:zins|satz|rendite|kurve)\w*|termijn ?(?:rente|tarie)\w*"
+    r"|a terme?|a termine"
+)
 _INSTANT = r"instantan\w*|inst|momentan\w*|ogenblik\w*"
 _KINDS = {
     "discount-factor": r"discount(?:ing)? ?(?:factor|function)s?|dfs?|(?:diskont|abzins|barwert)\w*faktor\w*"
@@ -25,7 +28,9 @@ _KINDS = {
 _SUGGESTIVE = (
     r"swap\w*|irs|ytm|yields? to maturity|redemption yields?|constant maturity|cmt|treasury|benchmark yields?"
     r"|coupon(?: bearing)? bonds?|umlau?fs?rendite\w*|taux actuariels?|terminow\w+|termins?rent\w+|terminsrant\w+"
+    r"|futures|fras?|year on year|(?<!zero )coupon (?:curve|rates?|yields?)"
 )
+_FRENCH = r"taux|courbes?|des?|du|la|les?|et|ans?|annees?|\w+ees? par|(?:publi|fourni|etabli|calcul)\w* par"
 _ASIDES = (
     r"(?:ultimate|last liquid|long term) forward(?: rates?)?|forward looking|(?:roll|carri|brough|go)\w* forward"
     r"|(?:at|to|above|below|than) zero|zero (?:floor|lower)\w*|(?:long|court|moyen) terme"
@@ -75,7 +80,8 @@ def forward_period(text: str) -> float | None:
     for word, digit in (("one", 1), ("two", 2), ("three", 3), ("five", 5), ("six", 6), ("ten", 10)):
         plain = re.sub(rf"\b{word}\b", str(digit), plain)
     plain = re.sub(r"\b(einjae?hr|eenjar|eenjaar)\w*", "1y", plain)
-    match = re.search(rf"\b{_TENOR}\b", plain, re.ASCII) if mentions(_FORWARD, text) else None
+    before = re.search(rf"\b{_TENOR} (?:[a-z]+ )?(?:{_FORWARD})\b", plain, re.ASCII)
+    match = before or re.search(rf"\b(?:{_FORWARD}) (?:rates? )?{_TENOR}\b", plain, re.ASCII)
     return match and _years(match)
 
 
@@ -90,9 +96,10 @@ def kinds_named(text: str) -> set[str]:
 
 
 def other_than_spot(text: str) -> str | None:
-    """Any words that suggest another kind than spot rates."""
+    """Any words that suggest another kind than spot rates. In a file's name, df is a data frame."""
     patterns = [_SUGGESTIVE, _INSTANT, *(pattern for kind, pattern in _KINDS.items() if kind != "spot")]
-    return mentions("|".join(patterns), _without(_ASIDES, words(text)))
+    patterns += [] if mentions(_FRENCH, text) else ["par"]
+    return mentions("|".join(patterns), _without(f"{_ASIDES}|dfs?", words(text)))
 
 
 def speaks_of_start(text: str) -> bool:
@@ -118,7 +125,9 @@ def compoundings_named(text: str) -> set[str]:
 def other_than_annual(text: str) -> str | None:
     """Any words that suggest another compounding. These central banks publish continuously compounded curves."""
     publishers = r"bank of england|boe|uk (?:nominal|real|ois) spot curve|ecb|ezb|bce"
-    others = r"simple (?:interest|rates?|compounding)|(?:compounded daily|daily compound\w*)"
+    others = (
+        r"simple (?:interest|rates?)|compound(?:ed|ing)|unterjae?hrig\w*|nac[cmqs]|(?:rates?|yields?) (?:cont|cc|s a)"
+    )
     return mentions("|".join([_FREQUENCIES["continuous"], _FREQUENCIES["half-yearly"], publishers, others]), text)
 
 

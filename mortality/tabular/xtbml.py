@@ -2,8 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import pairwise
-from os.path import commonprefix
+from itertools import pairwise, takewhile
 from typing import NoReturn
 
 import numpy as np
@@ -194,6 +193,11 @@ def _short_names(tables: list[Table]) -> list[str]:
         re.split(r"(\s*(?:[,;:]|\.\s|\.$|(?<!\d)[-–](?!\d))\s*)", _AGE_RANGE.sub("", each.description))
         for each in tables
     ]
-    start = len(commonprefix(parts))
-    end = len(commonprefix([each[start:][::-1] for each in parts]))
+    start = _count_alike(parts)
+    end = _count_alike([each[start:][::-1] for each in parts])
     return ["".join(each[start : len(each) - end]).strip(" ,;:.-–")[:100] for each in parts]
+
+
+def _count_alike(lists: list[list[str]]) -> int:
+    """How many first items they all share."""
+    return len(list(takewhile(lambda items: len(set(items)) == 1, zip(*lists, strict=False))))

@@ -33,6 +33,9 @@ def codes(notices):
         [["Looptijd", "Forwardrente"]],
         [["Maturité", "Taux à terme"]],
         [["Einjährige Terminzinssätze", None], ["Laufzeit", "Zins"]],
+        [["Forward curve up to 30 years", None], ["Year", "Interest"]],
+        [["Einjahresforwards", None], ["Jahr", "Zins"]],
+        [["Implizite Termin-Zinssätze", None], ["Jahr", "Zins"]],
         [["Forwards implied by the spot curve", None], ["Year", "Interest"]],
     ],
 )
@@ -137,6 +140,8 @@ def test_the_users_word_holds_with_a_warning(write):
         ("term,par rate\n1,1%\n29,1%\n30,9%\n", {"compounding": "annual"}, "par bond of maturity 30", []),
         ("EUR swap curve\nterm,rate\n1,2%\n", {}, "says 'swap'", ["curve_kind"]),
         ("Zero and forward curves\nterm,rate\n1,2%\n", {}, "forward rates and spot rates", ["curve_kind"]),
+        ("Rates (par) in GBP\nterm,rate\n1,2%\n", {}, "says 'par'", ["curve_kind"]),
+        ("Compounded twice a year\nterm,rate\n1,2%\n", {}, "says 'compounded'", ["curve_compounding"]),
         ("ECB spot rates\nterm,rate\n1,2%\n", {}, "says 'ecb'", ["curve_compounding"]),
         ("term,forward\n1,2%\n5,3%\n", {}, "what period", ["curve_kind"]),
         ("term,forward\n0,2%\n1,3%\n", {}, "what period", ["curve_kind"]),
@@ -160,6 +165,7 @@ def test_what_cannot_be_known_is_refused_by_name(write, content, options, cause,
 def test_a_files_name_raises_a_question(write):
     with pytest.raises(InputError, match="says 'fwd'"):
         read_curve(write("term,rate\n1,2%\n", "gbp_fwd.csv"))
+    assert read_curve(write("term,rate\n1,2%\n", "df.csv"))[0] == {1: 0.02}
 
 
 @pytest.mark.parametrize("rates", [(-0.09, -0.05, 0.02), (0.005, 0.04, 0.13), (-0.11, -0.1, -0.1)])

@@ -81,6 +81,17 @@ def test_one_of_several_dates_is_chosen(write, layout, way):
             read_curve(path, **options, **SPOT)
 
 
+def test_tenors_and_labels_in_any_order(write):
+    path = write("10Y,Source,Day,_O/N,1Y,\n3.5,desk,2024-01-31,9,2.5,\n")
+    assert read_curve(path, **SPOT)[0] == {1: 0.025, 10: 0.035}
+
+
+def test_a_date_that_reads_two_ways_gets_a_warning_unless_one_is_very_near(write):
+    path = write("Date,1Y,5Y\n01/11/2024,2,3\n")
+    assert "2024-01-11 or 2024-11-01" in warnings_in(read_curve(path, valuation_date="2024-01-01", **SPOT)[1])[0]
+    assert not warnings_in(read_curve(path, valuation_date="2024-11-01", **SPOT)[1])
+
+
 def test_a_frame_with_a_row_for_each_date():
     frame = pd.DataFrame([[2.5, 3.5], [2.0, 3.0]], pd.to_datetime(["2024-01-31", "2024-02-29"]), ["1Y", "5Y"])
     assert read_curve(frame, date="2024-02-29", **SPOT)[0] == {1: 0.02, 5: 0.03}
@@ -96,6 +107,7 @@ def test_a_frame_with_a_row_for_each_date():
         ("Date,1Y,5Y\n2024-01-31,2,3\nmean,2,3\n", SPOT, "without a date"),
         ("Date,1Y,5Y\n2024-01-31,2,3\n2024-01-31,2,4\n", SPOT, "has 2 curves"),
         ("Date,1Y,5Y,9Y\n2024-01-31,2,3\n", SPOT, "3 cells under a header of 4"),
+        ("Date,one,2,5\n2024-01-31,2,3,3\n", SPOT, "'one' has a number, but no maturity"),
         ("As at 31 March 2020\nterm,rate\n1,2%\n", {"date": "2024-01-31"}, "no curve for 2024-01-31"),
     ],
 )
