@@ -18,7 +18,7 @@ _NOT_THE_AGE = re.compile(
     r"\b(by|and|naar|nach|und|par|et|selon|por|segun|per|efter|etter|och|og|mean|median[ea]?|average|gemiddelde"
     r"|moyen|medi[ao]|entry|issue|retirement|pension|spouse|partner|mothers?|mere|madre|gap|difference|specific"
     r"|adjusted|rates?|ratio|deaths|population|months?|days?|weeks?|span|width|end|max|upper"
-    r"|alle?|alt|tous|todas|tota\w+|insgesamt|unknown|stated|onbekend|unbekannt|inconnu"
+    r"|alle?|alt|tous|todas|tota\w+|insgesamt|unknown|stated|onbekend|unbekannt|inconnu|sex|geschlecht|geslacht"
     r"|(fe)?males?|(wo)?men|mannen|vrouwen|manner|frauen|hommes|femmes|hombres|mujeres|maschi|femmine)\b"
     r"|standardi|durchschnitt|pensioen|renten|eintritt|spezifisch|agegrpspan"
 )

@@ -58,6 +58,7 @@ def read_odd_rows(
         text = given.renames.read(text, str) or text
         heading = read_heading(f"{cells.name}, row {cells.rows[row]}", text) if count < MAX_NOTES else Facets()
         is_dated = row < last and _dates_its_block(cells, layout, row, text)
+        is_footer |= row > last >= 0 and cells.rows[row] > cells.rows[row - 1] + 1  # after an empty row
         is_note = is_dated or (is_footer and not _has_values(cells, layout, row))
         if count >= MAX_NOTES or not (is_note or _is_note(cells, layout, row, faulty, row > last)):
             raise _fault(cells, layout, row, faulty, is_faulty[faulty[0]] & ~is_aside if faulty else None)
@@ -202,7 +203,8 @@ def _fault(cells: Cells, layout: Layout, row: int, faulty: list[str], is_alike: 
         reason = "does not say what the row holds. Write deaths, exposure, population, m or q"
     else:
         reason = (why_not_a_year if role == "year" else why_not_an_age)(folded(text))
-    later = cells.columns[index].filter(is_alike & (cells.rows > cells.rows[row])).distinct()[0]
+    is_empty = np.all([cells.columns[each].is_blank for each in layout.values], axis=0)
+    later = cells.columns[index].filter(is_alike & ~is_empty & (cells.rows > cells.rows[row])).distinct()[0]
     others = [each for each in later if each not in ("", text)]
     likewise = f" Nor are these understood: {quoted(others, 4)}." * bool(others)
     return InputError(

@@ -8,6 +8,7 @@ from ..common.errors import InputError
 from ..common.notices import Notice, warning
 from ..common.text import counted, folded
 from ..tabular.cells import Cells
+from ..tabular.renames import parse_pairs
 from .layout import Layout, Unclear, argument, quoted, reference
 from .records import Table
 from .vocabulary import plain
@@ -16,14 +17,8 @@ from .words import PLACES
 
 def parse_where(pairs: Iterable[str] | None) -> dict[str, str]:
     """From texts such as `geo=NL`."""
-    conditions: dict[str, str] = {}
-    for pair in pairs or ():
-        column, _, value = (part.strip() for part in pair.partition("="))
-        if not column or not value:
-            raise InputError(f"{pair[:60]!r} is not a condition. Write COLUMN=VALUE, such as geo=NL.")
-        if conditions.setdefault(column, value) != value:
-            raise InputError(f"{column[:60]!r} is given two values. Choose one: populations are not added up.")
-    return conditions
+    malformed = "is not a condition. Write COLUMN=VALUE, such as geo=NL"
+    return parse_pairs(pairs, str.partition, malformed, "is given two values. Choose one: populations are not added up")
 
 
 def columns_named(cells: Cells, names: Sequence[str], where: Mapping[str, str]) -> dict[str, int]:
@@ -56,10 +51,8 @@ def chosen_rows(cells: Cells, layout: Layout, where: Mapping[str, str]) -> np.nd
         meant = [text for text in present if text == where[column]]
         meant = meant or [text for text in present if folded(text) == folded(where[column])]
         if not meant:
-            raise Unclear(
-                f"{cells.name} has no row with {where[column][:40]!r} in {cells.heading(index)}. Choose from "
-                f"{quoted(present, 10)}."
-            )
+            cure = f"Choose from {quoted(present, 10)}" if present else "That column is empty"
+            raise Unclear(f"{cells.name} has no row with {where[column][:40]!r} in {cells.heading(index)}. {cure}.")
         is_chosen &= np.isin(labels, meant)
     conditions = " and ".join(f"{column} is {where[column]!r}"[:100] for column in columns)
     kept, every = int((is_chosen & is_record).sum()), int(is_record.sum())

@@ -71,14 +71,22 @@ class Renames:
 
 def parse_renames(pairs: Iterable[str] | None) -> dict[str, str]:
     """From texts such as `Sterfte=deaths`."""
-    meanings: dict[str, str] = {}
+    malformed = "is not a renaming. Write THEIRS=OURS, such as Sterfte=deaths or 1=male"
+    return parse_pairs(pairs, str.rpartition, malformed, "is renamed twice. Give it one meaning")
+
+
+def parse_pairs(
+    pairs: Iterable[str] | None, split: Callable[[str, str], tuple[str, str, str]], malformed: str, repeated: str
+) -> dict[str, str]:
+    """From texts NAME=VALUE, which `split` parts at the first = or the last. The two sentences are for refusals."""
+    values: dict[str, str] = {}
     for pair in pairs or ():
-        theirs, _, ours = (part.strip() for part in pair.rpartition("="))
-        if not theirs or not ours:
-            raise InputError(f"{pair[:60]!r} is not a renaming. Write THEIRS=OURS, such as Sterfte=deaths or 1=male.")
-        if meanings.setdefault(theirs, ours) != ours:
-            raise InputError(f"{theirs[:60]!r} is renamed twice. Give it one meaning.")
-    return meanings
+        name, _, value = (part.strip() for part in split(pair, "="))
+        if not name or not value:
+            raise InputError(f"{pair[:60]!r} {malformed}.")
+        if values.setdefault(name, value) != value:
+            raise InputError(f"{name[:60]!r} {repeated}.")
+    return values
 
 
 def _key(text: str) -> str:
