@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 from .basis_risk.estimation import fit_basis_risk
 from .basis_risk.plat import BasisRisk
+from .membership.mapping import MemberMapping
+from .membership.summary import Members, members
 from .options import HedgeOptions, ValuationOptions
 from .readers.curve_file import read_curve
 from .static.sizing import Hedge, hedge
@@ -46,6 +48,8 @@ __all__ = [
     "DynamicHedge",
     "Hedge",
     "HedgeOptions",
+    "MemberMapping",
+    "Members",
     "PriceRequest",
     "Prices",
     "Valuation",
@@ -54,6 +58,7 @@ __all__ = [
     "dynamic_hedge",
     "fit_basis_risk",
     "hedge",
+    "members",
     "model_scenarios",
     "price",
     "read_curve",

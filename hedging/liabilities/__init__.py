@@ -3,4 +3,4 @@
 The members are added up once, into cash-flow weights on the survival of cohorts, so the scenarios never see them.
 """
 
-__all__ = ["book", "cash_flow_weights", "liability", "run_off"]
+__all__ = ["book", "cash_flow_weights", "cohorts", "liability", "row_values", "run_off"]

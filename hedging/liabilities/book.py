@@ -1,8 +1,4 @@
-"""A portfolio laid out for valuation: its cohorts, and its rows grouped by their terms.
-
-A cohort is the lives of one sex and whole age at the valuation date. A life aged x + f survives as 1 − f of cohort x
-and f of cohort x + 1.
-"""
+"""A portfolio laid out for valuation: its cohorts, and its benefits grouped by their terms."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -14,67 +10,68 @@ from ...mortality.closure import OLDEST_AGE
 from ..contracts import STEPS_A_YEAR, last_year
 from ..discounting import discount_factors
 from ..portfolio import Portfolio
+from .cohorts import Cohorts, Mix, cohorts_of
 
 
 class Book(NamedTuple):
-    """Rows `starts`[g] to `starts`[g + 1] have the terms `terms`[g], and pay for at most `term_years`[g] years.
+    """A row is one benefit. Rows `starts`[g] to `starts`[g + 1] have the terms `terms`[g], and pay for at most
+    `term_years`[g] years. Each comes from the portfolio's row `source`, whose other facts it repeats.
 
-    `cohort` is [row, (member, spouse), (age below, age above)], and `share` its weight. The cohorts are in order of
-    age. `discount` has `STEPS_A_YEAR` factors a year. The book pays for `years`, and needs ages up to `oldest`.
+    `discount` has `STEPS_A_YEAR` factors a year. The book pays for `years`.
     """
 
     terms: np.ndarray
     term_years: np.ndarray
     starts: np.ndarray
-    cohort: np.ndarray
-    share: np.ndarray
+    source: np.ndarray
+    member: Mix
+    spouse: Mix
     amount: np.ndarray
+    spouse_amount: np.ndarray
+    married: np.ndarray
+    factor: np.ndarray
+    person: np.ndarray
     lives: np.ndarray
-    reversion: np.ndarray
-    cohort_sex: np.ndarray
-    cohort_age: np.ndarray
+    cohorts: Cohorts
     discount: np.ndarray
     years: int
-    oldest: int
 
 
 def lay_out(portfolio: Portfolio, curve: Mapping[float, float]) -> Book:
-    group = np.zeros(len(portfolio.amount), np.int64)
-    for column in portfolio.terms.T:
-        if (column != column[0]).any():
-            codes, distinct = pd.factorize(column)
-            group = pd.factorize(group * len(distinct) + codes)[0]
+    rows, amount, spouse_amount, terms = portfolio.benefits
+    group = _groups(terms)
     order = np.argsort(group, kind="stable")
-    starts = np.concatenate([[0], np.bincount(group).cumsum()])
+    starts, source = np.concatenate([[0], np.bincount(group).cumsum()]), rows[order]
 
-    last = last_year(portfolio.terms, OLDEST_AGE + 1 - np.floor(portfolio.age.min(axis=0)))
-    years, oldest = int(last.max()) + 1, int(min((np.ceil(portfolio.age) + last).max(), OLDEST_AGE))
-    age, sex = portfolio.age.T[order], portfolio.sex.T[order]
-    key = 4 * np.stack([np.floor(age), np.ceil(age)], axis=-1).astype(np.int16) + sex[..., None].astype(np.int16)
-    is_used = np.bincount(key.ravel()) > 0
-    cohort_age, cohort_sex = np.divmod(np.flatnonzero(is_used), 4)
-    fraction = age - np.floor(age)
+    last = last_year(terms, OLDEST_AGE + 1 - np.floor(portfolio.age.min(axis=0))[rows])
+    years, oldest = int(last.max()) + 1, int(min((np.ceil(portfolio.age.max(axis=0))[rows] + last).max(), OLDEST_AGE))
+    cohorts, member, spouse = cohorts_of(portfolio, oldest)
     return Book(
-        terms=portfolio.terms[order[starts[:-1]]],
+        terms=np.ascontiguousarray(terms[order[starts[:-1]]]),
         term_years=np.maximum.reduceat(last[order], starts[:-1]) + 1,
         starts=starts,
-        cohort=(is_used.cumsum() - 1).astype(np.int16)[key],
-        share=np.stack([1 - fraction, fraction], axis=-1),
-        amount=portfolio.amount[order],
-        lives=portfolio.lives[order],
-        reversion=portfolio.reversion[order],
-        cohort_sex=cohort_sex,
-        cohort_age=cohort_age,
+        source=source,
+        member=member.of(source),
+        spouse=spouse.of(source),
+        amount=amount[order],
+        spouse_amount=spouse_amount[order],
+        married=portfolio.married[source],
+        factor=portfolio.factor[source],
+        person=portfolio.person[source],
+        lives=portfolio.lives[source],
+        cohorts=cohorts,
         discount=discount_factors(curve, np.arange((years + 1) * STEPS_A_YEAR + 1) / STEPS_A_YEAR),
         years=years,
-        oldest=oldest,
     )
 
 
-def survive(book: Book, alive: np.ndarray, year: int, q: np.ndarray, oldest: int) -> np.ndarray:
-    """alive[cohort, ...] after projection year `year`, whose death probabilities are q[sex, age, ...] up to `oldest`.
-
-    Cohorts that have passed the book's oldest age are cut off the end.
-    """
-    count = int(np.searchsorted(book.cohort_age, book.oldest - year, side="right"))
-    return alive[:count] * (1 - q[book.cohort_sex[:count], book.cohort_age[:count] + year - oldest - 1])
+def _groups(terms: np.ndarray) -> np.ndarray:
+    """A number for each different row, in the order in which they first come."""
+    group, count = np.zeros(len(terms), np.int64), 1
+    for column in terms.T:
+        if (column != column[0]).any():
+            codes, distinct = pd.factorize(column)
+            group, count = group * len(distinct) + codes, count * len(distinct)
+            if count > 2**36:  # the next product must not overflow
+                group, count = pd.factorize(group)[0], len(group)
+    return pd.factorize(group)[0]

@@ -1,199 +1,156 @@
-"""A book's payments as weights on the survival of its cohorts.
+"""A book's payments as weights on the survival of its cohorts: the sum of its contracts' schedules.
 
-With deaths spread evenly over each projection year, a cohort's survival at time k + u is (1 − u) P(k) + u P(k + 1).
-Each year's payments are then linear in those P, or bilinear where two lives are involved, so the members are added up
-once and the scenarios never see them. The last axis but one of the weights holds (cash, present value).
+The members are added up once, and the scenarios never see them. The last axis of the weights is (cash, present value).
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 
 from ...mortality.common.jit import kernel, step
-from ..contracts import (
-    ANNUITY,
-    CONTRACT,
-    DEFERRAL,
-    GUARANTEE,
-    PURE_ENDOWMENT,
-    TERM,
-    TERM_ASSURANCE,
-    TOLERANCE,
-    annuity_payments,
-    discounted,
-    payments_within,
-)
+from ..contracts import DEFERRAL, GUARANTEE
 from .book import Book
+from .schedule import Schedule, new_schedule, write_schedule
 
-# The rows of a schedule, by what they multiply in year k. For one life: P(k) and P(k + 1). For two: both at k, one at
-# each, and both at k + 1. The guaranteed payments have rows of their own, for P(k) and P(k + 1).
-_START, _END, _BOTH_START, _ONE_EACH, _BOTH_END, _GUARANTEED_START, _GUARANTEED_END = range(7)
+_HALVES = 2  # added up side by side. It is fixed, so that the number of cores changes no digit.
+
+
+class Places(NamedTuple):
+    """What has weights, each as a sorted key with a digit in base `cohorts` for each cohort.
+
+    A pair is two cohorts, the lesser first. A start is (j, member's cohort), where a guarantee begins near year j. A
+    trio is a start and a spouse's cohort.
+    """
+
+    pairs: np.ndarray
+    starts: np.ndarray
+    trios: np.ndarray
+    cohorts: int
 
 
 class CashFlowWeights(NamedTuple):
-    """single[cohort, 2, 2, year] and joint[pair, 3, 2, year] have the rows of a schedule, and `pairs` is [(member's,
-    spouse's) cohort, pair].
+    """single[cohort, year, 2, 2] and joint[pair, year, 3, 2] multiply survival as a `Schedule` does.
 
-    A guarantee applies if the member lives to the end of the deferral, near some year j. guaranteed[j, cohort, 2, year]
-    multiplies P(j). A spouse is not paid during it, so spouse_offset[trio, 2, 2, year − j + 1] multiplies the member's
-    P(j) and the spouse's P(k) or P(k + 1), where `trios` is [(member's cohort, j, spouse's cohort), trio].
+    guaranteed[start, year, 2] multiplies the member's P(j), and spouse_offset[trio, year − j + 1, 2, 2] multiplies that
+    and the spouse's P(k) or P(k + 1).
     """
 
     single: np.ndarray
-    pairs: np.ndarray
     joint: np.ndarray
     guaranteed: np.ndarray
-    trios: np.ndarray
     spouse_offset: np.ndarray
+    places: Places
 
 
 def cash_flow_weights(book: Book) -> CashFlowWeights:
-    cohorts, couples = len(book.cohort_age), book.cohort[book.reversion > 0]
-    is_pair = np.zeros((cohorts, cohorts), bool)
-    is_pair[couples[:, 0, :, None], couples[:, 1, None, :]] = True
-
-    guarantee, deferral = (np.repeat(book.terms[:, term], np.diff(book.starts)) for term in (GUARANTEE, DEFERRAL))
+    cohorts, (deferral, guarantee) = len(book.cohorts.age), book.terms[:, [DEFERRAL, GUARANTEE]].T
     starting_years = int(deferral.max(where=guarantee > 0, initial=-2)) + 2
-    has_all = (book.reversion > 0) & (guarantee > 0) & (deferral > 0)
-    couples, first = book.cohort[has_all], deferral[has_all].astype(int)[:, None, None]
-    is_trio = np.zeros((cohorts, starting_years, cohorts), bool)
-    for year in (first, first + 1):
-        is_trio[couples[:, 0, :, None], year, couples[:, 1, None, :]] = True
+    shapes = (cohorts, cohorts), (starting_years, cohorts), (starting_years, cohorts, cohorts)
+    is_pair, is_start, is_trio = (np.zeros(shape, bool) for shape in shapes)
+    _mark(book, is_pair, is_start, is_trio)
+    places = Places(np.flatnonzero(is_pair), np.flatnonzero(is_start), np.flatnonzero(is_trio), cohorts)
+    by_age = np.argsort(book.member.cohort[book.starts[:-1], 0], kind="stable")  # keeps the weights in the cache
 
-    weights = CashFlowWeights(
-        np.zeros((cohorts, 2, 2, book.years)),
-        np.array(np.nonzero(is_pair)),
-        np.zeros((is_pair.sum(), 3, 2, book.years)),
-        np.zeros((starting_years, cohorts, 2, book.years)),
-        np.array(np.nonzero(is_trio)),
-        np.zeros((is_trio.sum(), 2, 2, int(guarantee.max(where=has_all, initial=0)) + 4)),
-    )
-    pair, trio = (is_used.cumsum().reshape(is_used.shape) - 1 for is_used in (is_pair, is_trio))
-    _add_up(book, pair, trio, weights.single, weights.joint, weights.guaranteed, weights.spouse_offset)
-    return weights
+    def of_half(half: int) -> CashFlowWeights:
+        weights = CashFlowWeights(
+            np.zeros((cohorts, book.years, 2, 2)),
+            np.zeros((len(places.pairs), book.years, 3, 2)),
+            np.zeros((len(places.starts), book.years, 2)),
+            np.zeros((len(places.trios), int(guarantee.max(where=deferral > 0, initial=0)) + 4, 2, 2)),
+            places,
+        )
+        _add_up(book, by_age[half::_HALVES].copy(), weights)
+        return weights
 
-
-@kernel
-def _add_up(
-    book: Book,
-    pair: np.ndarray,
-    trio: np.ndarray,
-    single: np.ndarray,
-    joint: np.ndarray,
-    guaranteed: np.ndarray,
-    spouse_offset: np.ndarray,
-) -> None:
-    schedule, space = np.zeros((7, 2, book.years)), np.empty((3, 12 * book.years + 12))
-    for group in range(len(book.terms)):
-        terms, years = book.terms[group], book.term_years[group]
-        _write_schedule(terms, years, book.discount, schedule, space)
-        first, last = int(terms[DEFERRAL]), min(int(terms[DEFERRAL] + terms[GUARANTEE]) + 2, years)
-        part = terms[DEFERRAL] - first
-        certain = schedule[_GUARANTEED_START] + schedule[_GUARANTEED_END]
-        for row in range(book.starts[group], book.starts[group + 1]):
-            amount, reversion = book.amount[row] * book.lives[row], book.reversion[row]
-            may_widow = reversion > 0 and terms[GUARANTEE] > 0 and terms[DEFERRAL] > 0
-            for side in range(2):
-                member, weight = book.cohort[row, 0, side], amount * book.share[row, 0, side]
-                _add(single, member, weight, schedule, _START, first, years, 0)
-                for later in range(2 * (terms[GUARANTEE] > 0)):
-                    retires = weight * (part if later else 1 - part)
-                    for kind in range(2):
-                        for year in range(first, last):
-                            guaranteed[first + later, member, kind, year] += retires * certain[kind, year]
-                    for other in range(2 * may_widow):
-                        at = trio[member, first + later, book.cohort[row, 1, other]]
-                        both = -retires * reversion * book.share[row, 1, other]
-                        _add(spouse_offset, at, both, schedule, _GUARANTEED_START, first, last, first + later - 1)
-                if reversion > 0:  # paid while the spouse lives, less while the member's pension is paid too
-                    spouse, share = book.cohort[row, 1, side], amount * reversion * book.share[row, 1, side]
-                    _add(single, spouse, share, schedule, _START, first, years, 0)
-                    _add(single, spouse, share * may_widow, schedule, _GUARANTEED_START, first, last, 0)
-                    for other in range(2):
-                        at, both = pair[member, book.cohort[row, 1, other]], -weight * book.share[row, 1, other]
-                        _add(joint, at, reversion * both, schedule, _BOTH_START, first, years, 0)
+    with ThreadPoolExecutor(_HALVES) as pool:
+        total, *others = pool.map(of_half, range(_HALVES))
+    for other in others:
+        for into, more in zip(total[:-1], other[:-1], strict=True):
+            into += more
+    return total
 
 
 @kernel
-def row_values(book: Book, alive: np.ndarray) -> np.ndarray:
-    """Present values [table, row] under each table of survival, alive[table, cohort, year]."""
-    schedule, space = np.zeros((7, 2, book.years)), np.empty((3, 12 * book.years + 12))
-    values, lives = np.zeros((len(alive), len(book.amount))), np.zeros((2, book.years + 1))
+def _mark(book: Book, is_pair: np.ndarray, is_start: np.ndarray, is_trio: np.ndarray) -> None:
+    members, spouses = book.member.cohort, book.spouse.cohort
     for group in range(len(book.terms)):
-        terms, years = book.terms[group], book.term_years[group]
-        _write_schedule(terms, years, book.discount, schedule, space)
-        weights, member, spouse = schedule[:, 1], lives[0], lives[1]
-        first = min(int(terms[DEFERRAL]), years - 1)
+        deferral, is_guaranteed = book.terms[group, DEFERRAL], book.terms[group, GUARANTEE] > 0
         for row in range(book.starts[group], book.starts[group + 1]):
-            for table in range(len(alive)):
-                for life in range(2):
-                    below, above = alive[table, book.cohort[row, life, 0]], alive[table, book.cohort[row, life, 1]]
-                    for k in range(years + 1):
-                        lives[life, k] = below[k] + book.share[row, life, 1] * (above[k] - below[k])
-                retires = member[first] + (terms[DEFERRAL] - first) * (member[first + 1] - member[first])
-                own = widowed = 0.0
-                for k in range(years):
-                    own += weights[_START, k] * member[k] + weights[_END, k] * member[k + 1]
-                    early, late = weights[_GUARANTEED_START, k], weights[_GUARANTEED_END, k]
-                    own += (early + late) * retires
-                    widowed += (early * spouse[k] + late * spouse[k + 1]) * (1 - retires)
-                    widowed += weights[_START, k] * spouse[k] + weights[_END, k] * spouse[k + 1]
-                    widowed -= weights[_BOTH_START, k] * member[k] * spouse[k]
-                    widowed -= weights[_ONE_EACH, k] * (member[k] * spouse[k + 1] + member[k + 1] * spouse[k])
-                    widowed -= weights[_BOTH_END, k] * member[k + 1] * spouse[k + 1]
-                values[table, row] = book.amount[row] * book.lives[row] * (own + book.reversion[row] * widowed)
-    return values
+            for part in range(members.shape[1]):
+                member = members[row, part]
+                for year in range(int(deferral), int(deferral) + 2 * is_guaranteed):
+                    is_start[year, member] = True
+                for side in range(2 * (book.spouse_amount[row] > 0)):
+                    spouse = spouses[row, side]
+                    is_pair[min(member, spouse), max(member, spouse)] = True
+                    for year in range(int(deferral), int(deferral) + 2 * (is_guaranteed and deferral > 0)):
+                        is_trio[year, member, spouse] = True
+
+
+@kernel
+def _add_up(book: Book, groups: np.ndarray, weights: CashFlowWeights) -> None:
+    """Within a group, the amounts are first summed by (member's cohort, spouse's cohort), where either may be none."""
+    none, schedule = weights.places.cohorts, new_schedule(book.years)
+    (members, member_share), (spouses, spouse_share) = book.member, book.spouse
+    sums, is_listed = np.zeros((none + 1) ** 2), np.zeros((none + 1) ** 2, np.bool_)
+    listed = np.empty((none + 1) ** 2, np.int64)
+    for group in groups:
+        count = 0
+        for row in range(book.starts[group], book.starts[group + 1]):
+            widowed = book.lives[row] * book.spouse_amount[row] * book.married[row]
+            for part in range(members.shape[1] + 1):
+                is_member = part < members.shape[1]
+                member, share = (members[row, part], member_share[row, part]) if is_member else (none, 1.0)
+                for side in range(3):
+                    if side < 2:
+                        spouse, amount = spouses[row, side], share * widowed * spouse_share[row, side]
+                    else:
+                        spouse, amount = none, share * book.lives[row] * book.amount[row] * is_member
+                    key = member * (none + 1) + spouse
+                    if amount != 0:
+                        sums[key] += amount
+                        if not is_listed[key]:
+                            is_listed[key], listed[count], count = True, key, count + 1
+        if count:
+            write_schedule(book.terms[group], book.term_years[group], book.discount, schedule)
+        for index in range(count):
+            key = listed[index]
+            member, spouse = divmod(key, none + 1)
+            _add_schedule(weights, member, spouse, sums[key], schedule, book.terms[group], book.term_years[group])
+            sums[key], is_listed[key] = 0, False
 
 
 @step
-def _add(
-    target: np.ndarray, at: int, weight: float, schedule: np.ndarray, first: int, begin: int, end: int, shift: int
+def _add_schedule(
+    weights: CashFlowWeights, member: int, spouse: int, amount: float, schedule: Schedule, terms: np.ndarray, years: int
 ) -> None:
-    """Add the schedule's rows from `first` on, for the years `begin` to `end`, to target[at, row, :, year − shift]."""
-    if weight != 0:
-        for row in range(target.shape[1]):
-            for kind in range(2):
-                into, source = (
-                    target[at, row, kind, begin - shift : end - shift],
-                    schedule[first + row, kind, begin:end],
-                )
-                for year in range(end - begin):
-                    into[year] += weight * source[year]
-
-
-@step
-def _write_schedule(
-    terms: np.ndarray, years: int, discount: np.ndarray, schedule: np.ndarray, space: np.ndarray
-) -> None:
-    """schedule[row, (cash, present value), year] for an amount of 1."""
-    schedule[:] = 0
-    if terms[CONTRACT] != ANNUITY:
-        for year in range(years):
-            part = min(terms[TERM] - year, 1.0)
-            if part < TOLERANCE:
-                break
-            is_last = terms[TERM] - year < 1 + TOLERANCE
-            on_death = part * (terms[CONTRACT] != PURE_ENDOWMENT)
-            at_maturity = is_last and terms[CONTRACT] != TERM_ASSURANCE
-            for kind, factor in enumerate((1.0, discounted(discount, year + part))):
-                schedule[_START, kind, year] = factor * (on_death + at_maturity * (1 - part))
-                schedule[_END, kind, year] = factor * (at_maturity * part - on_death)
+    places, none, first = weights.places, weights.places.cohorts, int(terms[DEFERRAL])
+    if member == none:
+        _add(weights.single[spouse], amount, schedule.spouse, 0, years, 0)
         return
-    time, year_of, amount = space[0], space[1], space[2]
-    count, certain = annuity_payments(terms, years, time, year_of, amount), payments_within(terms, terms[GUARANTEE])
-    for index in range(count):
-        year = int(year_of[index])
-        u = time[index] - year
-        for kind, paid in enumerate((amount[index], amount[index] * discounted(discount, time[index]))):
-            if index < certain:
-                schedule[_GUARANTEED_START, kind, year] += paid * (1 - u)
-                schedule[_GUARANTEED_END, kind, year] += paid * u
-            else:
-                schedule[_START, kind, year] += paid
-                schedule[_END, kind, year] += paid * u
-                schedule[_BOTH_END, kind, year] += paid * u * u
-    for kind in range(2):  # from the sums of 1, u and u² to those of 1 − u, (1 − u)² and u (1 − u)
-        for year in range(years):
-            schedule[_START, kind, year] -= schedule[_END, kind, year]
-            schedule[_ONE_EACH, kind, year] = schedule[_END, kind, year] - schedule[_BOTH_END, kind, year]
-            schedule[_BOTH_START, kind, year] = schedule[_START, kind, year] - schedule[_ONE_EACH, kind, year]
+    if spouse == none:
+        _add(weights.single[member], amount, schedule.member, first, years, 0)
+    else:
+        pair = np.searchsorted(places.pairs, min(member, spouse) * none + max(member, spouse))
+        _add(weights.joint[pair], -amount, schedule.both, 0, years, 0)
+    last, part = min(int(terms[DEFERRAL] + terms[GUARANTEE]) + 2, years), terms[DEFERRAL] - first
+    for later in range(2 * (terms[GUARANTEE] > 0)):
+        start, retires = (first + later) * none + member, amount * (part if later else 1 - part)
+        if spouse == none:
+            into, certain = weights.guaranteed[np.searchsorted(places.starts, start)], schedule.guaranteed
+            for year in range(first, last):
+                for kind in range(2):
+                    into[year, kind] += retires * (certain[year, 0, kind] + certain[year, 1, kind])
+        elif terms[DEFERRAL] > 0:
+            trio = np.searchsorted(places.trios, start * none + spouse)
+            _add(weights.spouse_offset[trio], -retires, schedule.guaranteed, first, last, first + later - 1)
+
+
+@step
+def _add(target: np.ndarray, amount: float, source: np.ndarray, begin: int, end: int, shift: int) -> None:
+    """Add `amount` times source[year], for the years `begin` to `end`, to target[year − shift]."""
+    width = 2 * source.shape[1]
+    into, some = target.reshape(-1)[(begin - shift) * width :], source.reshape(-1)[begin * width : end * width]
+    for index in range(len(some)):
+        into[index] += amount * some[index]

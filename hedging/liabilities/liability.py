@@ -6,29 +6,30 @@ from typing import TypeVar
 
 import numpy as np
 import xarray as xr
-from pydantic import BaseModel
 
 from ...inference import Fit
 from ...inference.execution.scenario_blocks import Block
 from ...inference.forecasting.cohort_survival import CohortOutlook
 from ...inference.forecasting.sources import Outlook, Span, decimal_year
 from ...mortality import InputError
-from ...mortality.common.notices import Notice
+from ...mortality.common.notices import Notice, WithNotices
 from ..basis_risk.plat import Factors
 from ..discounting import last_forward
+from ..membership.mapping import Reading
+from ..membership.portfolio_file import read_portfolio
+from ..membership.table import PortfolioSource
 from ..options import BookOptions
 from ..portfolio import Cover
-from ..readers.portfolio_columns import PortfolioSource, Reading
-from ..readers.portfolio_file import read_portfolio
 from .book import lay_out
 from .cash_flow_weights import cash_flow_weights
+from .cohorts import interpolation_notices
 from .run_off import RunOff
 
 Years = Iterator[tuple[np.ndarray, np.ndarray]]
 _Result = TypeVar("_Result")
 
 
-class Answer(BaseModel):
+class Answer(WithNotices):
     """What lies behind a result. `data_hash`, `excluded_years` and `converged` are the fit's, if there is one."""
 
     date: datetime.date
@@ -38,7 +39,6 @@ class Answer(BaseModel):
     data_hash: str | None
     excluded_years: list[int] | None
     converged: bool | None
-    notices: list[Notice]
 
 
 class Liability:
@@ -55,14 +55,17 @@ class Liability:
             self.date = outlook.starting(options.date)
             if options.basis_risk:
                 raise InputError("A model's scenarios take no basis_risk. Use a cointegrated or two-factor model.")
-        members = read_portfolio(portfolio, Cover(outlook.sexes, outlook.youngest, self.date), reading)
-        outlook.notify(*members.notices)
+        cover = Cover(outlook.sexes, outlook.youngest, self.date, options.date is not None)
+        members = read_portfolio(portfolio, cover, reading)
+        self._rows, self._lives = len(members.lives), members.head_count
         self.book = lay_out(members, options._spot_rates)
+        cohorts = self.book.cohorts
+        outlook.notify(*members.notices, *interpolation_notices(self.book.member))
         if isinstance(outlook, CohortOutlook):
-            outlook.check(self.book.cohort_age, "the portfolio")
+            outlook.check(cohorts.age, "the portfolio")
         self.weights = cash_flow_weights(self.book)
-        self.sexes = {outlook.sexes[index] for index in self.book.cohort_sex}
-        self.span = Span(decimal_year(self.date), self.book.years, int(self.book.cohort_age[0]), self.book.oldest)
+        self.sexes = {outlook.sexes[index] for index in cohorts.sex}
+        self.span = Span(decimal_year(self.date), self.book.years, int(cohorts.age[0]), cohorts.oldest)
 
     def run_off(self, block: Block) -> RunOff:
         return RunOff(self.book, self.weights, self.span.oldest, block.size)
@@ -101,8 +104,8 @@ class Liability:
         return Answer(
             date=self.date,
             scenarios=scenarios,
-            rows=len(self.book.lives),
-            lives=float(self.book.lives.sum()),
+            rows=self._rows,
+            lives=self._lives,
             data_hash=fit.data_hash if fit else None,
             excluded_years=list(fit.options.exclude_years or ()) if fit else None,
             converged=fit.converged if fit else None,

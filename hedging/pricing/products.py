@@ -10,12 +10,12 @@ from ...models.continuous.short_rates import Interest
 from ...mortality import InputError
 from ...mortality.closure import OLDEST_AGE
 from ...mortality.common.notices import Notice
-from ...mortality.tabular.typed_columns import BadRows
+from ...mortality.tabular.bad_rows import BadRows
 from ..contracts import last_year
 from ..liabilities.book import lay_out
-from ..liabilities.cash_flow_weights import row_values
+from ..liabilities.row_values import row_values
+from ..membership.portfolio_file import read_portfolio
 from ..portfolio import Cover
-from ..readers.portfolio_file import read_portfolio
 from .requests import BondOption, Cap, Caplet, Contract, Product, Swap
 from .survival_curves import Cohorts
 
@@ -89,8 +89,10 @@ class _Lives(NamedTuple):
         try:
             member = read_portfolio([row], Cover(["total"], 0, datetime.date.min))
         except BadRows as error:
-            raise InputError(" ".join(f"Its {fault}." for fault in error.faults), options=error.options) from None
-        years = int(last_year(member.terms, np.array([OLDEST_AGE + 1 - self.age]))[0]) + 1
+            raise InputError(
+                " ".join(f"Its {fault.sentence}." for fault in error.faults), options=error.options
+            ) from None
+        years = int(last_year(member.benefits.terms, np.array([OLDEST_AGE + 1 - self.age]))[0]) + 1
         months = np.arange(1, 12 * years + 1) / 12
         book = lay_out(member, dict(zip(months, self.interest.discount(months) ** (-1 / months) - 1, strict=True)))
         alive, lived = np.zeros(years + 1), min(years, OLDEST_AGE - self.age)

@@ -1,3 +1,3 @@
-"""Portfolios and discount curves, from users' files."""
+"""Discount curves, from users' files."""
 
-__all__ = ["curve_file", "portfolio_columns", "portfolio_file"]
+__all__ = ["curve_dates", "curve_file"]

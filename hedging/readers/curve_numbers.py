@@ -11,7 +11,7 @@ from ...mortality import InputError
 from ...mortality.common.notices import Notice, warning
 from ...mortality.common.text import folded
 from ...mortality.tabular.cells import Column
-from ...mortality.tabular.column_names import Names
+from ...mortality.tabular.column_names import Names, find_columns
 from ...mortality.tabular.renames import Renames
 from ...mortality.tabular.typed_columns import PERCENT, Fields
 from ..discounting import MAX_MATURITY
@@ -41,13 +41,9 @@ def curve_numbers(
     header[table.rate] = re.sub(rf"(?i)[ _(\[]*(in |en )?({PERCENT})\w*[)\]]?", "", table.heading) or "rate"
     columns[table.maturity] = in_years
     renames = Renames({header[table.maturity]: "maturity", header[table.rate]: "rate"})
-    fields = Fields(
-        replace(cells, header=header, columns=columns),
-        replace(names, renames=renames),
-        ["maturity", "rate"],
-        _HINTS,
-        decimal,
-    )
+    plain = replace(cells, header=header, columns=columns)
+    found = find_columns(plain, replace(names, renames=renames), _HINTS, plain.notices)
+    fields = Fields(plain, found, ["maturity", "rate"], decimal)
     maturity, values = fields.numbers("maturity"), fields.numbers("rate", np.inf)
     is_plain = ~pc.ends_with(columns[table.rate].text, "%").to_numpy(zero_copy_only=False) & np.isfinite(values)
     notices: list[Notice] = []

@@ -12,8 +12,9 @@ from ...inference.fit_file import fingerprint, members_of
 from ...mortality import InputError
 from ...mortality.common.notices import Notice
 from ..liabilities.liability import Answer, Liability
+from ..membership.mapping import MemberMapping, Reading
+from ..membership.table import PortfolioSource
 from ..options import HedgeOptions
-from ..readers.portfolio_columns import PortfolioSource, Reading
 from ..risk_measures import Distribution, distribution, tail_notices
 from .barrier_solver import Status, objective_value, optimise
 from .instruments import include, present_values
@@ -76,13 +77,14 @@ def hedge(
     sheet: str | None = None,
     rename: Mapping[str, str] | None = None,
     decimal: str | None = None,
+    mapping: MemberMapping | None = None,
 ) -> Hedge:
     """Size a hedge for a portfolio, which is given as to `value`. docs/hedging.md states the method.
 
     A fit gives `options.scenarios` scenarios to size the hedge on, and as many others, up to 20,000, to measure it
     on. Of given scenarios m[scenario, sex, age, year], the even-numbered ones size it and the others measure it.
     """
-    liability = Liability(source, portfolio, options, Reading(sheet, rename, decimal))
+    liability = Liability(source, portfolio, options, Reading(sheet, rename, decimal, mapping))
     include(liability, options.instruments)
     radius = options.radius if options.radius is not None else _radius(source, liability, options)
     sizing = Sample(*present_values(liability, options.instruments, options._spot_rates))

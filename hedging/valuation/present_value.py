@@ -12,8 +12,9 @@ from ...inference import Fit
 from ...inference.execution.scenario_blocks import Block
 from ...mortality import InputError
 from ..liabilities.liability import Answer, Liability, Years
+from ..membership.mapping import MemberMapping, Reading
+from ..membership.table import PortfolioSource
 from ..options import ValuationOptions
-from ..readers.portfolio_columns import PortfolioSource, Reading
 from ..risk_measures import Distribution, distribution, tail_notices
 from .idiosyncratic_risk import Deviation, IdiosyncraticRisk
 from .solvency import Capital, capital
@@ -64,16 +65,17 @@ def value(
     sheet: str | None = None,
     rename: Mapping[str, str] | None = None,
     decimal: str | None = None,
+    mapping: MemberMapping | None = None,
 ) -> Valuation:
     """Value a portfolio on the scenarios of a fit, or on given central death rates m[scenario, sex, age, year].
 
     `portfolio` is a file (with the `sheet` to read, if several would do), a data frame or a list of rows. `rename` and
-    `decimal` are as for `read_mortality`.
-    docs/valuation.md gives its columns and the conventions.
+    `decimal` are as for `read_mortality`, and a `mapping` says more. docs/benefits.md gives its columns, and
+    docs/valuation.md the conventions.
     """
     if options.solvency and not isinstance(source, Fit):
         raise InputError("Solvency capital re-estimates the trend, so it needs a fit and not just its scenarios.")
-    liability = Liability(source, portfolio, options, Reading(sheet, rename, decimal))
+    liability = Liability(source, portfolio, options, Reading(sheet, rename, decimal, mapping))
     if options.solvency and liability.date < datetime.date(liability.outlook.next_year - 1, 12, 31):
         raise InputError(
             f"A one-year VaR at {liability.date} would look ahead to rates that the fit has already seen. Choose a "

@@ -11,9 +11,9 @@ from ...inference.fit_file import members_of
 from ...inference.results.jump_off import last_observed
 from ...mortality.closure import OLDEST_AGE
 from ...mortality.common.notices import Notice
-from ..liabilities.book import survive
-from ..liabilities.cash_flow_weights import row_values
+from ..liabilities.cohorts import survive
 from ..liabilities.liability import Liability, Years
+from ..liabilities.row_values import row_values
 from ..risk_measures import quantile_error, tail_notices, value_at_risk
 
 SHOCK = 0.2
@@ -56,12 +56,12 @@ def capital(liability: Liability, fit: Fit, mean_q: Sequence[np.ndarray]) -> Cap
 
 def _standard_formula(liability: Liability, mean_q: Sequence[np.ndarray]) -> float:
     """Article 138 of Regulation (EU) 2015/35: every q falls by 20% for good, in the rows whose value that raises."""
-    book = liability.book
-    alive = np.zeros((2, len(book.cohort_age), book.years + 1))
+    book, oldest = liability.book, liability.book.cohorts.oldest
+    alive = np.zeros((2, len(book.cohorts.age), book.years + 1))
     alive[..., 0] = 1
     for year, q in enumerate(mean_q):
-        shocked = np.where(np.arange(1 - q.shape[1], 1) + book.oldest < OLDEST_AGE, (1 - SHOCK) * q, q)
-        survivors = survive(book, alive[..., year].T, year, np.stack([q, shocked], axis=-1), book.oldest)
+        shocked = np.where(np.arange(1 - q.shape[1], 1) + oldest < OLDEST_AGE, (1 - SHOCK) * q, q)
+        survivors = survive(book.cohorts, alive[..., year].T, year, np.stack([q, shocked], axis=-1), oldest)
         alive[:, : len(survivors), year + 1] = survivors.T
     before, after = row_values(book, alive)
-    return float(np.maximum(after - before, 0).sum())
+    return float(np.maximum(np.bincount(book.source, after - before), 0).sum())

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Annotated, Any, Self
 
-from pydantic import WrapValidator
+from pydantic import BaseModel, WrapValidator, computed_field
 
 UNCODED = "uncoded"  # of a notice that was stored without a code, or that a user added
+_WARNING = "Check this: "
 
 
 class Notice(str):
@@ -46,7 +47,23 @@ class NoticeTexts(list[str]):
 
 def warning(code: str, text: str) -> Notice:
     """A notice about something that looks wrong."""
-    return Notice(code, f"Check this: {text}")
+    return Notice(code, _WARNING + text)
+
+
+def is_warning(notice: str) -> bool:
+    return _WARNING in notice
+
+
+class WithNotices(BaseModel):
+    """A result, and what its reader should know."""
+
+    notices: list[Notice]
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def warnings(self) -> list[Notice]:
+        """The notices about something that looks wrong."""
+        return list(filter(is_warning, self.notices))
 
 
 def as_notices(texts: Sequence[str], codes: Iterable[str] = ()) -> list[Notice]:

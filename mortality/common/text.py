@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 
@@ -29,3 +29,8 @@ def format_runs(numbers: Iterable[int], most: int | None = None) -> str:
 def counted(count: int, noun: str) -> str:
     """`1 cell`, `2 cells`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def some_of(first: Sequence[str], count: int) -> str:
+    """`a, b and 7 more`, from the `first` of so many."""
+    return ", ".join(first) + f" and {count - len(first):,} more" * (count > len(first))

@@ -3,4 +3,15 @@
 Mortality data, portfolios and curves are all read through it.
 """
 
-__all__ = ["cells", "column_names", "decoding", "numbers", "pages", "renames", "sources", "typed_columns"]
+__all__ = [
+    "bad_rows",
+    "cells",
+    "column_names",
+    "dates",
+    "decoding",
+    "numbers",
+    "pages",
+    "renames",
+    "sources",
+    "typed_columns",
+]

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from longcast.hedging import ValuationOptions, value
-from longcast.hedging.readers.exact_ages import exact_age
+from longcast.hedging.membership.exact_ages import exact_age
 
 from support.by_hand import SEXES, gompertz, payments, present_value
 

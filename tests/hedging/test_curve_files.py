@@ -12,7 +12,7 @@ from support.saved import WAYS, as_xlsx
 def test_a_curve_is_read_however_it_was_saved(write):
     for content in ("maturity,rate\n0.5,-0.002\n10,0.03\n", "Term;Spot rate (%)\n10;3,0\n0,5;-0,2\n0;0\n"):
         assert read_curve(write(content))[0] == pytest.approx({0.5: -0.002, 10: 0.03})
-    with pytest.raises(InputError, match=r"(?s)row 2.*percentage.*row 3.*twice.*row 4.*200 years"):
+    with pytest.raises(InputError, match=r"(?s)percentage.*row 2.*twice.*row 3.*200 years.*row 4"):
         read_curve(write("maturity,rate\n1,4\n1,0.04\n2030,0.04\n"))
 
 

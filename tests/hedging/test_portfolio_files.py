@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from longcast.hedging.readers import portfolio_columns
-from longcast.hedging.readers.portfolio_file import read_portfolio
+from longcast.hedging.membership import table
+from longcast.hedging.membership.portfolio_file import read_portfolio
 from longcast.mortality import InputError
 from longcast.mortality.tabular import cells, xlsx
 
@@ -36,11 +36,11 @@ def write(tmp_path_factory):
 
 def test_a_clean_file_is_read_to_its_numbers(write):
     expected = [
-        [1, 0, 74 + 283 / 365, 70.5, 12500.5, 0.5, 0, 0, 12, 0, np.inf, 0.025, 0],
-        [0, 0, 64 + 365 / 366, 64 + 365 / 366, 800, 0, 0, 0, 1, 0, np.inf, 0, 0],
+        [1, 0, 74 + 283 / 365, 70.5, 12500.5, 6250.25, 0, 0, 12, 0, np.inf, 0.025, 0, 0, 0],
+        [0, 0, 64 + 365 / 366, 64 + 365 / 366, 800, 0, 0, 0, 1, 0, np.inf, 0, 0, 0, 0],
     ]
     np.testing.assert_allclose(read(write(CLEAN)), expected)
-    assert "not used: 'id'" in read_portfolio(write(CLEAN), COVER).notices[0]
+    assert [notice.code for notice in read_portfolio(write(CLEAN), COVER).notices] == ["ages-from-dates"]
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,7 @@ def test_a_workbook_gives_what_its_csv_gives(write, tmp_path):
         read(path)
     excel(path, Members=[["sex", "age", "amount", "escalation"], ["m", 70, 1, "#N/A"], ["m", 70, 1, "=1/50"]])
     with pytest.raises(
-        InputError, match=r"(?s)row 2, column 'escalation': '#N/A'.*row 3, column 'escalation': '=1/50'"
+        InputError, match=r"(?s)'escalation': '#N/A' is not a number.*row 2.*'=1/50' is a formula.*row 3"
     ):
         read(path)
 
@@ -128,14 +128,18 @@ def test_every_bad_row_is_reported_at_once_by_row_and_column(write):
     text = "sex,age,amount,contract,term,escalation,reversion,spouse_age\nmale,70,1,,,,,\n" + "\n".join(faults)
     with pytest.raises(InputError, match="has 19 bad rows, so nothing was valued") as error:
         read(write(text + "\nmale,70,1,200,,,,,9\nmale,7"))
-    found = re.findall(r"row (\d+), column '(\w+)'", str(error.value))
-    assert found == [(str(row), column) for row, column in enumerate(faults.values(), start=3)]
-    assert "row 20: has 9 cells" in str(error.value) and "row 21: has 2 cells" in str(error.value)
+    found = error.value.table()
+    assert list(zip(found.row, found.column, strict=True)) == list(enumerate([*faults.values(), "", ""], start=3))
+    assert re.search(r"has 9 cells.*\n  In row 20.\n.*has 2 cells.*\n  In row 21", str(error.value))
 
 
-def test_many_rows_with_one_fault_are_all_listed(write):
-    with pytest.raises(InputError, match=r"rows 2-501, 503-1002, column 'sex': '1'"):
-        read(write("sex,age,amount\n" + "1,70,5\n" * 500 + "m,70,5\n" + "2,70,5\n" * 500))
+def test_many_rows_with_one_fault_give_the_cause_a_count_and_a_few_rows(write):
+    with pytest.raises(InputError) as error:
+        read(write("sex,age,amount\n" + "m,30,5\nm,70,5\nf,41,5\nf,70,5\n" * 5000))
+    cause, rows, _ = str(error.value).splitlines()
+    assert "'30' is younger at 2025-01-01 than the first age with death rates, 55. Fit --ages from 30" in cause
+    assert rows.startswith("  In 10,000 rows: row 2 ('30'), row 4 ('41')") and rows.endswith("and 9,995 more.")
+    assert error.value.table().row.tolist() == list(range(2, 20_002, 2))
 
 
 @pytest.mark.parametrize(
@@ -146,18 +150,18 @@ def test_many_rows_with_one_fault_are_all_listed(write):
         ("sex,dob,amount\nm,03/04/1950,1\n", "day or the month first"),
         (
             "sex,dob,amount\nm,13/04/1950,1\nm,04/13/1950,1\n",
-            "row 3, column 'dob': '04/13/1950' is among dates with the day first",
+            "(?s)column 'dob': '04/13/1950' is among dates with the day first.*row 3",
         ),
-        ("sex,dob,amount\nm,13/04/50,1\n", "four digits"),
+        ("sex,dob,amount\nm,13/04/21,1\n", "a child's or a centenarian's"),
         ("sex,dob,age,amount\nm,1950-04-13,70,1\n", "disagrees with the date of birth"),
         ("sex,age,amount,escalation %\nm,70,1,0.02\n", "Write % after"),
         ("sex,age,amount,escalaton\nm,70,1,0.02\n", "If 'escalaton' means escalation"),
         ("sex,age,amount,pension\nm,70,1,2\n", "two columns for amount"),
-        ("sex,age,amount,Retirement date,Term (months)\nm,70,1,2,3\n", "(?s)means start_age.*means term"),
+        ("sex,age,amount,Retirement date,Term (days)\nm,70,1,2,3\n", "(?s)means start_age.*means term"),
         ("sex,age,sum assured,term\nm,70,1,10\n", "may not mean an annuity"),
-        ("sex,age,amount,contract,term\nm,70,1,endowment,10\nm,70,1,,10\n", "row 3.*may not mean an annuity"),
+        ("sex,age,amount,contract,term\nm,70,1,endowment,10\nm,70,1,,10\n", "(?s)may not mean an annuity.*row 3"),
         ("sex,age,amount,start_age,guarantee\nm,85,1,65,10\n", "has passed"),
-        ("id,sex,age,amount\n#1,m,70,1\n#2,m,70\n", "row 3: has 3 cells"),
+        ("id,sex,age,amount\n#1,m,70,1\n#2,m,70\n", "(?s)has 3 cells.*row 3"),
         ('sex,age,amount,note\nm,70,1,"\nm,70,2,"\nm,70,3,x\n', "runs on"),
         ('sex,age,amount\n"m","70","1000"\n"m","70","20', "ends inside quotation"),
         ("sex\tage\tamount\nm\t70\t12.500\n", "thousands separator"),
@@ -178,7 +182,7 @@ def test_what_is_inferred_or_passed_over_is_said(write):
     content = 'sex,dob,amount,,_term\nm,03/04/1950,"£1,000",x,1\n# left\nm,13/04/1950,5,,\nSource: the register\n'
     portfolio = read_portfolio(write(content), COVER)
     said = " ".join(portfolio.notices)
-    assert portfolio.amount.tolist() == [1000, 5]
+    assert portfolio.benefits.amount.tolist() == [1000, 5]
     assert all(words in said for words in ("day first", "column 4", "'_term'", "comments", "'Source: the register'"))
 
 
@@ -195,7 +199,7 @@ def test_the_limits_are_kept(write, tmp_path, monkeypatch):
     for module, name, limit, source, cause in (
         (xlsx, "MAX_UNPACKED_BYTES", 1, tmp_path / "book.xlsx", "unpacks"),
         (cells, "MAX_ROWS", 1, write(CLEAN), "rows"),
-        (portfolio_columns, "LIMIT", portfolio_columns.LIMIT._replace(bytes=1), write(CLEAN), "is over"),
+        (table, "LIMIT", table.LIMIT._replace(bytes=1), write(CLEAN), "is over"),
     ):
         monkeypatch.setattr(module, name, limit)
         with pytest.raises(InputError, match=cause):

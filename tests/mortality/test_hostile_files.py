@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 from longcast.hedging import read_curve
+from longcast.hedging.membership.portfolio_file import read_portfolio
 from longcast.hedging.portfolio import Cover
-from longcast.hedging.readers.portfolio_file import read_portfolio
 from longcast.mortality import InputError, read_mortality
 
 from support.saved import as_parquet, as_text, as_xls, as_xlsx, as_xtbml

@@ -5,16 +5,18 @@ import datetime
 import numpy as np
 import openpyxl
 
+from longcast.hedging.membership.mapping import Reading
+from longcast.hedging.membership.portfolio_file import read_portfolio
 from longcast.hedging.portfolio import Cover
-from longcast.hedging.readers.portfolio_columns import Reading
-from longcast.hedging.readers.portfolio_file import read_portfolio
 
 COVER = Cover(["female", "male"], 55, datetime.date(2025, 1, 1))
 
 
 def read(source, **options):
+    """A line for each benefit."""
     portfolio = read_portfolio(source, COVER, Reading(**options))
-    return np.column_stack([*portfolio.sex, *portfolio.age, portfolio.amount, portfolio.reversion, portfolio.terms])
+    rows, amount, spouse_amount, terms = portfolio.benefits
+    return np.column_stack([*portfolio.sex[:, rows], *portfolio.age[:, rows], amount, spouse_amount, terms])
 
 
 def excel(path, **sheets):

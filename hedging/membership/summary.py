@@ -1,0 +1,143 @@
+"""What was understood of a member file. It needs no fit."""
+
+import datetime
+from collections.abc import Mapping
+
+import numpy as np
+from pydantic import BaseModel
+
+from ...mortality.common.notices import WithNotices
+from ...mortality.dataset import SEXES
+from ..portfolio import Cover
+from ..readers.curve_dates import stated_date
+from .amounts import unit_of
+from .codes import ALIVE, DEAD, DEFERRED, PENSIONER, STATUSES
+from .field_kinds import PENSIONS
+from .lives import file_dates
+from .mapping import IGNORED, MemberMapping, Reading
+from .member_fields import MemberFields
+from .other_columns import Role
+from .portfolio_file import MemberFile, open_members, read_members
+from .table import PortfolioSource
+
+_LABELS = (*STATUSES[:ALIVE], "assured", *STATUSES[ALIVE + 1 :])
+
+
+class MemberColumn(BaseModel):
+    """A column, by its `place` from 1. One that is used has a `field`; for others, `holds` says what was seen."""
+
+    place: int
+    heading: str
+    role: Role
+    field: str | None
+    unit: str | None
+    holds: str | None
+
+
+class StatusTotal(BaseModel):
+    """The members of one status. Pensions are yearly, as at the date, and a spouse's is that for a married member."""
+
+    status: str
+    is_valued: bool
+    rows: int
+    lives: float
+    mean_age: float | None
+    amount: float
+    spouse_amount: float
+    lump_sum: float
+    sum_assured: float
+
+
+class RowWithoutValue(BaseModel):
+    row: int
+    id: str | None
+    status: str
+
+
+class Members(WithNotices):
+    """A member file as it was understood at `date`. Its `mapping` reads next year's file in the same way."""
+
+    date: datetime.date
+    columns: list[MemberColumn]
+    statuses: list[StatusTotal]
+    without_value: list[RowWithoutValue]
+    mapping: MemberMapping
+
+
+def members(
+    portfolio: PortfolioSource,
+    *,
+    date: datetime.date | str | None = None,
+    mapping: MemberMapping | None = None,
+    sheet: str | None = None,
+    rename: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+) -> Members:
+    """Read a portfolio as `value` would, and say what was understood. docs/members.md gives its columns.
+
+    `date` is the valuation date: by default the one that the file is as at, or else today.
+    """
+    reading, chosen = Reading(sheet, rename, decimal, mapping), stated_date(date)
+    table, day = open_members(portfolio, reading, total_is_a_sex=True), chosen or datetime.date.today()
+    if chosen is None:
+        stated = file_dates(MemberFields(table.with_only("data_date", "age"), mapping or MemberMapping(), {}, day))
+        day = stated[0] if len(stated) == 1 else day
+    file = read_members(table, Cover(SEXES, 0, day, chosen is not None), reading)
+    status = np.where(file.benefits.is_deferred, DEFERRED, PENSIONER)
+    status = np.where((file.status == ALIVE) & file.benefits.is_annuity, status, file.status)
+    return Members(
+        notices=file.fields.notices,
+        date=day,
+        columns=_columns(file),
+        statuses=[_total(file, code, status == code) for code in np.unique(status).tolist()],
+        without_value=[
+            RowWithoutValue(
+                row=file.fields.cells.rows[row], id=file.fields.shown("id", row) or None, status=_LABELS[status[row]]
+            )
+            for row in np.flatnonzero(status >= DEAD).tolist()
+        ],
+        mapping=_mapping(file),
+    )
+
+
+def _columns(file: MemberFile) -> list[MemberColumn]:
+    fields = file.fields
+    units = dict(fields.mapping.units)
+    units |= {each.key(field): unit_of(each, field).name for each in fields.tranches for field in PENSIONS}
+    return [
+        MemberColumn(
+            place=place,
+            heading=heading,
+            role=role,
+            field=detail if role == "used" else None,
+            unit=units.get(detail) if role == "used" else None,
+            holds=None if role == "used" else detail or None,
+        )
+        for place, (heading, (role, detail)) in enumerate(zip(fields.cells.header, file.meanings, strict=True), start=1)
+    ]
+
+
+def _total(file: MemberFile, status: int, rows: np.ndarray) -> StatusTotal:
+    first = np.flatnonzero(rows)[np.unique(file.person[rows], return_index=True)[1]]
+    lives, ages = file.lives[first], file.age[first]
+    weights = lives * ~np.isnan(ages)
+    return StatusTotal(
+        status=_LABELS[status],
+        is_valued=status < DEAD,
+        rows=int(rows.sum()),
+        lives=lives.sum(),
+        mean_age=weights @ np.nan_to_num(ages) / weights.sum() if weights.sum() else None,
+        **{name: each[rows] @ file.lives[rows] for name, each in file.benefits.totals.items()},
+    )
+
+
+def _mapping(file: MemberFile) -> MemberMapping:
+    """With every column that is used or ignored. The others are judged afresh in each file, so a warning stays."""
+    fields, header = file.fields, [" ".join(name.casefold().split()) for name in file.fields.cells.header]
+    columns = {
+        heading if heading and header.count(header[place]) == 1 else f"#{place + 1}": detail or IGNORED
+        for place, (heading, (role, detail)) in enumerate(zip(fields.cells.header, file.meanings, strict=True))
+        if role in ("used", "ignored")
+    }
+    codes = {field: fields.mapping.codes.get(field, {}) | mapped for field, mapped in fields.codes_used.items()}
+    return fields.mapping.model_copy(update={"columns": columns, "codes": fields.mapping.codes | codes})

@@ -1,0 +1,123 @@
+"""Finding the table of members in a file, a data frame or a list of rows."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ...mortality import InputError
+from ...mortality.common.notices import Notice, warning
+from ...mortality.common.text import counted, folded, some_of
+from ...mortality.readers.vocabulary import THOUSANDS
+from ...mortality.tabular.cells import MAX_TITLE_LINES, Cells
+from ...mortality.tabular.column_names import plain_name
+from ...mortality.tabular.decoding import Limit
+from ...mortality.tabular.renames import Renames
+from ...mortality.tabular.sources import one_table, pages_of
+from .columns import Columns, columns_of, fields_named, is_header
+from .field_kinds import without_tranche
+from .mapping import IGNORED, MemberMapping
+from .totals import take_totals
+
+PortfolioSource: TypeAlias = str | PathLike[str] | pd.DataFrame | xr.Dataset | Sequence[Mapping[str, Any]]
+
+LIMIT = Limit(500_000_000, "Split it, or group its rows.")
+
+
+class MemberTable(NamedTuple):
+    """The members' `cells`, whose title has the footnotes too. Where it `is_filtered`, the `totals` are of more."""
+
+    cells: Cells
+    columns: Columns
+    totals: Cells
+    is_filtered: bool
+
+    def with_only(self, *fields: str) -> "MemberTable":
+        found = {field: place for field, place in self.columns.found.items() if field in fields}
+        return self._replace(columns=self.columns._replace(found=found))
+
+
+def member_table(
+    source: PortfolioSource, mapping: MemberMapping, rename: Mapping[str, str], total_is_a_sex: bool
+) -> MemberTable:
+    renames = Renames({**mapping.columns, **rename})
+    cells = _cells(source, renames, mapping.sheet)
+    named = [field and without_tranche(field) for field in fields_named(cells.header, renames)]
+    totals = take_totals(cells, named, total_is_a_sex)
+    _set_notes_aside(cells)
+    cells.refuse_title(THOUSANDS, "Give the amounts in whole units")
+    rows = len(cells.rows)
+    for heading, wanted in mapping.where.items():
+        _keep_where(cells, named, heading, wanted)
+    columns = columns_of(cells, renames, any(without_tranche(field) == "reversion" for field in mapping.defaults))
+    if not len(cells.rows):
+        raise InputError(f"{cells.name} has a header but no members. Give one row for each member or model point.")
+    plains = list(map(plain_name, renames.header(cells.header)))
+    is_rente = "amount" in columns.found and plains[columns.found["amount"]] == "rente"
+    if is_rente and {"geslacht", "leeftijd", "geboortedatum"} & set(plains):
+        raise InputError(
+            f"{cells.name}: in Dutch, 'Rente' is interest. Name the amount's column with --rename.", options=["rename"]
+        )
+    cells.notices += _lost_columns(cells, mapping)
+    return MemberTable(cells, columns, totals, len(cells.rows) < rows)
+
+
+def _cells(source: PortfolioSource, renames: Renames, sheet: str | None) -> Cells:
+    if isinstance(source, Mapping) and not isinstance(source, xr.Dataset):
+        raise InputError("The portfolio is a single mapping. Give a list of rows, a data frame or a file.")
+    is_rows = not isinstance(source, str | PathLike | pd.DataFrame | xr.Dataset)
+    pages = pages_of(pd.DataFrame(source, dtype=object) if is_rows else source, LIMIT, "The portfolio")  # type: ignore[arg-type]
+
+    def is_nearly_header(header: Sequence[str]) -> bool:
+        fields = set(fields_named(header, renames)) & {"sex", "age", "birth_date", "amount"}
+        return not isinstance(source, str | PathLike) or len(fields) > 1
+
+    cells = one_table(pages, lambda header: is_header(header, renames), sheet)
+    if (cells := cells or one_table(pages, is_nearly_header, sheet)) is None:
+        raise InputError(
+            f"{source} has no header with the columns sex, age (or birth_date) and amount. Add one, or name its "
+            "columns with --rename.",
+            options=["rename"],
+        )
+    return cells
+
+
+def _set_notes_aside(cells: Cells) -> None:
+    """A footnote may give the unit or the date, as a title may."""
+    last = {cells.rows[row]: cells.texts(row) for row in range(len(cells.rows))[-MAX_TITLE_LINES:]}
+    cells.set_notes_aside()
+    notes = [text for row, texts in last.items() if row > cells.rows[-1] for text in texts]
+    cells.title = folded(" ".join([cells.title, *notes]))
+
+
+def _keep_where(cells: Cells, fields: Sequence[str | None], heading: str, wanted: str) -> None:
+    """A column is named by its heading, its field or its place."""
+    names = [(plain_name(each), f"#{at + 1}") for at, each in enumerate(cells.header)]
+    places = [at for at, each in enumerate(names) if each[0] == plain_name(heading) or each[1] == heading]
+    places = places or [at for at, field in enumerate(fields) if field == heading]
+    if len(places) != 1:
+        headings = ", ".join(repr(name[:40]) for name in cells.header[:20])
+        raise InputError(f"{cells.name} has no single column {heading[:60]!r} to choose rows by. It has {headings}.")
+    texts, codes = cells.columns[places[0]].distinct()
+    is_kept = np.array([folded(text) == folded(wanted) for text in texts], bool)[codes]
+    if not is_kept.any():
+        held = some_of([repr(text[:30]) for text in texts[:10]], len(texts))
+        raise InputError(f"{cells.name} has no row with {wanted[:60]!r} in {cells.heading(places[0])}. It has {held}.")
+    is_kept |= np.isin(cells.rows, list(cells.ragged))  # whose cells may be in the wrong columns
+    if left_out := int((~is_kept).sum()):
+        text = f"{counted(left_out, 'row')} without {wanted[:60]!r} in {cells.heading(places[0])}"
+        cells.notices.append(Notice("rows-filtered", f"{cells.name}: left out, as asked: {text}."))
+    cells.keep(is_kept)
+
+
+def _lost_columns(cells: Cells, mapping: MemberMapping) -> list[Notice]:
+    lost = [
+        f"{heading[:60]!r} ({field})"
+        for heading, field in mapping.columns.items()
+        if field != IGNORED and IGNORED * 2 not in Renames({heading: IGNORED * 2}).header(cells.header)
+    ]
+    text = f"{cells.name} lacks columns that the mapping names: {some_of(lost[:10], len(lost))}."
+    return [warning("columns-missing", text)] * bool(lost)
