@@ -8,7 +8,7 @@ import sys
 import typer
 
 from ..runtime.cache_folders import provide_cache_folders
-from . import books, checking, data, fits, fitting, life_tables, pricing, service
+from . import books, checking, data, fits, fitting, life_tables, members, pricing, service
 
 _INTERRUPTED = 130  # the exit code that Typer gives Ctrl-C
 
@@ -30,6 +30,7 @@ for command in (
     fits.forecast,
     fitting.backtest,
     life_tables.life_table,
+    members.members,
     books.value,
     books.hedge,
     pricing.price,

@@ -28,13 +28,14 @@ from .flags import (
     WithNoise,
     option,
 )
+from .member_flags import BadRows, Default, Mapping, MemberFile, Unit, Where
+
+_OF_A_PORTFOLIO = ("portfolio", "sheet", "experience", "mapping", "unit", "default", "where")
 
 
 def value(
     path: FitFile,
-    portfolio: Annotated[
-        Path, typer.Argument(metavar="PORTFOLIO", help="CSV, Excel or Parquet: sex, age, amount and more.")
-    ],
+    portfolio: MemberFile,
     rate: Annotated[str | None, option("R", "A flat annual rate to discount at: 0.04 or 4%.")] = None,
     curve: Curve = None,
     currency: Currency = None,
@@ -52,6 +53,11 @@ def value(
     sheet: Sheet = None,
     rename: Rename = None,
     decimal: Decimal = None,
+    mapping: Mapping = None,
+    unit: Unit = None,
+    default: Default = None,
+    where: Where = None,
+    bad_rows: BadRows = None,
     scenarios: Scenarios = None,
     seed: Seed = None,
     jump_off: JumpOff = None,
@@ -64,19 +70,21 @@ def value(
     from ... import hedging
     from ...inference import load_fit
     from ...mortality.common.notices import Notice
-    from ..operations.book import BookFiles, add_from_files
+    from ..operations.book import BookFiles, add_from_files, take_reading
     from ..operations.validation import from_flags, from_json, parse_json
     from ..outputs.book import describe_valuation, valuation_table
-    from .terminal import check_destination, emit, style_of
+    from .terminal import check_destination, emit, listing_bad_rows, style_of
 
-    check_destination(out, [path, portfolio, curve, *(experience or [])])
+    files = BookFiles.of(flags)
+    sources = [path, portfolio, *files.paths]
+    check_destination(out, sources)
     fit, flags["curve"] = load_fit(path), None
     if basis_risk is not None:
         flags["basis_risk"] = from_json(hedging.BasisRisk, parse_json(basis_risk, "--basis-risk"), "--basis-risk")
-    conventions = (curve_kind, curve_compounding, curve_unit, curve_date)
-    files = BookFiles(curve, experience or (), sheet, currency, curve_sheet, rename or (), decimal, *conventions)
-    notices = add_from_files(flags, fit, files)
-    valuation = hedging.value(fit, portfolio, from_flags(hedging.ValuationOptions, flags), **files.reading)
+    with listing_bad_rows(bad_rows, sources):
+        notices = add_from_files(flags, fit, files)
+        options = from_flags(hedging.ValuationOptions, flags)
+        valuation = hedging.value(fit, portfolio, options, **take_reading({}, files, ""))
     valuation.notices += notices
     if style_of(style, out) == "csv":
         valuation.notices.append(
@@ -96,6 +104,11 @@ def hedge(
     sheet: Sheet = None,
     rename: Rename = None,
     decimal: Decimal = None,
+    mapping: Mapping = None,
+    unit: Unit = None,
+    default: Default = None,
+    where: Where = None,
+    bad_rows: BadRows = None,
     curve: Curve = None,
     currency: Currency = None,
     curve_sheet: CurveSheet = None,
@@ -108,29 +121,29 @@ def hedge(
     out: Out = None,
 ) -> None:
     """Size a longevity hedge, static or dynamic, and say what risk remains."""
+    flags = dict(locals())
     from ... import hedging
     from ...inference import load_fit
-    from ...mortality import InputError
+    from ...mortality.common.errors import InputError, flag
     from ..operations.book import BookFiles, add_from_files, static_hedge
     from ..operations.pricing import dynamic_request
     from ..outputs.book import describe_hedge, hedge_table
     from ..outputs.dynamic_hedge import describe_dynamic, dynamic_table
     from .request_files import json_style, read_request
-    from .terminal import check_destination, emit
+    from .terminal import check_destination, emit, listing_bad_rows
 
-    check_destination(out, [request, fit, model, portfolio, curve, *(experience or [])])
+    files = BookFiles.of(flags)
+    sources = [request, fit, model, portfolio, *files.paths]
+    check_destination(out, sources)
     fields = read_request(request, model, {"fit": fit})
-    conventions = (curve_kind, curve_compounding, curve_unit, curve_date)
-    files = BookFiles(curve, experience or (), sheet, currency, curve_sheet, rename or (), decimal, *conventions)
     if "strategy" in fields:
-        if portfolio or sheet or experience:
-            raise InputError(
-                "A dynamic hedge states its liability in the request. Drop --portfolio, --sheet and --experience.",
-                options=["portfolio", "sheet", "experience"],
-            )
+        if given := [name for name in _OF_A_PORTFOLIO if flags[name]]:
+            dropped = " and ".join(map(flag, given))
+            raise InputError(f"A dynamic hedge states its liability in the request. Drop {dropped}.", options=given)
         notices = add_from_files(fields, None, files)
         answer = hedging.dynamic_hedge(dynamic_request(fields, str(request)), load_fit(fit) if fit else None)
         answer.notices += notices
         return emit(dynamic_table(answer), lambda: describe_dynamic(answer), json_style(style, out), out)
-    sized = static_hedge(fields, load_fit(fit) if fit else None, portfolio, files, str(request))
+    with listing_bad_rows(bad_rows, sources):
+        sized = static_hedge(fields, load_fit(fit) if fit else None, portfolio, files, str(request))
     emit(hedge_table(sized), lambda: describe_hedge(sized), json_style(style, out), out)

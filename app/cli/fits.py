@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 
 from . import flags as f
+from .curve_flags import CurveCompounding, CurveDate, CurveKind, CurveUnit
+from .member_flags import Default, Mapping, Unit, Where
 
 
 def weights(
@@ -76,9 +78,17 @@ def report(
     sheet: f.Sheet = None,
     rename: f.Rename = None,
     decimal: f.Decimal = None,
+    mapping: Mapping = None,
+    unit: Unit = None,
+    default: Default = None,
+    where: Where = None,
     curve: f.Curve = None,
     currency: f.Currency = None,
     curve_sheet: f.CurveSheet = None,
+    curve_kind: CurveKind = None,
+    curve_compounding: CurveCompounding = None,
+    curve_unit: CurveUnit = None,
+    curve_date: CurveDate = None,
     experience: f.Experience = None,
 ) -> None:
     """Write a fit's report, as one HTML file."""
@@ -95,8 +105,8 @@ def report(
 
     options, fit, sized = from_flags(ReportOptions, flags), load_fit(path), None
     out = out or path.with_suffix(".html")
-    files = BookFiles(curve, experience or (), sheet, currency, curve_sheet, rename or (), decimal)
-    check_destination(out, [path, backtest, hedge, portfolio, curve, *files.experience])
+    files = BookFiles.of(flags)
+    check_destination(out, [path, backtest, hedge, portfolio, *files.paths])
     scores = backtest_from(read_request(backtest, None, {}), str(backtest)) if backtest else None
     if hedge:
         fields = with_sweep(read_request(hedge, None, {"fit": path}))
@@ -111,5 +121,5 @@ def report(
     content = compose(fit, options, scores, sized)
     with replacing(out) as file:
         file.write(content.encode())
-    notify(fit.notices)
+    notify(dict.fromkeys(fit.notices + (sized.warnings if sized else [])))
     print(f"The report is {out}")

@@ -27,6 +27,7 @@ def price(
     out: f.Out = None,
 ) -> None:
     """Price longevity products under a continuous-time model."""
+    flags = dict(locals())
     from ... import hedging
     from ...inference import load_fit
     from ..operations.book import BookFiles, add_from_files
@@ -37,9 +38,7 @@ def price(
 
     check_destination(out, [request, fit, model, curve])
     fields = read_request(request, model, {"fit": fit})
-    conventions = (curve_kind, curve_compounding, curve_unit, curve_date)
-    beside = BookFiles(curve, (), None, currency, curve_sheet, rename or (), decimal, *conventions)
-    notices = add_from_files(fields, None, beside)
+    notices = add_from_files(fields, None, BookFiles.of(flags))
     prices = hedging.price(from_json(hedging.PriceRequest, fields, str(request)), load_fit(fit) if fit else None)
     prices.notices += notices
     emit(prices_table(prices), lambda: describe_prices(prices), json_style(style, out), out)
@@ -68,6 +67,8 @@ def calibrate(
     population: f.Population = None,
     population_date: f.PopulationDate = None,
     sheet: f.Sheets = None,
+    where: f.Where = None,
+    shared_years: f.SharedYears = False,
     rename: f.Rename = None,
     decimal: f.Decimal = None,
     style: f.JsonFormat = None,
@@ -89,10 +90,8 @@ def calibrate(
     for destination in (out, posterior):
         check_destination(destination, [request, fit, model, curve, *sources, *(experience or [])])
     fields = read_request(request, model, {"fit": fit, "dataset": sources or fit, "experience": experience})
-    conventions = (curve_kind, curve_compounding, curve_unit, curve_date)
     of_curve = [pair for pair in rename or () if pair.rpartition("=")[2].strip() in ("maturity", "rate", "_")]
-    beside = BookFiles(curve, (), None, currency, curve_sheet, of_curve, decimal, *conventions)
-    notices = add_from_files(fields, None, beside)
+    notices = add_from_files(fields, None, BookFiles.of(flags | {"experience": None, "rename": of_curve}))
     asked = calibration_request(fields, str(request))
     if posterior and (asked.type != "history" or posterior == out):
         raise InputError(
@@ -100,7 +99,7 @@ def calibrate(
             options=["posterior"],
         )
     flags["sex"] = getattr(asked, "sex", None)
-    own = flags | dict.fromkeys((*SOURCES, "sheet")) | {"files": experience}
+    own = flags | dict.fromkeys((*SOURCES, "sheet", "where")) | {"files": experience}
     result = hedging.calibrate(
         asked,
         fit=load_fit(fit) if fit else None,

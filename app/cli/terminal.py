@@ -11,28 +11,50 @@ from typing import TYPE_CHECKING
 
 from ...mortality import InputError
 from ...mortality.common.atomic_write import replacing
+from ...mortality.common.errors import flag
+from ...mortality.common.notices import is_warning
 
 if TYPE_CHECKING:
     from ..outputs.table import Table
 
 
 def notify(notices: Iterable[str]) -> None:
-    for notice in notices:
-        print(f"Notice: {notice}", file=sys.stderr)
+    """The warnings come last, where they are seen."""
+    for notice in sorted(notices, key=is_warning):
+        print(f"{'Warning' if is_warning(notice) else 'Notice'}: {notice}", file=sys.stderr)
 
 
-def check_destination(out: Path | None, sources: Iterable[Path | None]) -> None:
+def check_destination(out: Path | None, sources: Iterable[Path | None], option: str = "out") -> None:
     """Refuse, before any work is done, a place that cannot be written or that holds the input."""
     if out is None:
         return
     if out.is_dir():
-        raise InputError(f"--out {out} is a folder. Name a file.", options=["out"])
+        raise InputError(f"{flag(option)} {out} is a folder. Name a file.", options=[option])
     if not out.parent.is_dir():
         raise InputError(f"Cannot write {out}: there is no folder {out.parent}. Make it, or choose another place.")
     if not os.access(out if out.exists() else out.parent, os.W_OK):
         raise InputError(f"Cannot write {out}: permission denied. Choose another place.")
     if out.exists() and any(source and source.exists() and out.samefile(source) for source in sources):
-        raise InputError(f"--out {out} would overwrite the input. Choose another name.", options=["out"])
+        raise InputError(f"{flag(option)} {out} would overwrite the input. Choose another name.", options=[option])
+
+
+@contextmanager
+def listing_bad_rows(path: Path | None, sources: Iterable[Path | None]) -> Iterator[None]:
+    """Write a refused file's faulty cells to `path`, since the error names only a few."""
+    from ...mortality.tabular.bad_rows import BadRows
+    from ..outputs.spreadsheets import as_csv
+
+    check_destination(path, sources, "bad_rows")
+    try:
+        yield
+    except BadRows as error:
+        if path:
+            with replacing(path) as file:
+                file.write(as_csv(error.table()).encode())
+            error.args = (f"{error} They are all in {path}.",)
+        elif error.is_abridged:
+            error.args = (f"{error} --bad-rows FILE.csv lists them all.",)
+        raise
 
 
 def style_of(style: str | None, out: Path | None) -> str:
@@ -47,7 +69,7 @@ def emit(table: Table, text: Callable[[], str], style: str | None, out: Path | N
         if style == "xlsx":
             raise InputError("A workbook cannot go to standard output. Name its file with --out.", options=["out"])
         content = {"csv": table.csv, "json": table.json}.get(style, text)()
-        notify(table.notices)
+        notify(each for each in table.notices if not (sys.stdout.isatty() and is_warning(each) and each in content))
         sys.stdout.write(content)
         sys.stdout.flush()
         return

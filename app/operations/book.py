@@ -1,27 +1,34 @@
 """Joining a request for a valuation or a hedge with the files that come beside it."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
-from ...hedging import Hedge, HedgeOptions, fit_basis_risk, hedge, read_curve
+from ...hedging import Hedge, HedgeOptions, MemberMapping, fit_basis_risk, hedge, read_curve
 from ...inference import Fit
 from ...mortality import InputError, read_mortality
 from ...mortality.common.errors import flag
 from ...mortality.common.notices import Notice
+from ...mortality.tabular.decoding import Limit, as_text, read_bytes
 from ...mortality.tabular.renames import parse_renames
-from .validation import from_json
+from .validation import from_json, parse_json
 
 _CURVE_OPTIONS = ("currency", "curve_sheet", "curve_kind", "curve_compounding", "curve_unit", "curve_date")
+_MAPPING_LIMIT = Limit(1_000_000, "Give the JSON that `longcast members --save-mapping` writes.")
+_MAPPING_PAIRS = {
+    "unit": ("units", "amount=month"),
+    "default": ("defaults", "start_age=67"),
+    "where": ("where", "Currency=GBP"),
+}
 
 
 class BookFiles(NamedTuple):
     """The files beside the portfolio, and what the user says about reading them all."""
 
-    curve: Path | None
-    experience: Sequence[Path]
+    curve: Path | None = None
+    experience: Sequence[Path] = ()
     sheet: str | None = None
     currency: str | None = None
     curve_sheet: str | None = None
@@ -31,11 +38,45 @@ class BookFiles(NamedTuple):
     curve_compounding: str | None = None
     curve_unit: str | None = None
     curve_date: str | None = None
+    mapping: Path | None = None
+    unit: Sequence[str] = ()
+    default: Sequence[str] = ()
+    where: Sequence[str] = ()
+
+    @classmethod
+    def of(cls, flags: Mapping[str, Any]) -> Self:
+        """From those of a command's `flags` that are its fields and were given."""
+        return cls(**{name: flags[name] for name in cls._fields if flags.get(name) is not None})
 
     @property
-    def reading(self) -> dict[str, Any]:
-        """The keywords with which the portfolio is read."""
-        return {"sheet": self.sheet, "rename": parse_renames(self.rename), "decimal": self.decimal}
+    def paths(self) -> list[Path | None]:
+        return [self.curve, self.mapping, *self.experience]
+
+
+def take_reading(fields: dict[str, Any], files: BookFiles, name: str) -> dict[str, Any]:
+    """The keywords with which the portfolio is read. The mapping of the request called `name` leaves its `fields`."""
+    stated = fields.pop("mapping", None)
+    if files.mapping:
+        if stated is not None:
+            raise InputError(f"Give the mapping once: in {name}, or as a file.")
+        name = str(files.mapping)
+        stated = parse_json(as_text(files.mapping, read_bytes(files.mapping, _MAPPING_LIMIT)), name)
+    mapping = from_json(MemberMapping, {} if stated is None else stated, name if files.mapping else f"{name}'s mapping")
+    for option, (part, example) in _MAPPING_PAIRS.items():
+        pairs = _pairs(option, getattr(files, option), example)
+        mapping = from_json(MemberMapping, dict(mapping) | {part: getattr(mapping, part) | pairs}, option.title())
+    return {"sheet": files.sheet, "rename": parse_renames(files.rename), "decimal": files.decimal, "mapping": mapping}
+
+
+def _pairs(option: str, texts: Sequence[str], example: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in texts:
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not name or not value:
+            raise InputError(f"{flag(option)} has {text[:60]!r}. Write a pair, such as {example}.", options=[option])
+        if pairs.setdefault(name, value) != value:
+            raise InputError(f"{flag(option)} has {name[:60]!r} twice. Give it one value.", options=[option])
+    return pairs
 
 
 def take_portfolio(fields: dict[str, Any], file: Path | None, name: str) -> Path | list[dict[str, Any]]:
@@ -110,10 +151,10 @@ def static_hedge(fields: dict[str, Any], fit: Fit | None, portfolio: Path | None
             "This hedge is sized on a fit's scenarios. Name the fit with --fit FIT.nc, or give a model.",
             options=["fit"],
         )
-    book = take_portfolio(fields, portfolio, name)
+    book, reading = take_portfolio(fields, portfolio, name), take_reading(fields, files, name)
     notices = add_from_files(fields, fit if stated is None else None, files)
     options = from_json(HedgeOptions, fields, name)
     source = fit if fit and stated is None else hedge_scenarios(stated, options, fit, name)
-    sized = hedge(source, book, options, **files.reading)
+    sized = hedge(source, book, options, **reading)
     sized.notices += notices
     return sized

@@ -7,9 +7,11 @@ __all__ = [
     "fit",
     "forecast",
     "html",
+    "members",
     "pricing",
     "priors",
     "scenarios",
+    "spreadsheets",
     "table",
     "wording",
 ]

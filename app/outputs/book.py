@@ -10,7 +10,7 @@ from ...hedging.options import BookOptions, Instrument
 from ...hedging.risk_measures import Distribution
 from ...mortality.common.text import counted, format_runs
 from .table import Table
-from .wording import money_format
+from .wording import money_format, warning_lines
 
 
 def valuation_table(valuation: Valuation) -> Table:
@@ -48,6 +48,7 @@ def describe_valuation(valuation: Valuation, cash_flows: bool = True) -> str:
             f"  Standard formula, 20% shock: {money(capital.standard_formula)}",
             f"  One-year 99.5% VaR: {money(capital.one_year_var)} (MC error {money(capital.one_year_var_mc_error)})",
         ]
+    lines += warning_lines(valuation.warnings)
     if cash_flows:
         flows = pd.DataFrame([dict(flow) for flow in valuation.cash_flows])
         flows = flows.rename(columns={"lower": "5%", "upper": "95%", "present_value": "present value"})
@@ -76,7 +77,7 @@ def describe_hedge(hedge: Hedge) -> str:
             for position in hedge.sweep
         ]
         lines += ["", pd.DataFrame(sweep).to_string(index=False)]
-    return "\n".join([*lines, ""])
+    return "\n".join([*lines, *warning_lines(hedge.warnings), ""])
 
 
 def heading(answer: Answer, options: BookOptions) -> list[str]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import jinja2
 
+from ...mortality.common.notices import is_warning
 from .wording import PEOPLE, money_format, plain_options
 
 
@@ -22,6 +23,7 @@ _TEMPLATES = jinja2.Environment(
 )
 _TEMPLATES.globals |= {"people": PEOPLE, "money_format": money_format, "plain_options": plain_options}
 _TEMPLATES.filters["without_flags"] = _without_flags
+_TEMPLATES.tests["warning"] = is_warning
 
 
 def render(template: str, /, **values: Any) -> str:

@@ -10,6 +10,7 @@ import pandas as pd
 from pydantic import TypeAdapter
 
 from ...mortality import InputError
+from ...mortality.common.notices import is_warning
 
 MAX_SHEET_ROWS = 1_048_575  # Excel's own limit, less the header
 
@@ -71,7 +72,10 @@ def as_workbook(rows: pd.DataFrame, about: Mapping[str, Any], notices: Sequence[
 
     cells = rows.astype(object).where(rows.notna(), None).to_numpy().tolist()
     add_sheet("Table", list(rows), cells, [max(len(name) + 2, 12) for name in rows])
-    facts = [*(("notice", notice) for notice in notices), *_flattened("", {**about, "notices": []})]
+    said = [
+        ("warning" if is_warning(each) else "notice", each) for each in sorted(notices, key=is_warning, reverse=True)
+    ]
+    facts = [*said, *_flattened("", {**about, "notices": []})]
     add_sheet("About", ["item", "value"], facts, [36, 120])
     file = io.BytesIO()
     book.save(file)

@@ -13,6 +13,8 @@ from ...mortality.common.notices import Notice
 from ...mortality.common.text import format_runs
 from .spreadsheets import as_csv, as_workbook
 
+_AS_ROWS = ("cash_flows", "statuses", "warnings")  # a workbook has these already
+
 
 @dataclass(frozen=True)
 class Table:
@@ -32,10 +34,12 @@ class Table:
         if self.about.get("excluded_years") is not None:
             excluded = format_runs(self.about["excluded_years"]).replace(",", "")
             rows = rows.assign(excluded_years=excluded, converged="yes" if self.about["converged"] else "no")
+        if warnings := self.about.get("warnings"):
+            rows = rows.assign(warnings=" ".join(warnings))
         return as_csv(rows)
 
     def xlsx(self) -> bytes:
-        about = {name: part for name, part in self.about.items() if name != "cash_flows"}  # those are the rows
+        about = {name: part for name, part in self.about.items() if name not in _AS_ROWS}
         return as_workbook(self.rows, about, self.notices)
 
     def json(self) -> str:

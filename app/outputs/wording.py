@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from pydantic import BaseModel
@@ -27,6 +27,11 @@ def plain_options(options: BaseModel) -> dict[str, str]:
 
     given = options.model_dump(mode="json", exclude_none=True, exclude={"instruments", "curve"})
     return {name: written(name, value) or "none" for name, value in given.items() if value != "gibbs"}
+
+
+def warning_lines(warnings: Sequence[str]) -> list[str]:
+    """For a result in plain text, which may be saved without what went to standard error."""
+    return ["", "Warnings", *(f"  {each}" for each in warnings)] if warnings else []
 
 
 def money_format(size: float, digits: int = 6) -> Callable[[float], str]:

@@ -13,6 +13,7 @@ from starlette.requests import ClientDisconnect
 
 from ...mortality import InputError
 from ...mortality.common.errors import with_field_names
+from ...mortality.tabular.bad_rows import BadRows, Fault
 from ..operations.validation import refusal
 from ..outputs.html import render
 from ..runtime.logs import log
@@ -24,11 +25,20 @@ MEDIA_TYPE = "application/problem+json"
 EXPECTED = (HTTPException, RequestValidationError, InputError, ClientDisconnect)
 
 
+class BadCells(BaseModel):
+    """Every row of a file in which a `column` has this fault."""
+
+    column: str | None
+    cause: str
+    rows: list[int]
+
+
 class Problem(BaseModel):
     type: str
     title: str
     status: int
     detail: str
+    bad_rows: list[BadCells] | None = None
 
 
 def problem(error: Exception, path: str) -> Response:
@@ -51,8 +61,20 @@ def problem(error: Exception, path: str) -> Response:
         return RedirectResponse("/sign-in", 303)
     if PAGES.fullmatch(path):
         return html(render("problem.html", key=None, is_sign_in=status == 401, detail=detail), status, headers)
-    body = {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status, "detail": detail}
+    body: dict[str, Any] = {
+        "type": "about:blank",
+        "title": HTTPStatus(status).phrase,
+        "status": status,
+        "detail": detail,
+    }
+    if isinstance(error, BadRows):
+        body["bad_rows"] = list(map(_bad_cells, error.faults))
     return Response(json.dumps(body), status, headers, MEDIA_TYPE)
+
+
+def _bad_cells(fault: Fault) -> dict[str, Any]:
+    cause = with_field_names(InputError(fault.cause, options=filter(None, [fault.option])))
+    return {"column": fault.column or None, "cause": cause, "rows": fault.rows.tolist()}
 
 
 async def handle(request: Request, error: Exception) -> Response:

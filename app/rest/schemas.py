@@ -1,10 +1,11 @@
 """The shapes of the answers that are tables, and of the requests that carry a portfolio, for the OpenAPI page."""
 
+import datetime
 from typing import Any, Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from ...hedging import Hedge, HedgeOptions, Valuation, ValuationOptions
+from ...hedging import Hedge, HedgeOptions, MemberMapping, Valuation, ValuationOptions
 from ...inference import ForecastOptions
 
 _Row = TypeVar("_Row")
@@ -159,6 +160,13 @@ class HedgeAnswer(Hedge, Audit):
 
 class _WithPortfolio(BaseModel):
     portfolio: list[dict[str, float | str | None]] = Field(min_length=1, description="Rows with sex, age and amount")
+    mapping: MemberMapping | None = None
+
+
+class MembersRequest(_WithPortfolio):
+    """A portfolio, and the valuation `date` at which to read it: by default the file's own, or today."""
+
+    date: datetime.date | None = None
 
 
 class ValuationRequest(ValuationOptions, _WithPortfolio):

@@ -146,6 +146,36 @@ def test_errors_name_the_users_file_and_no_folder_of_the_server(api, served):
     assert not any((served[0].home / "store" / "scratch").iterdir())
 
 
+def test_members_are_understood_and_their_mapping_is_used_again(api):
+    export = ("fund.csv", b"Ref,Sex,Age,Pension,St,Salary\nA,M,65,100,P,5\nB,F,70,200,X,6\n")
+    said = {
+        "rename": ["St=status", "P=pensioner", "X=dead"],
+        "unit": "amount=month",
+        "request": '{"date": "2025-01-01"}',
+    }
+    understood = api.post("/v1/members", files={"portfolio": export}, data=said).json()
+    assert [(each["status"], each["amount"]) for each in understood["statuses"]] == [
+        ("pensioner", 1200),
+        ("dead", 2400),
+    ]
+    assert [each.partition(" is valued")[0] for each in understood["warnings"]] == ["Check this: fund.csv"]
+
+    options, route = {"rate": 0.03, "scenarios": 200}, "/v1/fits/us/valuations"
+    plain = api.post(route, json=options | {"portfolio": [ROWS[0] | {"amount": 1200, "frequency": 12}]}).json()
+    files = {"portfolio": export, "mapping": ("fund.json", json.dumps(understood["mapping"]))}
+    uploaded = api.post(route, files=files, data={"request": json.dumps(options)}).json()
+    rows = pd.read_csv(io.BytesIO(export[1])).to_dict("records")
+    listed = api.post(route, json=options | {"portfolio": rows, "mapping": understood["mapping"]}).json()
+    assert uploaded["pv"] == listed["pv"] == plain["pv"] and uploaded["warnings"] == understood["warnings"]
+    assert "no option 'rate'" in refused(api.post("/v1/members", json={"portfolio": ROWS, "rate": 0.03}), 422)
+
+
+def test_a_problem_has_every_bad_row(api):
+    response = api.post("/v1/members", files={"portfolio": ("book.csv", BOOK + b"x;70;1\r\n" * 3000)})
+    assert len(refused(response, 422)) < 400
+    assert [(each["column"], each["rows"]) for each in response.json()["bad_rows"]] == [("sex", list(range(4, 3004)))]
+
+
 def test_a_dataset_keeps_its_files_and_says_what_it_read(api):
     content = "year;age;value\n" + "".join(f"2000;{age};0,{age:03}\n" for age in range(60, 96))
     made = api.post("/v1/datasets", files={"rates": ('é "1".csv', content.encode("utf-16"))}, data={"sex": "male"})

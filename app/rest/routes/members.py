@@ -1,0 +1,38 @@
+"""What is understood of a member file. Nothing of it is kept."""
+
+from fastapi import APIRouter, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from ....hedging import Members, members
+from ....mortality import InputError
+from ...operations.book import take_portfolio, take_reading
+from ...outputs.members import members_table
+from .. import schemas
+from ..book_submissions import MEMBER_FORM, NAME, Submission, submission_of, unpacked
+from ..dependencies import Shared
+from ..openapi import table, takes
+from ..responses import TABLES, Accept, encoded, preferred
+
+router = APIRouter(prefix="/v1", tags=["Valuations and hedges"])
+_EXAMPLE = {
+    "portfolio": [{"ID": "A1", "Gender": "M", "DOB": "1967-06-30", "Status": "Deferred", "Pension": 9000, "NPA": 65}],
+    "date": "2025-12-31",
+}
+
+
+@router.post("/members", responses=table(Members), openapi_extra=takes(schemas.MembersRequest, _EXAMPLE, MEMBER_FORM))
+async def understand_members(request: Request, service: Shared, accept: Accept = "") -> Response:
+    """Each column's meaning, the members and amounts by status, the warnings, and a mapping to use again."""
+
+    def answer(given: Submission) -> Response:
+        fields, media_type = given.fields(), preferred(accept, TABLES)
+        with unpacked(given) as (file, beside, shown), service.turn():
+            book, reading = take_portfolio(fields, file, NAME), take_reading(fields, beside, NAME)
+            if others := sorted(fields.keys() - {"date"}):
+                raise InputError(f"{NAME}: there is no option {others[0][:40]!r}. Give portfolio, date and mapping.")
+            understood = members(book, date=fields.get("date"), **reading)
+        understood.notices = shown(understood.notices)
+        return Response(encoded(members_table(understood), {}, media_type), 200, {"Vary": "Accept"}, media_type)
+
+    async with submission_of(request, form=MEMBER_FORM) as given:
+        return await run_in_threadpool(answer, given)
