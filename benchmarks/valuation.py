@@ -15,6 +15,7 @@ from statistics import median
 
 import numpy as np
 import pandas as pd
+from fund import fund
 from study import LONGCAST, measure
 
 from longcast.hedging import ValuationOptions, value
@@ -22,7 +23,7 @@ from longcast.inference import load_fit
 from longcast.inference.forecasting.sources import Outlook, Span
 
 ROUNDS = 3
-MEMBERS, LOOPED, RATE = 1_000_000, 500, 0.03
+MEMBERS, FEW, LOOPED, RATE = 1_000_000, 20_000, 500, 0.03
 
 
 def plain_book(count: int) -> pd.DataFrame:
@@ -43,6 +44,14 @@ def detailed_book(count: int) -> pd.DataFrame:
         reversion=0.5 * is_married,
         spouse_age=np.where(is_married, (book.age + rng.normal(0, 4, count)).clip(18, 105).round(2), np.nan),
     )
+
+
+def rated_fund(count: int) -> pd.DataFrame:
+    """With a mortality factor of its own for each member, which is the most that factors can cost."""
+    return fund(count).assign(mortality_factor=np.random.default_rng(3).lognormal(0, 0.2, count).clip(0.5, 2).round(3))
+
+
+BOOKS = plain_book, detailed_book, fund, rated_fund
 
 
 def loop_seconds(path: Path) -> float:
@@ -72,10 +81,10 @@ def loop_seconds(path: Path) -> float:
 
 def main(path: Path, folder: Path) -> None:
     commands = {}
-    for make in (plain_book, detailed_book):
-        for count in (MEMBERS // 10, MEMBERS):
+    for make in BOOKS:
+        for count in (FEW, MEMBERS):
             file = folder / f"{make.__name__}-{count}.csv"
-            make(count).to_csv(file, index=False)
+            make(count).to_csv(file, index=False, float_format="%.10g")
             commands[make.__name__, count] = [
                 *LONGCAST,
                 "value",
@@ -84,17 +93,14 @@ def main(path: Path, folder: Path) -> None:
                 f"--rate={RATE}",
                 "--format=json",
             ]
-    measure(commands["detailed_book", MEMBERS // 10])  # compiles
+    measure(commands["detailed_book", FEW])  # compiles
     runs = {key: [measure(command) for _ in range(ROUNDS)] for key, command in commands.items()}
     seconds = {key: median(run[0] for run in results) for key, results in runs.items()}
     for (name, count), results in runs.items():
         times, memory = zip(*results, strict=True)
         spread = f"({min(times):.1f} to {max(times):.1f})"
-        print(f"{name:<14} {count:>9,} members {median(times):5.1f} s {spread}, {max(memory):.0f} MB")
-    for name in ("plain_book", "detailed_book"):
-        print(
-            f"{name}, ten times the members: {seconds[name, MEMBERS] / seconds[name, MEMBERS // 10]:.2f} times as long"
-        )
+        ratio = f"{median(times) / seconds['detailed_book', count]:.2f} of the detailed book's"
+        print(f"{name:<14} {count:>9,} members {median(times):5.1f} s {spread}, {max(memory):.0f} MB, {ratio}")
     loop = MEMBERS * loop_seconds(path)
     print(f"The loop on the plain book: {loop:.0f} s, {loop / seconds['plain_book', MEMBERS]:.0f} times the command")
 

@@ -6,6 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
+import xarray as xr
+
 from ...hedging import Hedge, HedgeOptions, MemberMapping, fit_basis_risk, hedge, read_curve
 from ...inference import Fit
 from ...mortality import InputError, read_mortality
@@ -129,10 +131,21 @@ def add_from_files(fields: dict[str, Any], fit: Fit | None, files: BookFiles) ->
                 "--experience adds basis risk to a fit's scenarios. For a model, calibrate it to that first.",
                 options=["experience"],
             )
-        data = read_mortality(*experience, rename=renames, decimal=files.decimal)
+        data = _experience(experience, renames, files.decimal)
         fields["basis_risk"], more = fit_basis_risk(data, fit)
         notices += more
     return notices
+
+
+def _experience(paths: Sequence[Path], renames: dict[str, str], decimal: str | None) -> xr.Dataset:
+    """Of the options for data, only those two reach it here."""
+    try:
+        return read_mortality(*paths, rename=renames, decimal=decimal)
+    except InputError as error:
+        if not (others := [flag(option) for option in error.options if option not in ("rename", "decimal")]):
+            raise
+        cure = f"Give {' or '.join(others)} to `longcast data --out FILE.csv`, and use that file as the experience."
+        raise InputError(f"{error} {cure}") from None
 
 
 def _valuation_date(fields: dict[str, Any], fit: Fit | None) -> datetime.date | None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...mortality.common.jit import kernel, step
-from ..contracts import DEFERRAL, GUARANTEE
+from ..contracts import DEFERRAL, FROM_DEATH, GUARANTEE
 from .book import Book
 from .schedule import Schedule, new_schedule, write_schedule
 
@@ -126,14 +126,15 @@ def _add_schedule(
     weights: CashFlowWeights, member: int, spouse: int, amount: float, schedule: Schedule, terms: np.ndarray, years: int
 ) -> None:
     places, none, first = weights.places, weights.places.cohorts, int(terms[DEFERRAL])
+    widowed_from = 0 if terms[FROM_DEATH] else first
     if member == none:
-        _add(weights.single[spouse], amount, schedule.spouse, 0, years, 0)
+        _add(weights.single[spouse], amount, schedule.spouse, widowed_from, years, 0)
         return
     if spouse == none:
         _add(weights.single[member], amount, schedule.member, first, years, 0)
     else:
         pair = np.searchsorted(places.pairs, min(member, spouse) * none + max(member, spouse))
-        _add(weights.joint[pair], -amount, schedule.both, 0, years, 0)
+        _add(weights.joint[pair], -amount, schedule.both, widowed_from, years, 0)
     last, part = min(int(terms[DEFERRAL] + terms[GUARANTEE]) + 2, years), terms[DEFERRAL] - first
     for later in range(2 * (terms[GUARANTEE] > 0)):
         start, retires = (first + later) * none + member, amount * (part if later else 1 - part)

@@ -85,7 +85,8 @@ def _infer(cells: Cells, others: list[int], found: dict[str, int]) -> dict[str, 
     for index in others:
         heading = cells.header[index]
         meant = _BY_PLAIN_NAME.get(plain_name(heading)) or field_meant(heading, is_dutch)
-        if field := _suiting(meant, heading, contents(index)):
+        is_exact = heading == meant and "_" in heading  # no export would have such a name by chance
+        if field := meant if is_exact else _suiting(meant, heading, contents(index)):
             candidates[field].append(index)
     inferred = {}
     if statuses := candidates.pop("status", None):
@@ -117,7 +118,7 @@ def _suiting(field: str | None, heading: str, contents: Contents) -> str | None:
     if kind == "flags" and field in ("death_date", "alive", "marital_status"):
         return "died" if field == "death_date" else field
     if field in ("reversion", "spouse_amount") and kind in ("numbers", "percentages", "flags"):
-        if kind == "percentages" or contents.largest <= (100 if field == "reversion" else 1):
+        if kind == "percentages" or (contents.is_within(100) if field == "reversion" else contents.largest <= 1):
             return "reversion" if len(contents.numbers) else None
         return "spouse_amount" if contents.largest > 100 else None
     if field in ("start_date", "normal_retirement_date") and not phrase.has("date") and kind == "numbers":
@@ -137,10 +138,10 @@ def _suits_number(field: str, contents: Contents) -> bool:
     if not len(contents.numbers) or contents.kind in ("dates", "words"):
         return False
     if NUMBERS[field].most_plain:
-        return contents.largest <= 100 * NUMBERS[field].high
+        return contents.is_within(100 * NUMBERS[field].high)
     if field in PENSIONS + LUMP_SUMS:
         return contents.kind == "numbers" and (field == "amount" or contents.largest > 100)
-    return contents.kind != "percentages" and (field == "lives" or contents.largest < 1000)
+    return contents.kind != "percentages" and (field == "lives" or contents.is_within(999))
 
 
 def _of_words(field: str | None, heading: str, contents: Contents) -> str | None:

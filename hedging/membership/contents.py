@@ -35,6 +35,10 @@ class Contents(NamedTuple):
     def largest(self) -> float:
         return float(np.abs(self.numbers).max(initial=0))
 
+    def is_within(self, most: float) -> bool:
+        """Whether the numbers can be this small. `1.025` can."""
+        return all(abs(any_number(text, min) or 0) <= most for text in self.texts)
+
     @property
     def are_serials(self) -> bool:
         """Whether the numbers could be Excel's counts of days."""
@@ -69,10 +73,10 @@ def contents_of(column: Column) -> Contents:
     return Contents(kind, texts, np.array([number for number in numbers if number is not None]))
 
 
-def any_number(text: str) -> float | None:
-    """With either decimal mark; the larger, if it reads both ways."""
+def any_number(text: str, choose: Callable[..., float | None] = max) -> float | None:
+    """With either decimal mark; `choose` picks by size, if it reads both ways."""
     bare = _MONEY.sub("", text).strip()
-    return max((each for mark in ".," if (each := parse_number(bare, mark)) is not None), key=abs, default=None)
+    return choose((each for mark in ".," if (each := parse_number(bare, mark)) is not None), key=abs, default=None)
 
 
 def _kind(text: str, number: float | None) -> Kind:

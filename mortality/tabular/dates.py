@@ -26,6 +26,7 @@ _MONTHS = (
     "december dezember decembre diciembre dicembre",
 )
 _TIME = re.compile(r"[T ]\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*(z|am|pm)?$", re.IGNORECASE)
+_IN_DIGITS = re.compile(r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})", re.ASCII)  # as most are, which need no tidying
 _PARTS = re.compile(r"(\w{1,9})[-/. ]+(\w{1,9})[-/., ]+(\d{1,4})", re.ASCII)
 _JOINED = re.compile(r"(\d{4})(\d\d)(\d\d)|(\d\d?)([a-z]{3})(\d\d|\d{4})", re.ASCII)
 _SERIAL = re.compile(r"([1-7]?\d{4})([.,]0+)?", re.ASCII)
@@ -104,11 +105,10 @@ def with_century(dates: np.ndarray, latest: np.ndarray | np.datetime64) -> np.nd
 
 def _readings(text: str, short_years: bool) -> dict[str, datetime.date]:
     """The dates that `text` can be: one that is `plain`, or those with the `day` and the `month` first."""
-    text = folded(text[:60])
-    text = _TIME.sub("", text) if ":" in text else text
-    match = _PARTS.fullmatch(text) or _JOINED.fullmatch(text)
-    if match is None:
-        return {}
+    if not (match := _IN_DIGITS.fullmatch(text)):
+        text = _TIME.sub("", folded(text[:60]))
+        if not (match := _PARTS.fullmatch(text) or _JOINED.fullmatch(text)):
+            return {}
     first, second, third = filter(None, match.groups())
     if len(first) == 4 and first.isdigit():
         orders = {"plain": (first, second, third)}

@@ -118,6 +118,7 @@ SAME = [
     ("Sex,Age,Pension,Type,Expiry age\nF,12,800,Child,21", "sex,age,amount,term\nfemale,12,800,9"),
     ("Geslacht,Leeftijd,Uitkering,Status,Eindleeftijd\nV,12,800,Wees,21", "sex,age,amount,term\nfemale,12,800,9"),
     (deferred("NPA,Tax free cash", "67,20000"), deferred("start_age,lump_sum", "67,20000")),
+    (beside("Mortality factor", "1.025"), beside("mortality_factor", "102.5%")),
     (beside("Sterftefactor", "85%"), beside("mortality_factor", "0.85")),
     ("sex,age,amount,Leeftijdscorrectie\nmale,70,100,-2", "sex,age,amount\nmale,68,100"),
     # Units
