@@ -11,9 +11,11 @@ from .curve_words import (
     compoundings_named,
     forward_period,
     kinds_named,
+    kinds_titled,
     other_than_annual,
     other_than_spot,
     speaks_of_start,
+    subject_of,
 )
 
 _DESCRIPTIONS = {
@@ -51,6 +53,9 @@ def settle_convention(table: CurveTable, options: CurveOptions) -> Convention:
     notices = []
     if (kind, compounding) != ("spot", "annual"):
         notices.append(Notice("curve-converted", f"{name} is read as {read_as}, and converted to annual spot rates."))
+    if not options.kind and not kinds and (words := _doubt([*table.titles, *table.remarks], table)):
+        text = f"{name} says {words!r}, but is read as spot rates. Say what they are with {_GIVE_KIND}."
+        notices.append(warning("curve-kind-assumed", text))
     agrees = kind in kinds or ("forward" in kind and "forward" in kinds)
     said = [] if agrees else [_DESCRIPTIONS[each].partition(" for ")[0] for each in sorted(kinds)]
     if compounding not in compoundings and kind != "discount-factor":
@@ -96,7 +101,7 @@ def check_forward_periods(table: CurveTable, kind: str, maturity: np.ndarray, is
 
 
 def _kinds(table: CurveTable) -> set[str]:
-    own, titled = kinds_named(table.heading), {kind for title in table.titles for kind in kinds_named(title)}
+    own, titled = kinds_named(table.heading), {kind for title in table.titles for kind in kinds_titled(title)}
     if "instantaneous-forward" in own | titled and own <= {"forward", "instantaneous-forward"}:
         own, titled = own and {"instantaneous-forward"}, titled - {"forward"} | {"instantaneous-forward"}
     if own and not own & titled and own != {"discount-factor"} and not table.other_kinds & titled:
@@ -104,14 +109,22 @@ def _kinds(table: CurveTable) -> set[str]:
     return own or titled - table.other_kinds
 
 
+def _doubt(texts: list[str], table: CurveTable) -> str | None:
+    """Words that suggest another kind than spot, unless they are about the columns that are not read."""
+    return next(
+        filter(None, (other_than_spot(text) for text in texts if not kinds_named(text) & table.other_kinds)), None
+    )
+
+
 def _kind(table: CurveTable, kinds: set[str], options: CurveOptions) -> str:
+    """Words in passing, such as `swap` in a footnote, are no ground for a refusal."""
     name = table.cells.name
     if len(kinds) == 1:
         return min(kinds)
-    texts = [table.heading, *table.remarks, *(title for title in table.titles if not kinds_named(title))]
+    texts = [table.heading, *map(subject_of, table.titles), *filter(kinds_named, map(subject_of, table.remarks))]
     if kinds:
         cause = f"speaks of {' and '.join(_DESCRIPTIONS[each].partition(' for ')[0] for each in sorted(kinds))}"
-    elif words := next(filter(None, map(other_than_spot, texts)), None):
+    elif words := _doubt(texts, table):
         cause = f"may not hold spot rates, since it says {words!r}"
     elif table.is_across:
         cause = "does not say what kind of rates it holds"

@@ -23,6 +23,12 @@ _MAX_DISCOUNT_FACTOR = 3
 _HINTS = {"unit|month|maand|monat|mois": "that maturities are not in years, convert them"}
 _OTHER_UNITS = r"\b(in|en) (months|maanden|monaten|mois)|basis ?p[ou]\w+|\bbps?\b"
 _IN_PERCENT = r"(?<![\d\s])\s*%|^\s*%|\b(pct|per ?cent|pro[cz]ent|pour ?cent)"
+_YEARS = r"years?|yrs|jaar|jaren|jahre?n?|ans|annees?"
+_SHORTER = (
+    r"months?|mths|maand(?:en)?|monat(?:en?)?|mois|mes(?:es|i)|days|dagen|tagen?|jours|weeks|weken|wochen|semaines"
+    r"|quarters|kwartalen|quartalen?|trimestres"
+)
+_MATURITIES = r"maturit\w+|terms?|tenors?|looptijd\w*|(?:rest)?laufzeit\w*|echeances?|durees?"
 _SAY_UNIT = "Give --curve-unit percent or fraction"
 
 
@@ -63,7 +69,7 @@ def curve_numbers(
     if not (maturity > 0).any():
         raise InputError(f"{cells.name} has no rate for a maturity above 0. Give one row for each maturity.")
     if not has_tenors:
-        _refuse_months(table, maturity)
+        _check_in_years(table, maturity)
     if unit is None and not is_factors:
         notices += _question_low_rates(cells.name, values[is_plain])
     order = np.argsort(maturity)
@@ -111,9 +117,16 @@ def _question_low_rates(name: str, rates: np.ndarray) -> list[Notice]:
     return []
 
 
-def _refuse_months(table: CurveTable, maturity: np.ndarray) -> None:
+def _check_in_years(table: CurveTable, maturity: np.ndarray) -> None:
     heading, long = table.cells.header[table.maturity], maturity[maturity > 12]
-    says_years = any(mentions(r"years?|yrs|jaar|jaren|jahre?n?|ans|annees?", text) for text in (heading, *table.titles))
+    stated = rf"(?:{_MATURITIES}) (?:(?:are|is|sind|zijn|sont) )?(?:(?:in|en) )?(?:{_SHORTER})"
+    said = [mentions(_SHORTER, heading), *(mentions(stated, text) for text in (*table.titles, *table.remarks))]
+    if any(said) and not mentions(_YEARS, heading):
+        raise InputError(
+            f"{table.cells.name} says {next(filter(None, said))!r}, so its maturities are not in years. Write each "
+            "with its unit, as 2W, 6M or 10Y."
+        )
+    says_years = any(mentions(_YEARS, text) for text in (heading, *table.titles))
     if {12, 24} <= set(maturity) and not (long % 6).any() and not says_years:
         raise InputError(
             f"{table.cells.name} has maturities such as 12 and 24, which look like months. Write them as 12M or 12Y."

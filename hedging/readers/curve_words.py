@@ -28,12 +28,17 @@ _KINDS = {
 _SUGGESTIVE = (
     r"swap\w*|irs|ytm|yields? to maturity|redemption yields?|constant maturity|cmt|treasury|benchmark yields?"
     r"|coupon(?: bearing)? bonds?|umlau?fs?rendite\w*|taux actuariels?|terminow\w+|termins?rent\w+|terminsrant\w+"
-    r"|futures|fras?|year on year|(?<!zero )coupon (?:curve|rates?|yields?)"
+    r"|futures|fras?|year on year|(?<!zero )coupon (?:curve|rates?|yields?)|[kc]o?upon ?anleihe\w*"
+    r"|(?:tipos?|tasas?|taxas?|curva) a p[lr]azo"
 )
 _FRENCH = r"taux|courbes?|des?|du|la|les?|et|ans?|annees?|\w+ees? par|(?:publi|fourni|etabli|calcul)\w* par"
 _ASIDES = (
     r"(?:ultimate|last liquid|long term) forward(?: rates?)?|forward looking|(?:roll|carri|brough|go)\w* forward"
     r"|(?:at|to|above|below|than) zero|zero (?:floor|lower)\w*|(?:long|court|moyen) terme"
+    r"|(?:group|corporate|hm) treasury|treasury (?:department|team)"
+)
+_QUALIFIER = re.compile(
+    r"\b(?:with|without|not|no|for|using|mit|ohne|nicht|keine?|fur|met|zonder|niet|geen|voor|avec|sans|pas|pour)\b.*"
 )
 _ORIGIN = re.compile(
     r"\b(?:derived|implied|calculated|computed|stripped|fitted|converted|based|abgeleitet|berechnet|afgeleid|berekend"
@@ -42,11 +47,19 @@ _ORIGIN = re.compile(
 _FREQUENCIES = {
     "continuous": r"continuous\w*|cont(?= comp)|stetig\w*|kontinuierlich\w*|continu(?:e|es|s|a|o|ment)?"
     r"|force of interest|zinsintensitat",
-    "half-yearly": r"semi ?annu\w*|half ?yearly|bond equivalent|bey|halbjah?e?h?rlich\w*|halfjaarlijks\w*|semestr\w+",
+    "half-yearly": r"semi ?annu\w*|half ?yearly|bond equivalent|bey|halbjah?e?h?rlich\w*|halfjaarlijks\w*"
+    r"|semestr(?:iel|al)\w*",
     "quarterly": r"quarterly|vierteljae?hrlich\w*|kwartaal|trimestr\w+",
     "monthly": r"monthly|monatlich\w*|maandelijks\w*|mensuel\w*",
     "annual": r"annual(?:ly)?|yearly|jae?hrlich\w*|jaarlijks\w*|annuel\w*|anual(?:es)?",
 }
+_OFTEN = "|".join(_FREQUENCIES.values())
+# How often a curve is made says nothing of its compounding.
+_SCHEDULE = (
+    rf"(?:{_OFTEN}) (?:reports?|valuations?|reviews?|updates?|accounts|bericht|rapport\w*|mortality investigation)"
+    rf"|(?:published|updated|reviewed|revised|rapport|mise a jour) (?:{_OFTEN})"
+)
+_NOT_AS_GIVEN = r"not|nicht|niet|pas|non|convert\w*|conversion|to (?:get|obtain)|um\w*rechn\w+|om\w*reken\w+"
 _COMPOUNDED = r"comp(?:ound\w*|ose\w*|osition|uest\w*)?|coupon\w*|[kc]upon\w*|verzins\w*|samengest\w*|capitali[sz]\w*"
 _RATE = r"rates?|yields?|curves?|interest|rentes?|rentevoet|zins\w*|rendite\w*|taux|rendements?|tipos?|tass[oi]"
 _FILLERS = (
@@ -95,6 +108,24 @@ def kinds_named(text: str) -> set[str]:
     return kinds
 
 
+def subject_of(title: str) -> str:
+    """The words that name the curve, without what is then said of it: `Discount curve`, `with flat forward rates`."""
+    plain = words(title)
+    subject = _QUALIFIER.sub("", plain)
+    return subject if mentions(_RATE, subject) else plain
+
+
+def kinds_titled(title: str) -> set[str]:
+    """A title is prose, in which forward names a kind only beside a word for rates, or at the end of a short label."""
+    subject = subject_of(title)
+    kinds = kinds_named(subject) | kinds_named(title) & {"spot"}
+    of_rates = rf"(?:forward|fwd) (?:\w+ )?(?:{_RATE}|satze?|kurve)|(?:taux|tass[oi]|tipos?|courbe) (?:{_FORWARD})"
+    is_label = len(subject.split()) <= 3 and mentions(rf"(?:{_FORWARD})$", subject)
+    if is_label or mentions(of_rates, subject):
+        return kinds
+    return kinds & kinds_named(_without("forward|fwd|a terme?", subject)) | kinds & {"spot"}
+
+
 def other_than_spot(text: str) -> str | None:
     """Any words that suggest another kind than spot rates. In a file's name, df is a data frame."""
     patterns = [_SUGGESTIVE, _INSTANT, *(pattern for kind, pattern in _KINDS.items() if kind != "spot")]
@@ -108,8 +139,16 @@ def speaks_of_start(text: str) -> bool:
 
 
 def compoundings_named(text: str) -> set[str]:
+    """Another than annual does not count if it is denied, or may be that of the rates from which these were made."""
+    found = _compoundings_within(text)
+    if found <= {"annual"}:
+        return found
+    return set() if mentions(_NOT_AS_GIVEN, text) or not _compoundings_within(_ORIGIN.sub("", words(text))) else found
+
+
+def _compoundings_within(text: str) -> set[str]:
     """`Monthly rates` may only be published monthly, so such a word counts only beside one for compounding."""
-    plain, found = _without(r"zero coupon\w*", words(text)), set()
+    plain, found = _without(rf"zero coupon\w*|{_SCHEDULE}", words(text)), set()
     is_on_rates = mentions(f"{_RATE}|{_COMPOUNDED}", plain) or kinds_named(text)
     for name, often in _FREQUENCIES.items():
         beside = rf"(?:{often}) (?:{_COMPOUNDED})|(?:{_COMPOUNDED}) (?:paid |frequency |per )?(?:{often})"
@@ -128,7 +167,8 @@ def other_than_annual(text: str) -> str | None:
     others = (
         r"simple (?:interest|rates?)|compound(?:ed|ing)|unterjae?hrig\w*|nac[cmqs]|(?:rates?|yields?) (?:cont|cc|s a)"
     )
-    return mentions("|".join([_FREQUENCIES["continuous"], _FREQUENCIES["half-yearly"], publishers, others]), text)
+    patterns = [_FREQUENCIES["continuous"], _FREQUENCIES["half-yearly"], publishers, others]
+    return mentions("|".join(patterns), _without(rf"{_SCHEDULE}|(?:{_OFTEN}) coupons?", words(text)))
 
 
 def is_rate_heading(text: str) -> bool:

@@ -195,3 +195,59 @@ def test_the_shared_cases(shared):
             read_curve(cases / name)
     curve, _ = read_curve(cases / "across.csv", compounding="continuous")
     assert factors(curve, 1, 1.5, 2) == pytest.approx(np.exp([-0.038273, -1.5 * 0.038198, -2 * 0.038182]))
+
+
+@pytest.mark.parametrize(
+    ("title", "name", "is_doubted"),
+    [
+        ("Curve for the semi-annual report", "curve.csv", False),
+        ("Spot rates updated half-yearly", "curve.csv", False),
+        ("Courbe des taux au 2e semestre", "curve.csv", False),
+        ("Discount rates from Group Treasury", "curve.csv", False),
+        ("Zero curve bootstrapped from swaps with semi-annual coupons", "curve.csv", False),
+        ("Spot rates with flat forward extrapolation", "curve.csv", False),
+        ("Discount curve (not forward rates)", "curve.csv", True),
+        ("Curve with constant forward rates after 20 years", "curve.csv", True),
+        ("Rates used for discount factors", "curve.csv", True),
+        ("Taux pour les engagements à terme", "curve.csv", True),
+        ("Discount curve", "swap_curve.csv", True),
+    ],
+)
+def test_words_in_passing_convert_nothing(write, title, name, is_doubted):
+    curve, notices = read_curve(write(f"{title}\nterm,rate\n1,1%\n2,3%\n", name))
+    assert curve == {1: 0.01, 2: 0.03} and codes(notices) == ["curve-kind-assumed"] * is_doubted
+
+
+@pytest.mark.parametrize(
+    ("title", "advised"),
+    [
+        ("Discount curve one year forward", "curve_kind"),
+        ("Forward guidance scenario", "curve_kind"),
+        ("Tipos a plazo", "curve_kind"),
+        ("Renditen von Kuponanleihen", "curve_kind"),
+        ("Spot rates; not continuously compounded", "curve_compounding"),
+        ("Continuously compounded rates converted to annual", "curve_compounding"),
+        ("Spot rates derived from semi-annual yields", "curve_compounding"),
+    ],
+)
+def test_a_title_that_can_be_taken_two_ways_gets_a_question(write, title, advised):
+    with pytest.raises(InputError) as refusal:
+        read_curve(write(f"{title}\nterm,rate\n1,1%\n2,3%\n"))
+    assert list(refusal.value.options) == [advised]
+
+
+@pytest.mark.parametrize(
+    ("layout", "rename"),
+    [
+        ("Laufzeit (Monate),rate\n{},1%\n{},2%\n", {"Laufzeit (Monate)": "maturity"}),
+        ("Spot rates by maturity (months)\nterm,rate\n{},1%\n{},2%\n", None),
+        ("term,rate\n{},1%\n{},2%\nNote: maturities are in months\n", None),
+        ("Maturity (months)\nDate,{},{}\n2024-12-31,1%,2%\n", None),
+        ("Term (quarters),{},{}\nSpot,1%,2%\n", None),
+    ],
+)
+def test_maturities_in_a_shorter_unit_are_not_taken_for_years(write, layout, rename):
+    options = {"rename": rename, "kind": "spot", "compounding": "annual"}
+    with pytest.raises(InputError, match="not in years"):
+        read_curve(write(layout.format(3, 6)), **options)
+    assert read_curve(write(layout.format("3M", "6M")), **options)[0] == {0.25: 0.01, 0.5: 0.02}
