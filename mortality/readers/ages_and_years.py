@@ -20,7 +20,9 @@ _NOT_THE_AGE = re.compile(
     r"|adjusted|rates?|ratio|deaths|population|months?|days?|weeks?|span|width|end|max|upper"
     r"|alle?|alt|tous|todas|tota\w+|insgesamt|unknown|stated|onbekend|unbekannt|inconnu|sex|geschlecht|geslacht"
     r"|(fe)?males?|(wo)?men|mannen|vrouwen|manner|frauen|hommes|femmes|hombres|mujeres|maschi|femmine)\b"
+    r"|\b(maanden|dagen|weken|monaten?|tagen?|wochen|mois|jours|semaines|mes(es|i)|dias|giorni|manader|maneder)\b"
     r"|standardi|durchschnitt|pensioen|renten|eintritt|spezifisch|agegrpspan"
+    r"|diagnos|onset|inception|purchase|aanvang|ingang|intrede|beginn|\bentree|souscription|retraite|conjoint"
 )
 # These may stand between the word for age and the age itself, and do not change it.
 _PLAIN_HEADING = re.compile(

@@ -20,6 +20,7 @@ from .life_table_rates import as_rates
 from .records import POPULATION, PROBABILITY, RATE, SURVIVORS, Origin, Table, place
 from .row_filter import columns_named, mixed_places
 from .row_labels import RowLabels, label_rows
+from .sex_checks import sex_in_notes
 from .titles import per_in, read_title
 from .vocabulary import PLURALS, plain
 
@@ -48,6 +49,9 @@ def read_table(found: Found, sheet: str | None, context: Context) -> Table:
         raise error if is_said else Unclear(str(error), options=error.options) from None
     notices = [*layout.notices, *mixed_places(cells, layout)]
     grids = labelled(cells, layout, labels, stated, context, notices)
+    said = [title.facets, stated, *layout.values.values(), *labels.meanings["heading"]]
+    if given.sex and "sex" not in layout.labels and not any(each.sex for each in said):
+        notices += sex_in_notes(cells.name, [*found.title, *labels.notes], given.sex)
     quantity = grids["quantity"]
     check_central(cells, layout, title, quantity)
     title = title._replace(possible_per=title.possible_per or per_in(labels.notes))

@@ -1,6 +1,7 @@
-"""Columns that could give one sex's numbers as the other's."""
+"""Columns and notes that could give one sex's numbers as the other's."""
 
 import re
+from collections.abc import Sequence
 
 from ..common.errors import InputError
 from ..common.notices import Notice, warning
@@ -10,13 +11,18 @@ from .layout import Unclear, argument, quoted, reference
 from .titles import sexes_in
 from .vocabulary import Facets, sexed_by_letter
 
+# Among other words, `my` is no symbol: `MY population` is that at mid-year.
+_WOMENS_SYMBOL = re.compile(r"(?<![^\W_])(?:(?i:n?q[ _(]?y|[lm][_(]y)|ly)(?![^\W_])")
+_NAME_OF_SEX = re.compile(r"(?<![a-z])(sex[eo]?|gender|geslacht|geschlecht|sesso|p[lł]ec|pohlavie?|spol)(?![a-z])")
+_CHILDREN = re.compile(r"boys|girls|jongens|meisjes|jungen|knaben|madchen|garcons|filles")
+
 
 def sexed_columns(
     contents: Contents, names: list[str], labels: dict[str, int], facets: dict[int, Facets]
 ) -> dict[int, Facets]:
     """The columns with the sexes that x and y stand for. Both must be by the one column of ages."""
     cells = contents.cells
-    has_y = any(re.search(r"(?<![^\W_])n?[qlm][ _(]?y(?![^\W_])", folded(name)) for name in names)
+    has_y = any(_WOMENS_SYMBOL.search(name) for name in names)
     for index, name in enumerate(names):
         if has_y and name.lower() == "y" and not is_copy(cells, index, labels.get("age", index)):
             raise Unclear(f"{cells.name} has other ages for y than for x. Give each sex a table of its own.")
@@ -48,10 +54,23 @@ def unread_sexes(contents: Contents, unused: list[int]) -> list[Notice]:
     cells = contents.cells
     for index in unused:
         texts = contents.texts(index)
-        if texts and all(sexes_in(folded(text)) - {"total"} or re.fullmatch("[FVWK]", text) for text in texts):
+        is_named = len(texts) <= 3 and _NAME_OF_SEX.search(folded(cells.header[index]))
+        if texts and (is_named or all(map(_is_of_one_sex, texts))):
             text = (
                 f"{cells.name}: {cells.heading(index)} holds {quoted(texts, 3)}, and is not read. If that is the sex, "
                 f"say so with --rename {argument(reference(cells, index), 'sex')}."
             )
             return [warning("sex-unread", text)]
     return []
+
+
+def sex_in_notes(name: str, notes: Sequence[str], sex: str) -> list[Notice]:
+    """A warning for a table that takes the `sex` it was given, while its notes speak only of the other."""
+    other = "male" if sex == "female" else "female"
+    if sex == "total" or sexes_in(folded(" ".join(notes))) != {other}:
+        return []
+    return [warning("sex-against-notes", f"{name} is read as {sex}, but its notes speak of {other}s.")]
+
+
+def _is_of_one_sex(text: str) -> bool:
+    return bool(sexes_in(folded(text)) - {"total"} or re.fullmatch("[FVWK]", text) or _CHILDREN.fullmatch(folded(text)))
