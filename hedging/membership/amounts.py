@@ -7,21 +7,12 @@ import numpy as np
 
 from ...mortality import InputError
 from ...mortality.common.text import folded, some_of
-from ...mortality.readers.vocabulary import THOUSANDS
 from .codes import CURRENCIES
 from .field_kinds import PAYMENTS_A_YEAR
-from .headings import phrase_of, unit_named
+from .headings import phrase_of
 from .member_fields import MemberFields
+from .units import NOT_WHOLE_UNITS, mentions_a_shorter_time, mentions_extra_payments, unit_in_title, unit_named
 
-_AMOUNTS = "amounts?|figures|values|pensions|benefits|bedragen|betrage|renten|montants?|rentes|importes|importi"
-# A title gives the unit only where it speaks of the amounts. `Monthly extract` does not.
-_OF_THE_AMOUNTS = re.compile(
-    rf"\w+ly (gross |pension |benefit )?({_AMOUNTS})\b|\b({_AMOUNTS})\W+((are|is|zijn|sind|sont|shown|given"
-    rf"|stated|gross|in|en|eur|euros?|gbp|usd|chf)\W+)*(\w+ly|(per|pro|par|al|por|a) \w+|mensu\w+|mensil\w+"
-    rf"|annuel\w*|\w+lich|\w+lijks)|(\w+lijkse|\w+liche) ({_AMOUNTS})|(maand|monats|jaar|jahres)({_AMOUNTS}|pensioenen)"
-    r"|\b(per|pro|par) \w+"
-)
-_IN_THOUSANDS = re.compile(rf"{THOUSANDS}|[£€$] ?(k|'?000s?)\b|\b(k[€£$]|[kt] ?eur\b|tsd\b)|\b000s\b")
 _SIGNS = {"€": "EUR", "£": "GBP", "EURO": "EUR", "STERLING": "GBP"}
 
 
@@ -33,7 +24,7 @@ class Unit(NamedTuple):
 
     @property
     def frequency(self) -> int:
-        """How often such an amount is paid, where the file does not say. A weekly one counts as monthly."""
+        """How often such an amount is paid, where the file does not say. At most, it is monthly."""
         return min(PAYMENTS_A_YEAR.get(self.name, 1), 12)
 
     def times_a_year(self, frequency: np.ndarray) -> np.ndarray | int:
@@ -41,12 +32,12 @@ class Unit(NamedTuple):
 
 
 def unit_of(fields: MemberFields, field: str) -> Unit:
-    """As the user says for the column; or its heading; or the user for the amount; or its heading; or the title."""
+    """The first that says so of the user and the heading, for this column and then for the amounts; or the title."""
     key, units = fields.key(field), fields.mapping.units
     said = [units.get(key), unit_named(fields.heading(key)) if key in fields else None, units.get("amount")]
-    said += [unit_named(fields.heading(fields.key("amount")))]
-    in_title = {unit_named(match[0]) for match in _OF_THE_AMOUNTS.finditer(fields.cells.title)} - {None}
-    name = next(filter(None, said), None) or (in_title.pop() if len(in_title) == 1 else None)
+    amounts = [each for each in (fields.key("amount"), *fields.found) if each.startswith("amount")]
+    said += [unit_named(fields.heading(each)) for each in amounts]
+    name = next(filter(None, said), None) or unit_in_title(fields.cells.title)
     return Unit(name or "year", name is not None)
 
 
@@ -64,22 +55,39 @@ def yearly(fields: MemberFields, field: str, frequency: np.ndarray, is_pension: 
         reason = "is the amount of each payment, but the row has no frequency. Give one, or --default frequency=monthly"
         has_none = ~fields.has("frequency") & (fields.default("frequency") is None)
         fields.fault(field, is_paid & has_none, reason, "default")
+        texts, codes = fields.distinct(fields.key("frequency"))
+        counts = [int(text) if text.isdecimal() else PAYMENTS_A_YEAR.get(unit_named(text) or "", 0) for text in texts]
+        reason = "is more often than monthly, so its payments cannot be added up. Give those amounts by the month"
+        fields.fault("frequency", is_paid & (np.array(counts) > 12)[codes], reason)
     if not unit.is_stated and field == "amount":
-        counts = f"{subject} counts as yearly amounts"
-        is_documented = heading == key and fields.heading(fields.key("frequency")) == fields.key("frequency")
-        cure = f"If each is one payment, give --unit {key}=payment; if yearly, --unit {key}=year."
-        is_often = is_paid & (frequency > 1) & fields.has("frequency") & (not is_documented)
-        fields.warn("amounts-yearly", is_often, f"{counts}, also in the {{rows}} paid more often. {cure}")
-        around = f"{fields.cells.title} {fields.cells.name.partition(', sheet ')[2]} {heading}"
-        if not is_often.any() and phrase_of(_words_of_time(around)).has("months other_period"):
-            cure = f"Say which they are, with --unit {key}=month or {key}=year."
-            fields.warn("amounts-yearly", is_paid, f"{counts}, though the file speaks of a shorter time. {cure}")
-    if _IN_THOUSANDS.search(folded(heading)):
-        fields.warn("amounts-thousands", is_paid, f"{subject} seems to be in thousands, and then so are the results.")
-    if phrase.has("leave exit"):
-        text = f"{subject} is taken to be revalued to the valuation date already, though it seems to be as at leaving."
-        fields.warn("amounts-at-leaving", is_paid, text)
+        _question_yearly(fields, subject, is_paid, frequency)
+    if unit.name == "month" and mentions_extra_payments(f"{fields.cells.title} {heading}"):
+        text = f"{subject} counts 12 times a year, though the file speaks of more payments. Give yearly amounts."
+        fields.warn("amounts-extra-payments", is_paid, text)
+    if re.search(NOT_WHOLE_UNITS, folded(heading)):
+        fields.warn(
+            "amounts-scale", is_paid, f"{subject} seems not to be in whole units, and then nor are the results."
+        )
+    if phrase.has("leave exit retire projected"):
+        text = f"{subject} is taken as at the valuation date, though it seems to be as at leaving or retirement."
+        fields.warn("amounts-at-another-date", is_paid, text)
+    if re.search(r"\btota|gesamt|\bsum\b(?! assured)", folded(heading)):
+        text = f"{subject} is taken to be for each life, and multiplied by the lives, in {{named}}."
+        fields.warn("amounts-of-each-life", is_paid & (fields.number("lives") > 1), text)
     return amount * np.where(is_pension, unit.times_a_year(frequency), 1)
+
+
+def _question_yearly(fields: MemberFields, subject: str, is_paid: np.ndarray, frequency: np.ndarray) -> None:
+    """`amount` beside `frequency`, under just those names, is yearly as the manual says."""
+    key, counts = fields.key("amount"), f"{subject} counts as yearly amounts"
+    is_documented = all(fields.heading(each) == each for each in (key, fields.key("frequency")))
+    is_often = is_paid & (frequency > 1) & fields.has("frequency") & (not is_documented)
+    cure = f"If each is one payment, give --unit {key}=payment; if yearly, --unit {key}=year."
+    fields.warn("amounts-yearly", is_often, f"{counts}, also in the {{rows}} paid more often. {cure}")
+    is_a_payment = re.search(r"(?<!in )payment|\brata\b|zahlung|betaling|versement", folded(fields.heading(key)))
+    if not is_often.any() and (is_a_payment or mentions_a_shorter_time(f"{fields.surroundings} {fields.heading(key)}")):
+        cure = f"Say what they are for, as in --unit {key}=month or {key}=year."
+        fields.warn("amounts-yearly", is_paid, f"{counts}, though the file speaks of a shorter time. {cure}")
 
 
 def check_currency(fields: MemberFields, is_valued: np.ndarray) -> None:
@@ -90,9 +98,11 @@ def check_currency(fields: MemberFields, is_valued: np.ndarray) -> None:
     counts = np.bincount(codes[is_valued], minlength=len(texts))
     written = {_SIGNS.get(text.upper(), text.upper()): text for text, count in zip(texts, counts, strict=True) if count}
     written.pop("", None)
-    if len(written) < 2:
-        return
     heading = fields.heading("currency")[:60]
+    if len(written) < 2:
+        text = f"{heading!r} is blank in {{named}}, which are added to the amounts in {''.join(written)[:20]}."
+        fields.warn("currencies", is_valued & ~fields.has("currency") & bool(written), text)
+        return
     cause = f"{fields.cells.name} has amounts in {some_of(list(written)[:6], len(written))}, by its column {heading!r}"
     if any(each in CURRENCIES for each in re.findall(r"[A-Z]+|[€£$¥]", fields.heading("amount").upper())):
         fields.warn("currencies", is_valued, f"{cause}. They are added, as {fields.heading('amount')[:60]!r} has one.")
@@ -102,7 +112,3 @@ def check_currency(fields: MemberFields, is_valued: np.ndarray) -> None:
         f"'{heading}={next(iter(written.values()))[:20]}'.",
         options=["where"],
     )
-
-
-def _words_of_time(text: str) -> str:
-    return " ".join(re.findall(r"\w*(?:month|maand|monat|mensu|mensil|week|quarterly)\w*", folded(text))[:5])

@@ -8,13 +8,14 @@ import numpy as np
 from ...mortality import InputError
 from ..contracts import ANNUITY, DEFERRAL, FREQUENCY, REVALUATION, TERM_ASSURANCE, WHOLE_LIFE, terms_of
 from ..portfolio import Benefit
-from .amounts import yearly
+from .amounts import unit_of, yearly
 from .codes import ACTIVE, ALIVE, DEAD, ORPHAN, PARTNER
 from .field_kinds import LUMP_SUMS
 from .lives import Life
 from .member_fields import MemberFields
-from .status import IN_PAYMENT, NOT_STARTED
+from .status import NOT_STARTED
 from .terms import contract_of, terms_of_rows
+from .units import unit_named
 
 _OF_THE_DEFERRED = re.compile(r"\b(deferreds?|preserved|actives|slapers?|gewezen|anwarter|unverfallbar\w*|differes)\b")
 
@@ -36,7 +37,7 @@ class Benefits(NamedTuple):
 def benefits_of(fields: MemberFields, status: np.ndarray, member: Life) -> Benefits:
     contract, is_live, tranches = contract_of(fields), status < DEAD, fields.tranches
     is_annuity, sums = contract == ANNUITY, {field: np.nan_to_num(fields.number(field)) for field in LUMP_SUMS}
-    _check_amounts(fields, tranches)
+    _check_amounts(fields, tranches, is_live)
     pensions, spouses = np.zeros((2, fields.rows))
     each, (is_deferred, has_ended) = list[Benefit](), np.zeros((2, fields.rows), bool)
     for tranche in tranches:
@@ -52,6 +53,10 @@ def benefits_of(fields: MemberFields, status: np.ndarray, member: Life) -> Benef
         is_deferred |= is_paid & (terms[:, DEFERRAL] > 0)
     for benefit in each:
         has_ended[benefit.rows] = False
+    if unit_of(fields, "spouse_amount").name != "year" and not unit_named(fields.heading("spouse_amount")):
+        text = "The spouse's pension is read in the member's unit, and is then the larger, in {named}."
+        is_larger = is_live & (spouses > pensions) & ("spouse_amount" not in fields.mapping.units)
+        fields.warn("spouse-unit", is_larger, f"{text} Give its own, as in --unit spouse_amount=year.")
     _note_conventions(fields, status, is_deferred, spouses > 0)
     totals = {"amount": pensions * is_annuity, "spouse_amount": spouses, "lump_sum": sums["lump_sum"]}
     totals["sum_assured"] = pensions * ~is_annuity + sums["death_benefit"] + sums["death_in_deferment"]
@@ -63,10 +68,12 @@ def _benefit(is_paid: np.ndarray, amount: np.ndarray, spouse_amount: np.ndarray,
     return Benefit(rows, amount[rows], spouse_amount[rows], terms.T.take(rows, axis=1).T)
 
 
-def _check_amounts(fields: MemberFields, tranches: list[MemberFields]) -> None:
+def _check_amounts(fields: MemberFields, tranches: list[MemberFields], is_live: np.ndarray) -> None:
     keys = [key for tranche in tranches if (key := tranche.key("amount")) in fields]
-    has_any = np.any([fields.given(key) for key in (*keys, *LUMP_SUMS)], axis=0)
-    fields.refuse(keys[0], ~has_any, "is not an amount. Write 0 if there is none")
+    has_amount, has_sum = (np.any([fields.given(key) for key in each], axis=0) for each in (keys, LUMP_SUMS))
+    fields.refuse(keys[0], ~has_amount & ~has_sum, "is not an amount. Write 0 if there is none")
+    text = "These have a lump sum but a blank pension, which is taken to be 0: {named}."
+    fields.warn("amount-blank", is_live & ~has_amount & has_sum, text)
     if "amount" in fields and len(tranches) > 2:
         whole, parts = fields.number("amount"), np.nansum([each.number("amount") for each in tranches[1:]], axis=0)
         if (np.abs(whole - parts) < 1)[whole > 0].all() and (whole > 0).any():
@@ -90,6 +97,8 @@ def _spouse_pension(
             "does not say what the spouse gets. Write a share or 0, or give one for blanks: --default reversion=50%"
         )
         fields.fault("spouse_amount" if "spouse_amount" in fields else "reversion", is_unstated, reason, "default")
+    text = "The spouse's share is read as under 5% in {named}. Write % after each number."
+    fields.warn("reversion-small", is_pension & (status < DEAD) & (share > 0) & (share < 0.05), text)
     own = yearly(fields, "spouse_amount", terms[:, FREQUENCY], is_pension)
     pension = np.where(has_amount, own, np.nan_to_num(share) * amount) * is_pension
     text = "A partner or an orphan leaves no spouse's pension, so that column is not used there ({rows})."
@@ -139,11 +148,10 @@ def _note_conventions(
     fields.note("actives-accrued", status == ACTIVE, text)
     text = "These have died, and their rows have a spouse's pension that is not valued: {named}. A surviving spouse"
     is_widowing = (status == DEAD) & has_spouse & (fields.has("spouse_age") | fields.has("spouse_birth_date"))
-    if not (status == PARTNER).any():
-        fields.warn("dead-with-spouse", is_widowing, f"{text} needs a row of their own.")
-    around = f"{fields.cells.title} {fields.cells.name.partition(', sheet ')[2].lower()}"
-    if (said := _OF_THE_DEFERRED.search(around)) and not is_deferred.any():
+    is_widowing &= ~np.isin(fields.day("spouse_birth_date"), fields.day("birth_date")[status == PARTNER])
+    fields.warn("dead-with-spouse", is_widowing, f"{text} needs a row of their own.")
+    if (said := _OF_THE_DEFERRED.search(fields.surroundings)) and not is_deferred.any():
         text = (
             f"{fields.cells.name} speaks of {said[0]!r}, but every pension is paid from today, since no start is given."
         )
-        fields.warn("none-deferred", is_live & ~np.isin(status, IN_PAYMENT) & (status == ALIVE), text)
+        fields.warn("none-deferred", status == ALIVE, text)

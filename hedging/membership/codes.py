@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...mortality.dataset import SEXES, sex_named
 from ...mortality.tabular.column_names import plain_name
 from ..contracts import CONTRACTS, FREQUENCIES
-from .lexicon import Lexicon
+from .lexicon import Lexicon, words_of
 
 # `alive` says no more than that. `ceased` is any end of the benefit but death, such as a transfer out.
 STATUSES = ("active", "deferred", "pensioner", "partner", "orphan", "alive", "dead", "ceased")
@@ -48,17 +48,18 @@ CURRENCIES = frozenset(
 
 _STATUS_WORDS = {
     "": "in of the on de en status normal early late ill health disability fully full trivial trivially",
-    "member": "member members participant mitglied lid principal primary annuitant insured",
+    "member": "member members participant mitglied lid principal primary annuitant insured ouderdomspensioen "
+    "altersrente",
     "active": "active actives contributing contributor employee employed inservice actief actieve deelnemer aktiv "
     "aktive aktiver actif activo activa attivo cotisant",
-    "deferred": "deferred deferreds deferment preserved vested tv paidup slaper gewezen premievrij uitgesteld "
+    "deferred": "deferred deferreds deferment preserved frozen vested tv paidup slaper gewezen premievrij uitgesteld "
     "unverfallbar unverfallbare unverfallbarer uva beitragsfrei anwarter anwartschaft differe differee diferido "
     "diferida suspenso differito fribrev",
     "left": "terminated term left leaver ausgeschieden ausgeschiedener",
     "pensioner": "pensioner pensioners retired retiree retirees retirement gepensioneerd gepensioneerde "
     "pensioengerechtigde rentner rentnerin altersrentner invalidenrentner pensionar pensioniert retraite retraitee "
     "rentier allocataire jubilado jubilada pensionista pensionato pensionata pensionist pensjonist inpayment inpay "
-    "inpaystatus inreceipt ingegaan ouderdomspensioen altersrente",
+    "inpaystatus inreceipt ingegaan",
     "pension": "pension pensioen rente uitkering",
     "partner": "partner spouse widow widower survivor surviving dependant dependent beneficiary nabestaande weduwe "
     "weduwnaar witwe witwer hinterbliebene hinterbliebener ehegatte veuf veuve conjoint survivant reversataire "
@@ -84,6 +85,7 @@ _STATUS_RULES = {
     "active": ("active ?member ?alive",),
     "alive": ("alive ?member", "member"),
 }
+_A_DEATH = frozenset(("death", "overlijden", "tod", "tot", "deces", "fallecimiento", "dod"))
 _STATUS = Lexicon(_STATUS_WORDS, _STATUS_RULES)
 
 
@@ -96,6 +98,11 @@ class Words(NamedTuple):
 
 def status_named(text: str) -> int | None:
     return STATUSES.index(name) if (name := _STATUS.name(text)) else None
+
+
+def says_dead(text: str) -> bool:
+    """Of the member. `Death` may instead name a kind of benefit, and `Tod` a person."""
+    return status_named(text) == DEAD and _A_DEATH.isdisjoint(words_of(text))
 
 
 def _one_of(spellings: Mapping[int, str]) -> Callable[[str], int | None]:

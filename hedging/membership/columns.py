@@ -11,10 +11,22 @@ from ...mortality.closure import OLDEST_AGE
 from ...mortality.tabular.cells import Cells
 from ...mortality.tabular.column_names import plain_name
 from ...mortality.tabular.renames import Renames
-from .codes import CEASED, CURRENCIES, DEAD, DEFERRED, ORPHAN, PARTNER, PENSIONER, marital_status_named, status_named
+from .codes import (
+    CEASED,
+    CURRENCIES,
+    DEAD,
+    DEFERRED,
+    ORPHAN,
+    PARTNER,
+    PENSIONER,
+    frequency_word,
+    marital_status_named,
+    says_dead,
+    status_named,
+)
 from .contents import Contents, contents_of
 from .field_kinds import DATES, FIELDS, LUMP_SUMS, NUMBERS, PENSIONS, without_tranche
-from .headings import field_meant, is_whole, phrase_of, usual_names
+from .headings import field_meant, is_a_name, is_whole, phrase_of, usual_names
 from .mapping import IGNORED
 
 _OF_A_SPOUSE = ("spouse_sex", "spouse_age", "spouse_birth_date", "spouse_death_date", "proportion_married", "age_gap")
@@ -96,12 +108,11 @@ def _infer(cells: Cells, others: list[int], found: dict[str, int]) -> dict[str, 
         if "status" not in found:
             inferred["status"] = statuses[0]
         candidates["exit_reason"] += [index for index in gone if index != inferred.get("status")]
-    taken = set(map(without_tranche, found)) & {"amount"} | set(found)
     for field, places in candidates.items():
         places = places[:1] if field == "id" else places
         if len(places) > 1:
             places = [index for index in places if contents(index).kind != "nothing"]
-        if len(places) == 1 and field not in taken:
+        if len(places) == 1 and field not in found:
             inferred[field] = places[0]
     return dict(sorted(inferred.items(), key=lambda pair: pair[1]))
 
@@ -112,7 +123,9 @@ def _suiting(field: str | None, heading: str, contents: Contents) -> str | None:
     if kind == "nothing":
         return field
     if field == "id":
-        return field if kind in ("words", "flags") or all(map(str.isdigit, contents.texts)) else None
+        return field if kind in ("words", "flags") or contents.are_digits else None
+    if field == "frequency" and "mode" in heading.lower():
+        return field if any(contents.codes(frequency_word)) else None
     if field in DATES and (kind == "dates" or contents.are_serials):
         return field
     if kind == "flags" and field in ("death_date", "alive", "marital_status"):
@@ -140,12 +153,12 @@ def _suits_number(field: str, contents: Contents) -> bool:
     if NUMBERS[field].most_plain:
         return contents.is_within(100 * NUMBERS[field].high)
     if field in PENSIONS + LUMP_SUMS:
-        return contents.kind == "numbers" and (field == "amount" or contents.largest > 100)
+        return contents.kind != "percentages" and (field == "amount" or contents.largest > 100)
     return contents.kind != "percentages" and (field == "lives" or contents.is_within(999))
 
 
 def _of_words(field: str | None, heading: str, contents: Contents) -> str | None:
-    """Statuses and currencies are known by their own words, whatever the heading."""
+    """Statuses and currencies are known by their own words, unless the heading is about something else."""
     statuses, phrase = set(contents.codes(status_named)), phrase_of(heading)
     if contents.is_few and all(text.upper() in CURRENCIES for text in contents.texts):
         return "currency"
@@ -155,9 +168,13 @@ def _of_words(field: str | None, heading: str, contents: Contents) -> str | None
         return "marital_status" if max(map(len, contents.texts)) > 3 and None in statuses else field
     if field == "exit_reason" or (phrase.has("reason") and phrase.has("exit leave end")):
         return "exit_reason" if field or statuses & {DEAD, CEASED} else None
+    if field == "status":
+        return None if plain_name(heading) == "state" and statuses <= {None} else field
     is_mostly_known = 2 * contents.codes(status_named).count(None) <= len(contents.texts)
-    telling = {DEFERRED, PENSIONER, DEAD, CEASED, *[PARTNER, ORPHAN] * (phrase.is_whole and phrase.has("kind"))}
-    return "status" if statuses & telling and is_mostly_known else field
+    telling = {DEFERRED, PENSIONER, *[PARTNER, ORPHAN] * (phrase.is_whole and phrase.has("kind"))}
+    is_telling = any(contents.codes(says_dead)) if DEAD in statuses else statuses & telling
+    is_of_the_member = not phrase.has("guarantee option lump increase retire") and not is_a_name(heading)
+    return "status" if is_telling and is_mostly_known and is_of_the_member else None
 
 
 def _check_whole(cells: Cells, found: dict[str, int]) -> None:

@@ -40,6 +40,11 @@ class Contents(NamedTuple):
         return all(abs(any_number(text, min) or 0) <= most for text in self.texts)
 
     @property
+    def are_digits(self) -> bool:
+        """Whether they are whole numbers with no sign or unit, as IDs and codes are."""
+        return all(re.fullmatch(r"[\d ]+([.,]0)?", text) for text in self.texts)
+
+    @property
     def are_serials(self) -> bool:
         """Whether the numbers could be Excel's counts of days."""
         return self.kind == "numbers" and 10_000 <= self.largest < 80_000 and not (self.numbers % 1).any()

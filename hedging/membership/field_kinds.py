@@ -65,9 +65,11 @@ WORDS = (
 )
 FIELDS = (*NUMBERS, *DATES, *WORDS)
 
+STARTS = ("deferral", "start_date", "normal_retirement_date", "start_age")
+
 # `escalation.gmp` is the escalation of the tranche `gmp` alone.
 OF_A_TRANCHE = frozenset(
-    {*PENSIONS, *DURATIONS, "start_age", "start_date", "normal_retirement_date", "end_age", "end_date"}
+    {*PENSIONS, *DURATIONS, *STARTS, "end_age", "end_date"}
     | {"escalation", "revaluation", "reversion", "spouse_start", "timing", "frequency"}
 )
 WITH_A_DEFAULT = (
@@ -88,7 +90,16 @@ WITH_A_DEFAULT = (
     "mortality_factor",
     "age_rating",
 )
-PAYMENTS_A_YEAR = {"year": 1, "half-year": 2, "quarter": 4, "month": 12, "week": 52}
+PAYMENTS_A_YEAR = {
+    "year": 1,
+    "half-year": 2,
+    "quarter": 4,
+    "month": 12,
+    "four-weeks": 13,
+    "half-month": 24,
+    "fortnight": 26,
+    "week": 52,
+}
 UNITS = (
     dict.fromkeys(PENSIONS, (*PAYMENTS_A_YEAR, "payment"))
     | dict.fromkeys(DURATIONS, ("years", "months"))

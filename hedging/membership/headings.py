@@ -2,10 +2,10 @@
 
 import re
 
-from ...mortality.common.text import folded
 from ...mortality.tabular.column_names import Names
 from ...mortality.tabular.renames import Renames
-from .lexicon import Lexicon, Phrase
+from .lexicon import Lexicon, Phrase, words_of
+from .units import unit_named
 
 # A column with one of these names is its field whatever it holds, and two of them for one field are refused.
 _ENGLISH = {
@@ -81,12 +81,14 @@ _WORDS = {
     "years": "year years yr yrs jaar jaren jahr jahre jahres ans annee annees anos anni",
     "months": "month months monthly mth mths mthly mo pm pcm maand maanden maandelijks maandelijkse mnd monat monate "
     "monatlich monatliche mtl mois mensuel mensuelle mensual mes meses mensile mesi manad",
-    "other_period": "week weekly pw quarter quarterly kwartaal quartal trimestre trimestriel trimestrielle halfyearly",
+    "other_period": "fortnight fortnightly biweekly fourweekly semimonthly week weekly pw quarter quarterly "
+    "kwartaal quartal trimestre trimestriel trimestrielle halfyearly",
     "percent": "percent percentage pct perc pc share fraction proportion prop probability prob procent prozent satz "
     "anteil quote taux pourcentage part porcentaje percentuale aliquota wahrscheinlichkeit kans",
     "rate": "rate",
     "retire": "retirement retire retired retiring retd ret commencement commence commenced vesting pensionering "
     "ingang pensionierung ruhestand retraite liquidation depart jubilacion pensionamento decorrenza",
+    "projected": "projected prospective",
     "start": "start starts started begin beginn from debut effet inicio inizio",
     "normal": "normal expected target selected scheme richt regel regulier normale legal",
     "normal retire age": "npa nra nrage regelaltersgrenze altersgrenze aowleeftijd",
@@ -96,8 +98,8 @@ _WORDS = {
     "exit": "exit exited cease ceased cessation ceasing beeindiging uittreding abgang wegfall sortie baja uscita",
     "leave": "leaving leave leaver left termination terminated uitdienst austritt ausscheiden",
     "leave date": "dol",
-    "join": "joined joining join entry hire hired employment indienst indiensttreding eintritt embauche entree "
-    "adhesion alta ingreso assunzione updated modified created",
+    "join": "joined joining join participation entry hire hired employment indienst indiensttreding eintritt "
+    "embauche entree adhesion alta ingreso assunzione updated modified created",
     "join date": "doj djs",
     "reason": "reason cause reden grund motif motivo",
     "death": "death died dead deceased overlijden overleden sterf sterbe tod todes todesfall verstorben gestorben "
@@ -113,7 +115,7 @@ _WORDS = {
     "married": "married marital marriage gehuwd verheiratet verheiratung marie casado burgerlijkestaat familienstand "
     "etatcivil situationfamiliale situationdefamille estadocivil statocivile",
     "married percent": "partnerfrequentie huwelijksfrequentie",
-    "increase": "increase increases inc incr escalation esc indexation index cola uplift indexatie indexering toeslag "
+    "increase": "increase increases inc incr escalation esc indexation cola uplift indexatie indexering toeslag "
     "stijging dynamik anpassung steigerung revalorisation revalorizacion rivalutazione",
     "revaluation": "revaluation reval",
     "guarantee": "guarantee guaranteed gtee gtd certain garantie garanti garantia garanzia",
@@ -127,7 +129,7 @@ _WORDS = {
     "factor": "factor multiplier multiple scaling scalar faktor facteur coefficient fattore",
     "rating": "rating adjustment adj shift correctie verschuiving verschiebung korrektur decalage",
     "frequency": "frequency freq mode frequentie frequence periodicidad frequenza",
-    "status": "status state statut situation estado situacion stato tila",
+    "status": "status state statut situation estado situacion stato tila situatie situazione toestand zustand stan",
     "kind": "type category class membership soort art categorie kategorie tipo",
     "currency": "currency ccy curr valuta munt wahrung waehrung devise monnaie moneda divisa",
     "health": "smoker smoking impaired enhanced health disability disabled invalid underwritten roker raucher fumeur",
@@ -179,18 +181,11 @@ _RULES = {
 }
 HEADINGS = Lexicon(_WORDS, _RULES, short_parts="id nr no end geb dat tod dob age sex")
 
+_A_NAME = re.compile(
+    r"name|naam|\b(nom|prenom|nome|nombre|cognome|apellidos?|navn|namn|initials?|mi|title|salutation)\b|voorletters"
+    r"|tussenvoegsel|anrede|civilite"
+)
 _A_DATE = re.compile(r"\d{1,4}[-/. ]\w{1,9}[-/. ]\d{2,4}")
-_PER = r"(\b(per|a|each|pro|par|al|por|je|im)\b|/) ?(calendar )?"
-_NOT_HOW_PAID = "(?<!paid )(?<!payable )"
-_UNITS = {
-    "half-year": rf"{_NOT_HOW_PAID}(half.?yearly|semi.?annual)|halfjaar|halbjahr|semestr",
-    "year": rf"annu(al|el|m|[ao]\b)|anual|yearly|\bp\.? ?a\b|jaar|jahr|\barlig|{_PER}(year|yr|an|ano)\b",
-    "month": rf"{_NOT_HOW_PAID}\b(monthly|mthly)|{_PER}(month|mth|mo|mois|mes|mese)\b|\bp[./ ]?c?m\b|\bmnd\b|\bmtl\b"
-    r"|maand(?=\w)|monat(?=\w)|per maand|(pro|im|je|/) ?monat|/ ?maand|mensu[ae]l|mensil|manad",
-    "quarter": rf"{_NOT_HOW_PAID}quarterly|{_PER}quarter|kwartaal|quartal|trimestr",
-    "week": rf"{_NOT_HOW_PAID}(?<!four.)(?<![24].)(?<!two.)(?<!bi)(?<!bi.)weekly|{_PER}week|\bp[./]?w\b",
-    "payment": rf"{_PER}(payment|instal+ment)|instal+ment",
-}
 
 
 def usual_names(renames: Renames) -> Names:
@@ -199,6 +194,11 @@ def usual_names(renames: Renames) -> Names:
 
 def is_whole(fields: set[str | None]) -> bool:
     return {"sex", "amount"} <= fields and bool({"age", "birth_date"} & fields)
+
+
+def is_a_name(heading: str) -> bool:
+    """Whether it heads people's names, or a part of them."""
+    return _A_NAME.search(" ".join(words_of(heading))) is not None
 
 
 def phrase_of(heading: str) -> Phrase:
@@ -213,9 +213,3 @@ def field_meant(heading: str, is_dutch: bool = False) -> str | None:
     field = HEADINGS.name(_A_DATE.sub(" dated ", heading))
     is_amount = field in ("amount", "spouse_amount")
     return None if is_amount and phrase.has("years months other_period") and not unit_named(heading) else field
-
-
-def unit_named(text: str) -> str | None:
-    """The time that an amount is for. `Annual pension, paid monthly` is for a year."""
-    plain = folded(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text)).replace("_", " ")
-    return next((unit for unit, pattern in _UNITS.items() if re.search(pattern, plain)), None)

@@ -9,6 +9,7 @@ import numpy as np
 from ...mortality.closure import OLDEST_AGE
 from ...mortality.common.notices import Notice, warning
 from ...mortality.dataset import SEXES
+from ...mortality.tabular.column_names import plain_name
 from ...mortality.tabular.dates import lacks_century, with_century
 from ..portfolio import Cover
 from ..readers.curve_dates import dates_within
@@ -59,6 +60,8 @@ def proportion_married(fields: MemberFields, has_pension: np.ndarray) -> np.ndar
     )
     text = "No spouse's pension is valued where the member has no spouse or the spouse has died ({rows})."
     fields.note("no-spouse", has_pension & has_none, text)
+    text = "These have a spouse's age and pension, which is not valued as they are widowed or divorced: {named}."
+    fields.warn("no-spouse", has_pension & has_age & (marital == NO_SPOUSE), text)
     return np.where(has_pension, np.nan_to_num(married), 0)
 
 
@@ -119,20 +122,22 @@ def date_notices(fields: MemberFields, cover: Cover) -> list[Notice]:
 
 
 def file_dates(fields: MemberFields) -> list[datetime.date]:
-    """The days that the file may be as at: by a column, the heading of its ages, or else its title."""
+    """The days that the file may be as at: by a column, the heading of its ages or amounts, or else its title."""
     days = np.unique(event_day(fields, "data_date")[fields.has("data_date")])
     if len(days := days[~np.isnat(days)]):
         return [days[-1].item()]
-    heading = fields.heading("age")
-    return sorted(dates_within([heading]) or dates_within([_OF_THE_PRINT.sub("", fields.cells.title)]))
+    headings = [fields.heading("age"), fields.heading("amount")]
+    return sorted(dates_within(headings) or dates_within([_OF_THE_PRINT.sub("", fields.cells.title)]))
 
 
 def _sex(fields: MemberFields, field: str, is_needed: np.ndarray) -> np.ndarray:
     sex = fields.word(field)
     fields.fault(field, is_needed & (sex < 0), "is not a sex. Write male or female")
-    is_h, is_m = (fields.is_written(field, letter) for letter in "hm")
-    reason = "may mean a woman, beside H for a man. Say which, as in --rename M=female"
-    fields.fault(field, is_m & is_h.any(), reason, "rename")
+    is_f, is_h, is_m, is_v = (fields.is_written(field, letter) for letter in "fhmv")
+    is_spanish = "sexo" in plain_name(fields.heading(field))  # in which M is mujer or masculino, and V is varón
+    reason = "may mean a woman, as it does in Spanish. Say which, as in --rename M=female"
+    fields.fault(field, is_m & (is_h.any() or (is_spanish and not is_f.any())), reason, "rename")
+    fields.fault(field, is_v & is_spanish, "may mean a man, as in Spanish. Say which, as in --rename V=male", "rename")
     return sex
 
 

@@ -1,9 +1,9 @@
 """A member file's fields as numbers, codes and dates, with the user's units and defaults."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from copy import copy
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -16,8 +16,8 @@ from ...mortality.tabular.numbers import mark_named
 from ...mortality.tabular.renames import Renames
 from ...mortality.tabular.typed_columns import Fields
 from .codes import WORDS
-from .field_kinds import DATES, DURATIONS, NUMBERS, OF_A_TRANCHE, PENSIONS, without_tranche
-from .headings import phrase_of
+from .field_kinds import DATES, DURATIONS, NUMBERS, OF_A_TRANCHE, PENSIONS, STARTS, without_tranche
+from .headings import phrase_of, usual_names
 from .mapping import MemberMapping
 from .table import MemberTable
 
@@ -54,6 +54,11 @@ class MemberFields(Fields):
             view.tranche = tranche
         return [self, *views.values()]
 
+    @property
+    def surroundings(self) -> str:
+        """The title, the footnotes and the sheet's name, in lower case."""
+        return f"{self.cells.title} {self.cells.name.partition(', sheet ')[2].lower()}"
+
     def key(self, field: str) -> str:
         """The field's name within the tranche. A tranche's amounts are its own alone."""
         own = f"{field}.{self.tranche}"
@@ -61,14 +66,20 @@ class MemberFields(Fields):
         return own if self.tranche and is_own else field
 
     def has(self, field: str) -> np.ndarray:
-        return self.given(self.key(field))
+        return self._cells(field, self.given, False)
+
+    def has_usual_name(self, field: str) -> bool:
+        """Whether the file's own heading is one by which the manual defines the field."""
+        heading = self.heading(self.key(field))
+        return heading == self.key(field) or usual_names(Renames()).fields([heading]) == [field]
 
     def fault(self, field: str, is_faulty: np.ndarray, reason: str, option: str | None = None) -> None:
         self.refuse(self.key(field), is_faulty, reason, option)
 
     def needs(self, field: str, rows: np.ndarray) -> None:
         """The field's cells matter in these rows. Once that is said of a field, its faults in no other row count."""
-        self._needed[self.key(field)] = self._needed.get(self.key(field), False) | rows
+        for key in {field, self.key(field)}:
+            self._needed[key] = self._needed.get(key, False) | rows
 
     def finish_with(self, is_valued: np.ndarray) -> None:
         """Report the faults. A row with no value needs no sex, age or terms."""
@@ -78,34 +89,38 @@ class MemberFields(Fields):
 
     def number(self, field: str) -> np.ndarray:
         """NaN where blank or faulty. A duration is in years."""
-        if (key := self.key(field)) not in self:
-            return np.broadcast_to(np.nan, self.rows)
-        if key not in self._read:
-            is_months = field in DURATIONS and phrase_of(self.heading(key)).has("months")
-            unit = self.mapping.units.get(key) or self.mapping.units.get(field) or ("months" if is_months else None)
-            self._read[key] = _in_range(self, key, unit)
-        return self._read[key]
+
+        def read(key: str) -> np.ndarray:
+            if key not in self._read:
+                is_months = field in DURATIONS and phrase_of(self.heading(key)).has("months")
+                unit = self.mapping.units.get(key) or self.mapping.units.get(field) or ("months" if is_months else None)
+                self._read[key] = _in_range(self, key, unit)
+            return self._read[key]
+
+        return self._cells(field, read, np.nan)
 
     def word(self, field: str, is_strict: bool = True) -> np.ndarray:
         """The code of `codes.WORDS`, or −1 where blank or not known; which is a fault, if it `is_strict`."""
-        if (key := self.key(field)) not in self:
-            return np.broadcast_to(-1, self.rows)
-        if key not in self._read:
-            self._read[key] = self.choices(key, WORDS[field].choose, WORDS[field].usual if is_strict else None)
-        return self._read[key]
+
+        def read(key: str) -> np.ndarray:
+            if key not in self._read:
+                self._read[key] = self.choices(key, WORDS[field].choose, WORDS[field].usual if is_strict else None)
+            return self._read[key]
+
+        return self._cells(field, read, -1)
 
     def day(self, field: str) -> np.ndarray:
         """NaT where blank or faulty. A year of two digits lacks its century."""
-        return self._dates.get(self.key(field), np.broadcast_to(np.datetime64("NaT", "D"), self.rows))
+        return self._cells(field, self._dates.__getitem__, np.datetime64("NaT", "D"))
 
     def default(self, field: str) -> float | None:
-        return self._defaults.get(self.key(field))
+        return self._defaults.get(self._default_key(field))
 
     def filled(self, field: str, values: np.ndarray, rows: np.ndarray | bool, otherwise: float) -> np.ndarray:
         """The `values`, with the user's default in the blanks among `rows`, and `otherwise` in other blanks."""
         is_blank = np.isnan(values) if values.dtype.kind == "f" else values < 0
         if (default := self.default(field)) is not None:
-            key = self.key(field)
+            key = self._default_key(field)
             self._defaulted[key] = self._defaulted.get(key, False) | (is_blank & rows)
             values, is_blank = np.where(is_blank & rows, default, values), is_blank & ~np.asarray(rows)
         return np.where(is_blank, otherwise, values)
@@ -135,6 +150,20 @@ class MemberFields(Fields):
         numbers = [f"row {number}" for number in self.cells.rows[places[:_NAMED]]]
         first = [f"{each} in {number}" if each else number for each, number in zip(ids, numbers, strict=True)]
         return f"{counted(len(places), 'row')} ({some_of(first, len(places))})"
+
+    def _default_key(self, field: str) -> str:
+        return self.key(field) if self.key(field) in self._defaults else field
+
+    def _cells(self, field: str, read: Callable[[str], np.ndarray], blank: Any) -> np.ndarray:
+        """A tranche has the shared cell where it has neither a cell nor a default of its own. Its own start, in
+        whichever way it is given, stands for all the shared ones."""
+        own = f"{field}.{self.tranche}"
+        values = read(field) if field in self and not (self.tranche and field in PENSIONS) else blank
+        if self.tranche:
+            for rival in (f"{each}.{self.tranche}" for each in (STARTS if field in STARTS else [field])):
+                values = np.where(self.given(rival) | (rival in self._defaults), blank, values)
+            values = np.where(self.given(own), read(own), values) if own in self else values
+        return np.broadcast_to(values, self.rows)
 
     def _about(self, rows: np.ndarray, text: str) -> str:
         text = text.replace("{rows}", counted(int(rows.sum()), "row"))

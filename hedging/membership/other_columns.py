@@ -17,36 +17,41 @@ from ...mortality.tabular.renames import Renames
 from .codes import ACTIVE, ALIVE, frequency_word, status_named
 from .columns import Columns
 from .contents import Contents, any_number, contents_of
-from .field_kinds import without_tranche
-from .headings import phrase_of, usual_names
+from .field_kinds import PAYMENTS_A_YEAR, without_tranche
+from .headings import field_meant, is_a_name, phrase_of, usual_names
 from .lexicon import words_of
+from .units import unit_named
 
 Role = Literal["used", "ignored", "empty", "harmless", "grouping", "unexplained"]
 
 _SHOWN = 8
-_ANY_CONTENTS = re.compile(r"post ?code|postal|\b(zip|plz|cap|tel|fax|iban|bic)\b|phone|telefo|mobile|sort code")
+_ADMINISTRATIVE = re.compile(
+    r"post ?code|postal|\b(zip|plz|tel|fax|iban|bic)\b|^cap$|phone|telefo|mobile|sort code|pay\w* (method|day)"
+    r"|\w+ed by\b|online|gone away|direct deposit|withhold|\btax(?! free)|steuer|loonheffing|krankenkasse|konfession"
+    r"|(place|town|country) of birth|birth ?place|geburtsort|geboorteplaats|lieu de naissance|mode de reglement"
+)
 _LABEL = re.compile(
     r"(\b(id|ids|no|nr|num|number|ref|key|nino|ssn|bsn|row|line|index|seq)|nummer|numero|reference|identifi\w+)\b"
-    r"(?! (of|de)\b)|matricule|name|naam|\b(nom|prenom|nome|cognome|apellidos?|navn|namn|initials?|title|salutation)\b"
-    r"|voorletters|tussenvoegsel|anrede|civilite|ad+res|direccion|indirizzo|street|straat|strasse|mail|bank|account"
-    r"|konto|rekening|contact|tax code|national insurance|social security"
+    r"(?! (of|de|in|lives)\b)|matricule|ad+res|direccion|indirizzo|street|straat|strasse|mail|bank|account|konto"
+    r"|rekening|contact|national insurance|social security"
 )
 _GROUPING = re.compile(
     r"section|scheme|\bplan\b|employer|compan|entity|division|depart?ment|dept|branch|\bunit\b|site|office|location"
     r"|region|area|count[ry]+|\bstate\b|provinc|town|city|cost cent|grade|job|occupation|union|segment|group|portfolio"
     r"|nationalit|language|werkgever|afdeling|regeling|regio|plaats|\bland\b|groep|arbeitgeber|firma|abteilung|bereich"
     r"|\bw?o?h?n?ort\b|gruppe|\bwerk\b|employeur|societe|etablissement|college|ville|pays|empresa|ciudad|azienda|citta"
+    r"|kostenstelle|buchungskreis|versorgungsordnung|\btaal\b|sprache|langue"
 )
 _NOTES = re.compile(r"note|comment|remark|opmerking|bemerkung|observa")
 _BEARING = (
     "pension amount payment deferred percent rate retire start end exit leave death alive spouse pp orphan increase "
-    "revaluation guarantee lump mortality factor rating frequency status currency health option age birth count"
+    "revaluation guarantee lump mortality factor rating frequency status currency health option age birth count as_at"
 )
 _TERMS = re.compile(
     r"%|[€$£¥]|\d{4}-\d\d|\d/\d\d?/\d\d|\b(cpi|rpi|lpi|j ?& ?s|c ?& ?[lc]|joint|single life|life only|certain"
     r"|reversion\w*|guarant\w+|escalat\w+|increas\w+|index\w+|temporary|bridg\w+|lump|arrears|weekly|smoker|impaired"
     r"|ill.health|inactive?|terminated|leaver|left|exit(ed)?|closed|stopped|untraced|ausgeschieden|uit dienst"
-    r"|radie|sorti|baja)\b"
+    r"|radie|sorti|baja|death|postponed|archived|not yet|pen|def|dec|pounds|euros|dollars|kronor|francs)\b"
 )
 _GONE = (
     r"\b(deceased|dec'd|died|passed away|the late|estate of|executors?|overleden|erven van|verstorben|gestorben"
@@ -56,16 +61,16 @@ _GONE = (
 _ALL_BUT_CERTAIN = {
     "escalation": "escalat|indexat|increase|indexer|dynami|revalor|anpassung|steigerung",
     "guarantee": "guarant|garanti",
-    "start_age or start_date": "defer|retire|commence|pensioendatum|ingangsdatum|rentenbeginn|retraite|liquidation"
-    "|uitstel|aufschub|differe",
+    "deferral, start_age or start_date": "defer|retire|commence|pensioendatum|ingangsdatum|rentenbeginn|retraite"
+    r"|liquidation|uitstel|aufschub|differe\b",
     "reversion or spouse_amount": "revers|(spouse|partner|widow|depend).*(pension|percent|pct|share|benefit|amount)"
     "|partnerpensioen|nabestaande|witwe|hinterblieben|ehegatte|conjoint.*rente|rente.*conjoint",
     "frequency": "freq",
     "timing": "timing|arrears",
-    "term or end_age": r"\bterm\b|looptijd|laufzeit|duree|endalter|eindleeftijd",
+    "term or end_age": r"\bterm\b|benefit period|looptijd|laufzeit|duree|endalter|eindleeftijd",
     "death_date": "date of death|deceased|overlijd|(sterbe|todes)d|date de deces",
 }
-_IN_PLACE_OF = {"deferral": "start_age", "normal_retirement_date": "start_date", "died": "death_date"}
+_IN_PLACE_OF = {"normal_retirement_date": "start_date", "died": "death_date"}
 
 
 class Meaning(NamedTuple):
@@ -76,7 +81,7 @@ class Meaning(NamedTuple):
 
 
 def meanings_of(cells: Cells, columns: Columns, amount: np.ndarray) -> list[Meaning]:
-    """Of every column. `amount` is each row's pension as written. What all but certainly matters is refused."""
+    """Of every column. `amount` is each row's yearly pension. What all but certainly matters is refused."""
     fields, meanings, suspects = {index: field for field, index in columns.found.items()}, [], []
     known = {without_tranche(_IN_PLACE_OF.get(field, field)) for field in columns.found}
     for index, (heading, column) in enumerate(zip(cells.header, cells.columns, strict=True)):
@@ -122,33 +127,39 @@ def _meaning(heading: str, column: Column, contents: Contents, known: Collection
     if kind == "nothing" or not any(text.strip("0.,% \u2009") for text in contents.texts):
         return Meaning("empty", "")
     unexplained = Meaning("unexplained", f"{kind} such as {contents.examples()}")
-    if kind == "words" and len(
-        gone := column.text.filter(pc.match_substring_regex(column.text, _GONE, ignore_case=True))
-    ):
-        return Meaning("unexplained", f"words such as {gone[0].as_py()[:40]!r}")
-    is_code = kind in ("words", "flags") or all(re.fullmatch(r"[\d ]+", text) for text in contents.texts)
-    is_label = bool(_LABEL.search(words)) and words not in ("no", "nr", "num", "number")
-    if _ANY_CONTENTS.search(words) or (is_label and is_code and not _says_terms(contents, is_label=True)):
-        return Meaning("harmless", "a label")
+    if kind == "words":
+        gone = column.text.filter(pc.match_substring_regex(column.text, _GONE, ignore_case=True))
+        if len(gone):
+            return Meaning("unexplained", f"words such as {gone[0].as_py()[:40]!r}")
+    is_code = kind in ("words", "flags") or contents.are_digits
+    is_label = (is_a_name(heading) or _LABEL.search(words)) and words not in ("no", "nr", "num", "number")
+    is_label = is_label and not phrase.has("status death lump guarantee option increase count")
+    is_administrative = _ADMINISTRATIVE.search(words) and not phrase.has("pension death lump")
+    if is_administrative or (is_label and is_code and not _says_terms(contents, is_label=not phrase.has("pension"))):
+        return Meaning("harmless", "administration")
     if kind == "dates":
-        is_service = phrase.has("join") or (phrase.has("leave") and "status" in known)
-        return (
-            Meaning("harmless", "dates of service") if is_service and not phrase.has("death pension") else unexplained
-        )
+        # Beside a revaluation, the pension may be as at leaving.
+        is_service = phrase.has("join") or (phrase.has("leave") and "status" in known and "revaluation" not in known)
+        is_service &= not phrase.has("death pension")
+        return Meaning("harmless", "dates of service") if is_service else unexplained
     if kind == "numbers" and not phrase.has(_BEARING) and _is_numbering(contents, len(amount)):
-        return Meaning("harmless", "a label")
-    if kind == "numbers" and phrase.has("pension amount payment") and _is_multiple(column, amount):
+        return Meaning("harmless", "administration")
+    if kind == "numbers" and field_meant(heading) == "amount" and _is_amount_again(heading, column, amount):
         return Meaning("harmless", "the amount again")
     if phrase.has("married") and is_code and kind != "numbers":
         return Meaning("grouping", contents.examples())
-    if not is_code or _says_terms(contents, is_label=False):
+    if (
+        not is_code
+        or (kind == "numbers" and words.startswith(("no ", "number ")))
+        or _says_terms(contents, is_label=False)
+    ):
         return unexplained
     if _GROUPING.search(words) and not phrase.has(_BEARING.removeprefix("pension ").replace("status ", "")):
         return Meaning("grouping", contents.examples()) if contents.largest < 1e4 or contents.is_few else unexplained
     are_words = kind == "words" and max(map(len, contents.texts)) > 3
     if are_words and not phrase.has(_BEARING):
         is_grouping = contents.is_few and not _NOTES.search(words)
-        return Meaning("grouping", contents.examples()) if is_grouping else Meaning("harmless", "a label")
+        return Meaning("grouping", contents.examples()) if is_grouping else Meaning("harmless", "administration")
     return unexplained
 
 
@@ -172,12 +183,12 @@ def _is_numbering(contents: Contents, rows: int) -> bool:
     return bool(is_counting and len(steps) + 1 >= min(rows, 500)) or min(map(len, contents.texts)) >= 8
 
 
-def _is_multiple(column: Column, amount: np.ndarray) -> bool:
-    """Whether it is the amount, or 12 times it, or a twelfth, in its first rows."""
-    is_first = np.arange(len(amount)) < 200
+def _is_amount_again(heading: str, column: Column, amount: np.ndarray) -> bool:
+    """Whether, in its heading's unit, it is the yearly `amount` of the first rows."""
+    is_first, count = np.arange(len(amount)) < 200, PAYMENTS_A_YEAR.get(unit_named(heading) or "", 1)
     texts, codes = column.filter(is_first).distinct()
     own = np.array([any_number(text) or 0 for text in texts])[codes]
-    return any(np.allclose(own, ratio * np.nan_to_num(amount[is_first]), 1e-4, 0.51) for ratio in (1, 12, 1 / 12))
+    return np.allclose(own, np.nan_to_num(amount[is_first]) / count, 1e-4, 0.51)
 
 
 def _all_but_certain(heading: str, contents: Contents, known: Collection[str]) -> str | None:
@@ -188,9 +199,11 @@ def _all_but_certain(heading: str, contents: Contents, known: Collection[str]) -
     near += filter(None, names.in_other_languages([heading], known))
     words, is_money = " ".join(words_of(heading)), contents.kind == "numbers" and contents.largest > 1000
     for fields, pattern in _ALL_BUT_CERTAIN.items():
-        if re.search(pattern, words) and not any(field in known for field in fields.split()):
+        if re.search(pattern, words) and not any(field in known for field in re.findall(r"\w+", fields)):
             if is_money and phrase_of(heading).has("pension amount") and not phrase_of(heading).has("spouse"):
                 near.append("a further tranche, such as amount.second")
+            elif contents.kind == "dates":
+                near += [fields] * ("date" in fields)
             elif contents.kind != "words" or fields in ("escalation", "frequency", "timing"):
                 near.append(fields)
     return next(iter(near), None)

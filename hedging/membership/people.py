@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...mortality.tabular.cells import Column
 from .codes import ORPHAN, PARTNER
+from .field_kinds import LUMP_SUMS
 from .lives import Life
 from .member_fields import MemberFields
 from .other_columns import Meaning
@@ -46,6 +47,8 @@ def note_repeats(
         return
     is_tranche = is_suspect & ~is_twice & pd.Series(np.where(is_valued, person, -1)).duplicated().to_numpy()
     fields.note("tranches", is_tranche, "Further benefits of a member in an earlier row are added: {rows}.")
+    if is_tranche.any():
+        _question_tranches(fields, person, status, is_suspect & ~is_twice)
     is_member = (
         is_valued & fields.has("id") & (status != PARTNER) & (status != ORPHAN) & (person == np.arange(fields.rows))
     )
@@ -53,6 +56,27 @@ def note_repeats(
     is_other = is_member & (np.bincount(ids[is_member], minlength=ids.max() + 1)[ids] > 1)
     if is_other.sum() <= max(is_member.sum() / 2, 2):
         fields.warn("shared-id", is_other, "These share an ID but not a sex and age, and are all valued: {named}.")
+
+
+def _question_tranches(fields: MemberFields, person: np.ndarray, status: np.ndarray, rows: np.ndarray) -> None:
+    """One person's rows may instead be a history, or hold their own total, or repeat what is paid only once."""
+
+    def over_person(values: np.ndarray, statistic: str) -> pd.Series:
+        return pd.Series(values[rows]).groupby(person[rows]).transform(statistic)
+
+    def warn(is_doubtful: pd.Series, text: str) -> None:
+        doubtful = np.zeros(fields.rows, bool)
+        doubtful[rows] = is_doubtful
+        fields.warn("tranches-doubtful", doubtful, f"Rows of one member are added, though {text}: {{named}}.")
+
+    for name, values in (("statuses", status), ("dates", fields.day("data_date"))):
+        warn(over_person(values, "nunique") > 1, f"their {name} differ")
+    amount = fields.number("amount")
+    is_half = (over_person(amount, "sum") - 2 * amount[rows]).abs() < 0.015
+    warn(is_half & (over_person(amount > 0, "sum") > 2), "one is the total of the others")
+    for field in filter(fields.__contains__, ("spouse_amount", *LUMP_SUMS)):
+        is_again = pd.DataFrame({"person": person[rows], "sum": fields.number(field)[rows]}).duplicated()
+        warn(is_again & (fields.number(field)[rows] > 0), f"they repeat {fields.heading(field)[:60]!r}")
 
 
 def _is_repeat(columns: Iterable[Column], rows: np.ndarray) -> np.ndarray:

@@ -8,17 +8,18 @@ import numpy as np
 from ...mortality import InputError
 from ...mortality.tabular.numbers import MARK_NAMES, mark_named
 from ..portfolio import Benefit, Cover, Portfolio
-from .amounts import check_currency
+from .amounts import check_currency, unit_of
 from .benefits import Benefits, benefits_of
 from .codes import CEASED, DEAD
+from .field_kinds import PAYMENTS_A_YEAR
 from .lives import covered_sex, date_notices, member_life, proportion_married, rated_age, spouse_life
 from .mapping import MemberMapping, Reading
 from .member_fields import MemberFields
 from .other_columns import Meaning, column_notices, meanings_of
 from .people import note_repeats, people_of
+from .start import with_actives_resolved
 from .status import note_the_gone, stated_status, status_at_date
 from .table import MemberTable, PortfolioSource, member_table
-from .terms import with_actives_resolved
 from .totals import check_totals
 
 
@@ -53,7 +54,9 @@ def read_members(table: MemberTable, cover: Cover, reading: Reading) -> MemberFi
     fields = MemberFields(table, _mapping(reading), reading.rename or {}, cover.date)
     first_amount = next(tranche for tranche in fields.tranches if tranche.key("amount") in fields)
     written = first_amount.number("amount")
-    meanings = meanings_of(table.cells, table.columns, written)
+    meanings = meanings_of(
+        table.cells, table.columns, written * PAYMENTS_A_YEAR.get(unit_of(first_amount, "amount").name, 1)
+    )
     fields.notices += column_notices(table.cells, table.columns, meanings)
 
     stated, lives = stated_status(fields), fields.filled("lives", fields.number("lives"), False, 1)

@@ -80,7 +80,9 @@ def members(
     reading, chosen = Reading(sheet, rename, decimal, mapping), stated_date(date)
     table, day = open_members(portfolio, reading, total_is_a_sex=True), chosen or datetime.date.today()
     if chosen is None:
-        stated = file_dates(MemberFields(table.with_only("data_date", "age"), mapping or MemberMapping(), {}, day))
+        stated = file_dates(
+            MemberFields(table.with_only("data_date", "age", "amount"), mapping or MemberMapping(), {}, day)
+        )
         day = stated[0] if len(stated) == 1 else day
     file = read_members(table, Cover(SEXES, 0, day, chosen is not None), reading)
     status = np.where(file.benefits.is_deferred, DEFERRED, PENSIONER)
@@ -132,12 +134,13 @@ def _total(file: MemberFile, status: int, rows: np.ndarray) -> StatusTotal:
 
 
 def _mapping(file: MemberFile) -> MemberMapping:
-    """With every column that is used or ignored. The others are judged afresh in each file, so a warning stays."""
+    """With every column that is used or ignored. The others are judged afresh in each file, so a warning stays.
+    So does the question whether a death benefit is for life."""
     fields, header = file.fields, [" ".join(name.casefold().split()) for name in file.fields.cells.header]
     columns = {
         heading if heading and header.count(header[place]) == 1 else f"#{place + 1}": detail or IGNORED
         for place, (heading, (role, detail)) in enumerate(zip(fields.cells.header, file.meanings, strict=True))
-        if role in ("used", "ignored")
+        if role in ("used", "ignored") and not (detail == "death_benefit" and detail in fields.inferred)
     }
     codes = {field: fields.mapping.codes.get(field, {}) | mapped for field, mapped in fields.codes_used.items()}
     return fields.mapping.model_copy(update={"columns": columns, "codes": fields.mapping.codes | codes})

@@ -11,7 +11,6 @@ import xarray as xr
 from ...mortality import InputError
 from ...mortality.common.notices import Notice, warning
 from ...mortality.common.text import counted, folded, some_of
-from ...mortality.readers.vocabulary import THOUSANDS
 from ...mortality.tabular.cells import MAX_TITLE_LINES, Cells
 from ...mortality.tabular.column_names import plain_name
 from ...mortality.tabular.decoding import Limit
@@ -21,6 +20,7 @@ from .columns import Columns, columns_of, fields_named, is_header
 from .field_kinds import without_tranche
 from .mapping import IGNORED, MemberMapping
 from .totals import take_totals
+from .units import NOT_WHOLE_UNITS
 
 PortfolioSource: TypeAlias = str | PathLike[str] | pd.DataFrame | xr.Dataset | Sequence[Mapping[str, Any]]
 
@@ -48,7 +48,7 @@ def member_table(
     named = [field and without_tranche(field) for field in fields_named(cells.header, renames)]
     totals = take_totals(cells, named, total_is_a_sex)
     _set_notes_aside(cells)
-    cells.refuse_title(THOUSANDS, "Give the amounts in whole units")
+    cells.refuse_title(NOT_WHOLE_UNITS, "Give the amounts in whole units")
     rows = len(cells.rows)
     for heading, wanted in mapping.where.items():
         _keep_where(cells, named, heading, wanted)

@@ -65,7 +65,7 @@ def test_an_option_that_was_given_is_not_advised(longcast, write):
 @pytest.mark.parametrize(
     ("option", "cause"),
     [
-        ("--unit=amount=fortnight", "'fortnight' is no unit of amount"),
+        ("--unit=amount=decade", "'decade' is no unit of amount"),
         ("--unit=month", "Write a pair, such as amount=month"),
         ("--default=salary=1", "'salary' is no field for defaults"),
         ("--date=yesterday", "is not a date"),

@@ -65,7 +65,7 @@ SAME = [
             ("Col 7", "Alive", "DEAD"),
             ("Status", "Active", "Deceased"),
             ("Category,State", "Pensioner,Alive", "Pensioner,Dead"),
-            ("Status,Exit reason", "Pensioner,", "Pensioner,Transfer out"),
+            ("Reason for exit", "", "Transfer out"),
             ("Death Date", "", "2023-04-01"),
             ("Died", "N", "Y"),
             ("Alive?", "TRUE", "FALSE"),
@@ -78,7 +78,8 @@ SAME = [
     ),
     (f"Sex,Born,Annuity,Status\n{MAN},9000,Retired\n?,unknown,,Deceased", PLAIN),
     (and_woman("Status,Date of death", "Retired,", "Deceased,2025-03-01"), BOTH),
-    (f"Ref,Sex,Born,Annuity,Died\n1,{MAN},9000,\n2,{WOMAN},5000,2020-01-20\n2,{WOMAN},70,", PLAIN),
+    (and_woman("Status,Died", "Retired,", "Deceased,31/12/2099"), PLAIN),
+    (and_woman("Status,Died", "Retired,", "Transferred,2025-03-01"), PLAIN),
     # The start
     *(
         (deferred(header, cells), DEFERRED)
@@ -130,6 +131,9 @@ SAME = [
     (f"Sexo,Fecha de nacimiento,Pensión mensual\n{MAN},750", MONTHLY),
     (f"Rentenbestand (Beträge in EUR pro Monat)\nSex,Born,Pension\n{MAN},750", MONTHLY),
     (f"Sex,Born,Pension\n{MAN},750\n\nNote: all amounts are monthly", MONTHLY),
+    (f"Sex,Born,Semi-monthly benefit\n{MAN},375", MONTHLY),
+    (f"All amounts per fortnight\nSex,Born,Pension\n{MAN},350", MONTHLY.replace("9000", "9100")),
+    (f"Four-weekly amounts\nSex,Born,Pension\n{MAN},700", MONTHLY.replace("9000", "9100")),
     (f"Monthly amounts\nSex,Born,Annual pension\n{MAN},9000", PLAIN),
     (f"Sex,Born,Quarterly annuity\n{MAN},2250", beside("frequency", "4").replace("Annuity", "amount")),
     (f"Sex,Born,Instalment amount,Payment mode\n{MAN},750,Monthly", MONTHLY),
@@ -148,6 +152,7 @@ SAME = [
             ("Employer,Cost centre,Region", "Total Oil,4100,NW", "Acme,4200,SE"),
             ("Date joined,Sort code,Title", "1975-04-01,12-03-45,Mr", "1969-09-15,20-11-30,Mrs"),
             ("Nr,Naam,Woonplaats,Werkgever", "1,Jansen,Utrecht,PTT", "2,de Wit,Breda,NS"),
+            ("State,Payment method,Surname", "NY,BACS,Tod", "DE,Cheque,Smith"),
             ("Currency,Notes", "EUR,", "€,moved house"),
             ("Marital status,Monthly pension", "Married,750", "Widowed,416.67"),
             ("Revaluation,AVC pension", "CPI,0", "RPI,0.00"),
@@ -187,8 +192,27 @@ def test_an_export_gives_what_its_plain_form_gives_and_no_warning(read, export, 
                 ("Beneficiary DOB", "1955-10-30"),
                 ("Reference", "2021-02-14"),
                 ("Date left", "1999-02-14"),
+                ("Life certificate", "Expired"),
+                ("Pension type", "Death in service"),
+                ("AVC account", "25000"),
+                ("No. lives", "25"),
+                ("Pension after death", "9000"),
+                ("Group", "DEC"),
             ]
         ),
+        (f"Ref,Sex,Born,Annuity,Died\n1,{MAN},9000,\n2,{WOMAN},50,2020-01-20\n2,{WOMAN},70,", PLAIN, "Another row"),
+        (and_woman("Status,Member's date of death", "Retired,", "Widow,2019-04-20"), BOTH, "survivors are valued"),
+        (and_woman("Status,Exit reason", "Retired,", "Widow,Death"), BOTH, "survivors are valued"),
+        (deferred("Status,Commencement date,NPA", "Active,1995-04-20,67"), DEFERRED, "too early to be the pension's"),
+        (beside("start_date,guarantee", "2021-08-17,5"), beside("guarantee", 2), "If it is the years left"),
+        *(
+            (f"{title}\n{PLAIN}", PLAIN, "speaks of a shorter time")
+            for title in ["Staff of over 16 hours per week", "Pensions are monthly in advance", "Bestand per maand mei"]
+        ),
+        (f"ID,{PLAIN}\n{MAN},100\n{MAN},9100".replace("\n", "\n7,"), f"{PLAIN}\n{MAN},100\n{MAN},9100", "the total of"),
+        (f"Sex,Born,Amount,Yearly pension\n{MAN},9000,108000", PLAIN, "the value: 'Yearly pension'"),
+        ("Sex,Age,Pension\nM,35,100", "sex,age,amount\nmale,35,100", "under 45, and are paid from today"),
+        (and_woman("Pension type", "Retirement", "Death in service"), BOTH, "the value: 'Pension type'"),
         (and_woman("Status", "P", "X"), BOTH, "statuses that are not known, in 2 rows: 'P', 'X'"),
         (and_woman("Date ceased", "", "2022-02-20"), PLAIN, "is taken to end the benefit in 1 row (row 3)"),
         (and_woman("Status,Exit date", "Retired,", "Retired,2002-02-20"), BOTH, "has passed in 1 row"),
@@ -313,6 +337,13 @@ def test_a_refusal_advises_what_gives_the_right_value(read, export, cause, mappi
         (PLAIN, {"defaults": {"escalation": "3"}}, "The default 'escalation': '3' looks like a percentage"),
         (PLAIN, {"defaults": {"timing": "soon"}}, "The default 'timing': 'soon' is not known"),
         (deferred("NPA,Revaluation,amount.b", "67,RPI,0"), {}, "'RPI' is not a number"),
+        (f"Beträge in TEUR\n{PLAIN}", {}, "in its title"),
+        ("Sexo,Edad,Pensión anual\nV,70,1\nM,70,1", {}, "may mean a man"),
+        (
+            beside("Frequency", "Fortnightly"),
+            {"units": {"amount": "payment"}, "rename": {"Fortnightly": "monthly"}},
+            "more often than monthly",
+        ),
         (PLAIN, {"units": {"amount": "payment"}}, "has no frequency"),
         (PLAIN, {"where": {"sex": "f"}}, "has no row with 'f' in column 'sex'. It has 'male'"),
         (
@@ -330,6 +361,19 @@ def test_what_would_be_misread_is_refused(read, export, options, cause):
 def test_naming_a_column_does_not_lose_its_unit(read):
     found, _ = read(f"Sex,Born,Net of tax monthly\n{MAN},750", {"Net of tax monthly": "amount"})
     np.testing.assert_allclose(found, read(MONTHLY)[0])
+
+
+def test_a_tranche_has_its_own_start_or_else_the_shared_one(read):
+    export, tranches = deferred("NRD,GMP,Age", "2037-05-20,500,{}"), {"GMP": "amount.gmp", "Age": "start_age.gmp"}
+    for cell, defaults, age in (("", {}, 67), ("60", {}, 60), ("", {"start_age.gmp": 62}, 62)):
+        found, _ = read(export.format(cell), columns=tranches, defaults=defaults)
+        np.testing.assert_allclose(found, read(f"{DEFERRED}\nmale,1970-05-20,500,{age}")[0])
+
+
+@pytest.mark.parametrize("export", [each[0] for each in SAME[::4]] + [deferred("NPA,Death grant", "67,500")])
+def test_a_saved_mapping_changes_neither_numbers_nor_warnings(read, write, export):
+    saved = members(write(export), date=COVER.date).mapping.model_dump()
+    np.testing.assert_equal(read(export, **saved), read(export))
 
 
 def test_a_workbook_gives_what_its_text_gives(read):

@@ -157,7 +157,7 @@ def test_many_rows_with_one_fault_give_the_cause_a_count_and_a_few_rows(write):
         ("sex,age,amount,escalation %\nm,70,1,0.02\n", "Write % after"),
         ("sex,age,amount,escalaton\nm,70,1,0.02\n", "If 'escalaton' means escalation"),
         ("sex,age,amount,pension\nm,70,1,2\n", "two columns for amount"),
-        ("sex,age,amount,Retirement date,Term (days)\nm,70,1,2,3\n", "(?s)means start_age.*means term"),
+        ("sex,age,amount,Retirement date,Term (days)\nm,70,1,2,3\n", "(?s)start_age or start_date.*means term"),
         ("sex,age,sum assured,term\nm,70,1,10\n", "may not mean an annuity"),
         ("sex,age,amount,contract,term\nm,70,1,endowment,10\nm,70,1,,10\n", "(?s)may not mean an annuity.*row 3"),
         ("sex,age,amount,start_age,guarantee\nm,85,1,65,10\n", "has passed"),

@@ -98,9 +98,9 @@ def test_a_percentage_is_what_excel_shows(tmp_path, shown, rate):
     ("reader", "content", "cause"),
     [
         (read, "Geslacht;Leeftijd;Rente\nM;65;0,03\n", "is interest"),
-        (read, "sex,age,annuity,benefit period\nm,65,1000,10\n", "no column for amount"),
+        (read, "sex,age,annuity,benefit period\nm,65,1000,10\n", "means term"),
         (read, "sex,age,amount,guarantee rate\nm,65,1000,0.03\n", "means guarantee"),
-        (read, "sex,age,amount,No of guaranteed years,aantal\nm,65,1,10,5\n", "(?s)means guarantee.*means lives"),
+        (read, "sex,age,amount,No of guaranteed years\nm,65,1,10\n", "means guarantee"),
         (read, "Bedragen x 1.000 euro\nsex;age;amount\nm;65;12\n", "in its title"),
         (read_curve, "Maturities in months\nmaturity,rate\n12,0.02\n", "in its title"),
         (read_curve, "Zinsen in Prozent\nLaufzeit;Zins\n1;0,05\n", "may be a percentage"),
