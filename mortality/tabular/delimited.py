@@ -3,7 +3,9 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -22,6 +24,14 @@ _LONGEST_HEADER = 100 * MAX_COLUMNS
 _DELIMITED = re.compile(r"[,;]|\t[^\t]{0,80}\S \S[^\t]{0,80}\t")  # so its spaces are within cells
 _PLAIN_NUMBER = re.compile(r"\d+([.,]\d+){0,2}")
 _EUROSTAT = re.compile(r"[\w,]{1,200}\\\w+\t")
+
+
+class _Split(NamedTuple):
+    """Lines as `columns`, with each line's number and how many cells it has."""
+
+    columns: list[Column]
+    numbers: np.ndarray
+    lengths: np.ndarray
 
 
 def text_page(name: str, text: str, limit: Limit) -> Page:
@@ -106,14 +116,10 @@ def _below_header(name: str, body: str, first: int, delimiter: str | None, heade
         )
     if delimiter is None:
         columns, numbers, lengths = _spaced_columns(body, first, width)
-    elif columns := _regular_columns(body, delimiter, width, lines):
-        numbers, lengths = np.arange(first, first + lines), np.full(lines, width)
+    elif quick := _columns_by_arrow(name, body, delimiter, first, width, lines):
+        columns, numbers, lengths = quick
     else:
-        rows = dict(_split_rows(name, body.split("\n"), delimiter, first))
-        columns, numbers = by_column([row[:width] for row in rows.values()], width), np.array(list(rows), int)
-        lengths = np.array(
-            [len(row) if "".join(row[width:]).strip() else min(len(row), width) for row in rows.values()]
-        )
+        columns, numbers, lengths = _as_columns(dict(_split_rows(name, body.split("\n"), delimiter, first)), width)
 
     starts = columns[0].text
     is_comment = pc.and_(pc.starts_with(starts, "#"), pc.not_equal(starts, "#N/A")).to_numpy(zero_copy_only=False)
@@ -132,35 +138,62 @@ def _below_header(name: str, body: str, first: int, delimiter: str | None, heade
     return cells
 
 
-def _spaced_columns(body: str, first: int, width: int) -> tuple[list[Column], np.ndarray, np.ndarray]:
-    """The columns of the lines that are not empty, each line's number, and how many cells it has."""
+def _spaced_columns(body: str, first: int, width: int) -> _Split:
+    """Of the lines that are not empty."""
     lines = pc.utf8_trim_whitespace(pa.array(body.split("\n"), pa.string()))
     is_used = pc.binary_length(lines).to_numpy() > 0
     rows = pc.utf8_split_whitespace(lines.filter(is_used))
     offsets, words = rows.offsets.to_numpy(), pa.concat_arrays([pc.utf8_trim(rows.values, '"'), pa.array([""])])
     lengths, no_numbers = np.diff(offsets), np.full(len(rows), np.nan)
     places = (np.where(index < lengths, offsets[:-1] + index, len(words) - 1) for index in range(width))
-    return [Column(words.take(place), no_numbers) for place in places], first + np.flatnonzero(is_used), lengths
+    return _Split([Column(words.take(each), no_numbers) for each in places], first + np.flatnonzero(is_used), lengths)
 
 
-def _regular_columns(body: str, delimiter: str, width: int, lines: int) -> list[Column]:
-    """The columns of a body in which each line is one whole row, read by Arrow; none for any other."""
+def _columns_by_arrow(name: str, body: str, delimiter: str, first: int, width: int, lines: int) -> _Split | None:
+    """Of a body in which each line is one row, and few, such as totals and footnotes, are not of the header's width."""
     if f'{delimiter} "' in body:
-        return []
-    names = [str(index) for index in range(width)]
+        return None
+    names, odd = [str(index) for index in range(width)], dict[int, str]()
+
+    def set_aside(row: pyarrow.csv.InvalidRow) -> str:
+        odd[row.number - 1] = row.text
+        return "skip" if len(odd) < lines / 10 else "error"
+
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(body.encode(errors="replace")),
-            pyarrow.csv.ReadOptions(column_names=names),
-            pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=True),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),  # with threads, rows have no numbers
+            pyarrow.csv.ParseOptions(
+                delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=True, invalid_row_handler=set_aside
+            ),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
         )
     except pa.ArrowInvalid:
-        return []
-    if len(table) != lines:
-        return []
-    no_numbers = np.full(lines, np.nan)
-    return [Column(pc.utf8_trim_whitespace(column.combine_chunks()), no_numbers) for column in table.columns]
+        return None
+    if len(table) + len(odd) != lines:
+        return None
+    rows = {at: row for line, text in odd.items() for at, row in _split_rows(name, [text], delimiter, first + line)}
+    others, other_numbers, other_lengths = _as_columns(rows, width)
+    numbers = np.concatenate([np.delete(np.arange(first, first + lines), list(odd)), other_numbers])
+    order, no_numbers = np.argsort(numbers, kind="stable"), np.full(len(numbers), np.nan)
+
+    def joined(regular: pa.ChunkedArray, other: Column) -> Column:
+        text = pc.utf8_trim_whitespace(pa.concat_arrays([*regular.chunks, other.text]))
+        return Column(text.take(order) if rows else text, no_numbers)
+
+    with ThreadPoolExecutor(2) as pool:
+        columns = list(pool.map(joined, table.columns, others))
+    return _Split(
+        columns, numbers[order], np.concatenate([np.full(len(table), width), other_lengths]).astype(int)[order]
+    )
+
+
+def _as_columns(rows: dict[int, list[str]], width: int) -> _Split:
+    """Empty cells beyond the header do not count."""
+    lengths = [len(row) if "".join(row[width:]).strip() else min(len(row), width) for row in rows.values()]
+    return _Split(
+        by_column([row[:width] for row in rows.values()], width), np.array(list(rows), int), np.array(lengths)
+    )
 
 
 def _split_rows(name: str, lines: list[str], delimiter: str, first: int) -> Iterator[tuple[int, list[str]]]:

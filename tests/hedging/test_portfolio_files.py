@@ -75,6 +75,14 @@ def test_written_rows_read_back(write, rows):
         np.testing.assert_array_equal(read(source)[:, [0, 2, 4]], [(sex == "M", *rest) for sex, *rest in rows])
 
 
+def test_a_long_file_keeps_its_rows_and_their_numbers_among_odd_lines(write):
+    rows = [f"m,70,{amount}" for amount in range(1, 201)]
+    content = "\n".join(["sex,age,amount", *rows[:50], "", "# more", rows[50] + ",,", *rows[51:], "Source: register"])
+    assert read(write(content))[:, 4].tolist() == list(range(1, 201))
+    with pytest.raises(InputError, match=r"(?s)has 2 cells.*In row 103\..*'x' is not known.*In row 153\."):
+        read(write(content.replace("m,70,100", "m,70").replace("m,70,150", "x,70,150")))
+
+
 def test_a_workbook_gives_what_its_csv_gives(write, tmp_path):
     header, path = CLEAN.splitlines()[0].split(","), tmp_path / "book.xlsx"
     rows = [
