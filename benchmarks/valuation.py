@@ -10,6 +10,8 @@ scaled up. It needs Linux, for peak memory.
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import median
 
@@ -79,12 +81,17 @@ def loop_seconds(path: Path) -> float:
     return seconds / LOOPED
 
 
+def write(make: Callable[[int], pd.DataFrame], count: int, file: Path) -> None:
+    make(count).to_csv(file, index=False, float_format="%.10g")
+
+
 def main(path: Path, folder: Path) -> None:
     commands = {}
     for make in BOOKS:
         for count in (FEW, MEMBERS):
             file = folder / f"{make.__name__}-{count}.csv"
-            make(count).to_csv(file, index=False, float_format="%.10g")
+            with ProcessPoolExecutor(1) as pool:  # a command's peak memory would count what this process held
+                pool.submit(write, make, count, file).result()
             commands[make.__name__, count] = [
                 *LONGCAST,
                 "value",
