@@ -7,7 +7,7 @@ import numpy as np
 
 from ...mortality import InputError
 from ...mortality.common.text import folded, some_of
-from .codes import CURRENCIES
+from .codes import CURRENCY
 from .field_kinds import PAYMENTS_A_YEAR
 from .headings import phrase_of
 from .member_fields import MemberFields
@@ -41,12 +41,14 @@ def unit_of(fields: MemberFields, field: str) -> Unit:
     return Unit(name or "year", name is not None)
 
 
-def yearly(fields: MemberFields, field: str, frequency: np.ndarray, is_pension: np.ndarray) -> np.ndarray:
+def yearly(
+    fields: MemberFields, field: str, frequency: np.ndarray, is_pension: np.ndarray, is_live: np.ndarray
+) -> np.ndarray:
     """The yearly amounts of the pensions, and other amounts as they are. A blank is 0."""
     key, unit, amount = fields.key(field), unit_of(fields, field), np.nan_to_num(fields.number(field))
     if key not in fields:
         return amount
-    heading, is_paid = fields.heading(key), is_pension & (amount > 0)
+    heading, is_paid = fields.heading(key), is_pension & is_live & (amount > 0)
     subject, phrase = f"{fields.cells.name}: {heading[:60]!r}", phrase_of(heading)
     if unit.name != "year":
         paid = "" if "frequency" in fields or fields.default("frequency") else f", paid {unit.frequency} times a year"
@@ -104,7 +106,7 @@ def check_currency(fields: MemberFields, is_valued: np.ndarray) -> None:
         fields.warn("currencies", is_valued & ~fields.has("currency") & bool(written), text)
         return
     cause = f"{fields.cells.name} has amounts in {some_of(list(written)[:6], len(written))}, by its column {heading!r}"
-    if any(each in CURRENCIES for each in re.findall(r"[A-Z]+|[€£$¥]", fields.heading("amount").upper())):
+    if CURRENCY.search(fields.heading("amount").upper().replace("_", " ")):
         fields.warn("currencies", is_valued, f"{cause}. They are added, as {fields.heading('amount')[:60]!r} has one.")
         return
     raise InputError(

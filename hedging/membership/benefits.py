@@ -44,7 +44,7 @@ def benefits_of(fields: MemberFields, status: np.ndarray, member: Life) -> Benef
         is_paid = (tranche.number("amount") > 0) | (tranche.number("spouse_amount") > 0) | (len(tranches) == 1)
         has_sums = (tranche is fields) & ((sums["lump_sum"] > 0) | (sums["death_in_deferment"] > 0))
         terms, is_over = terms_of_rows(tranche, contract, status, member, is_live & (is_paid | has_sums))
-        amount = yearly(tranche, "amount", terms[:, FREQUENCY], is_annuity)
+        amount = yearly(tranche, "amount", terms[:, FREQUENCY], is_annuity, is_live)
         spouse = _spouse_pension(tranche, amount, terms, status, is_annuity & is_paid)
         each.append(_benefit(is_live & is_paid & ~is_over, amount, spouse, terms))
         if tranche is fields:
@@ -99,7 +99,7 @@ def _spouse_pension(
         fields.fault("spouse_amount" if "spouse_amount" in fields else "reversion", is_unstated, reason, "default")
     text = "The spouse's share is read as under 5% in {named}. Write % after each number."
     fields.warn("reversion-small", is_pension & (status < DEAD) & (share > 0) & (share < 0.05), text)
-    own = yearly(fields, "spouse_amount", terms[:, FREQUENCY], is_pension)
+    own = yearly(fields, "spouse_amount", terms[:, FREQUENCY], is_pension, status < DEAD)
     pension = np.where(has_amount, own, np.nan_to_num(share) * amount) * is_pension
     text = "A partner or an orphan leaves no spouse's pension, so that column is not used there ({rows})."
     fields.note("survivor-without-spouse", (pension > 0) & ~may_have, text)

@@ -1,5 +1,6 @@
 """What the words in a member file's cells mean. Each function gives a code, or None for a word that is not known."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
@@ -12,38 +13,8 @@ from .lexicon import Lexicon, words_of
 STATUSES = ("active", "deferred", "pensioner", "partner", "orphan", "alive", "dead", "ceased")
 ACTIVE, DEFERRED, PENSIONER, PARTNER, ORPHAN, ALIVE, DEAD, CEASED = range(len(STATUSES))
 NO_SPOUSE, SINGLE, MARRIED = range(3)
-CURRENCIES = frozenset(
-    [
-        "EUR",
-        "GBP",
-        "USD",
-        "CHF",
-        "CAD",
-        "AUD",
-        "NZD",
-        "JPY",
-        "SEK",
-        "DKK",
-        "NOK",
-        "ISK",
-        "PLN",
-        "CZK",
-        "HUF",
-        "RON",
-        "BGN",
-        "ZAR",
-        "HKD",
-        "SGD",
-        "CNY",
-        "INR",
-        "BRL",
-        "MXN",
-        "ILS",
-        "€",
-        "£",
-        "$",
-        "¥",
-    ]
+CURRENCY = re.compile(
+    r"[€£$¥]|\b(EUR|GBP|USD|CHF|CAD|AUD|NZD|JPY|SEK|DKK|NOK|ISK|PLN|CZK|HUF|RON|BGN|ZAR|HKD|SGD|CNY|INR|BRL|MXN|ILS)\b"
 )
 
 _STATUS_WORDS = {
@@ -131,7 +102,7 @@ frequency_word = _one_of(
         12: "monthly maandelijks permaand monatlich mensuel mensuelle mensual mensile permonth",
     }
 )
-_contract = _one_of(
+contract_named = _one_of(
     {code: plain_name(name) for code, name in enumerate(CONTRACTS)}
     | {
         CONTRACTS.index("annuity"): "annuity pension lijfrente pensioen rente leibrente renteviagere",
@@ -168,7 +139,7 @@ WORDS = {
     "died": Words(yes_or_no, "yes or no"),
     "alive": Words(yes_or_no, "yes or no"),
     "marital_status": Words(marital_status_named, "married, single, widowed or divorced"),
-    "contract": Words(_contract, f"{', '.join(CONTRACTS[:-1])} or {CONTRACTS[-1]}"),
+    "contract": Words(contract_named, f"{', '.join(CONTRACTS[:-1])} or {CONTRACTS[-1]}"),
     "timing": Words(_timing, "due or arrears"),
     "frequency": Words(_frequency, f"{', '.join(FREQUENCIES)}, or 1, 2, 4 or 12"),
     "spouse_start": _either("retirement", "death"),

@@ -13,12 +13,13 @@ from ...mortality.tabular.column_names import plain_name
 from ...mortality.tabular.renames import Renames
 from .codes import (
     CEASED,
-    CURRENCIES,
+    CURRENCY,
     DEAD,
     DEFERRED,
     ORPHAN,
     PARTNER,
     PENSIONER,
+    contract_named,
     frequency_word,
     marital_status_named,
     says_dead,
@@ -158,12 +159,14 @@ def _suits_number(field: str, contents: Contents) -> bool:
 
 
 def _of_words(field: str | None, heading: str, contents: Contents) -> str | None:
-    """Statuses and currencies are known by their own words, unless the heading is about something else."""
+    """Statuses, contracts and currencies are known by their own words, unless the heading is about something else."""
     statuses, phrase = set(contents.codes(status_named)), phrase_of(heading)
-    if contents.is_few and all(text.upper() in CURRENCIES for text in contents.texts):
+    if contents.is_few and all(CURRENCY.fullmatch(text.upper()) for text in contents.texts):
         return "currency"
     if phrase.has("spouse orphan married"):
         return None
+    if any(contents.codes(contract_named)) and not is_a_name(heading):  # some are not annuities, whose code is 0
+        return "contract"
     if field == "status" and contents.is_few and None not in contents.codes(marital_status_named):
         return "marital_status" if max(map(len, contents.texts)) > 3 and None in statuses else field
     if field == "exit_reason" or (phrase.has("reason") and phrase.has("exit leave end")):

@@ -1,18 +1,14 @@
 """The sex, age and mortality of each member and spouse."""
 
-import datetime
-import re
 from typing import NamedTuple
 
 import numpy as np
 
 from ...mortality.closure import OLDEST_AGE
-from ...mortality.common.notices import Notice, warning
 from ...mortality.dataset import SEXES
 from ...mortality.tabular.column_names import plain_name
 from ...mortality.tabular.dates import lacks_century, with_century
 from ..portfolio import Cover
-from ..readers.curve_dates import dates_within
 from .codes import ALIVE, MARRIED, NO_SPOUSE, ORPHAN, SINGLE
 from .exact_ages import exact_age
 from .member_fields import MemberFields
@@ -21,8 +17,6 @@ from .status import event_day
 AGE_GAP = 3  # by which a man is older than his wife, unless the user says otherwise
 
 _ADULT = 16  # a year of two digits that gives a younger age may be of the century before
-_FAR_DAYS = {"age": 92, "birth_date": 366}
-_OF_THE_PRINT = re.compile(r"\b(run|printed|produced|generated|extracted)( on| date|:)[^,;]*")
 
 
 class Life(NamedTuple):
@@ -103,31 +97,6 @@ def covered_sex(fields: MemberFields, cover: Cover, whose: str, life: Life, is_n
         fields.fault(f"{whose}birth_date", is_young & has_date, reason, "ages")
         fields.fault(f"{whose}age", is_young & ~has_date, reason, "ages")
     return sex
-
-
-def date_notices(fields: MemberFields, cover: Cover) -> list[Notice]:
-    """The day at which ages are taken, and a warning if the file is of another."""
-    notices, name = [], fields.cells.name
-    if "birth_date" in fields or "spouse_birth_date" in fields:
-        cure = "" if cover.is_date_chosen else " --date chooses another day."
-        notices.append(Notice("ages-from-dates", f"Dates of birth are turned into exact ages at {cover.date}.{cure}"))
-    source = "birth_date" if fields.has("birth_date").all() else "age"
-    if (stated := file_dates(fields)) and all(abs((each - cover.date).days) > _FAR_DAYS[source] for each in stated):
-        effect = (
-            "Its ages are used as they stand" if source == "age" else "Its members and amounts are taken as they are"
-        )
-        text = f"{name} is as at {' or '.join(map(str, stated[:3]))}, and the valuation date is {cover.date}. {effect}."
-        notices.append(warning("members-date", text))
-    return notices
-
-
-def file_dates(fields: MemberFields) -> list[datetime.date]:
-    """The days that the file may be as at: by a column, the heading of its ages or amounts, or else its title."""
-    days = np.unique(event_day(fields, "data_date")[fields.has("data_date")])
-    if len(days := days[~np.isnat(days)]):
-        return [days[-1].item()]
-    headings = [fields.heading("age"), fields.heading("amount")]
-    return sorted(dates_within(headings) or dates_within([_OF_THE_PRINT.sub("", fields.cells.title)]))
 
 
 def _sex(fields: MemberFields, field: str, is_needed: np.ndarray) -> np.ndarray:

@@ -148,7 +148,7 @@ class MemberFields(Fields):
         places = np.flatnonzero(rows)
         ids = [self.shown("id", row)[:30] for row in places[:_NAMED]]
         numbers = [f"row {number}" for number in self.cells.rows[places[:_NAMED]]]
-        first = [f"{each} in {number}" if each else number for each, number in zip(ids, numbers, strict=True)]
+        first = [f"ID {each} in {number}" if each else number for each, number in zip(ids, numbers, strict=True)]
         return f"{counted(len(places), 'row')} ({some_of(first, len(places))})"
 
     def _default_key(self, field: str) -> str:

@@ -51,6 +51,7 @@ _TERMS = re.compile(
     r"%|[€$£¥]|\d{4}-\d\d|\d/\d\d?/\d\d|\b(cpi|rpi|lpi|j ?& ?s|c ?& ?[lc]|joint|single life|life only|certain"
     r"|reversion\w*|guarant\w+|escalat\w+|increas\w+|index\w+|temporary|bridg\w+|lump|arrears|weekly|smoker|impaired"
     r"|ill.health|inactive?|terminated|leaver|left|exit(ed)?|closed|stopped|untraced|ausgeschieden|uit dienst"
+    r"|assurance|endowment|life insurance|\w+versicherung|\w+verzekering"
     r"|radie|sorti|baja|death|postponed|archived|not yet|pen|def|dec|pounds|euros|dollars|kronor|francs)\b"
 )
 _GONE = (

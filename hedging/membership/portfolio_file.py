@@ -12,7 +12,8 @@ from .amounts import check_currency, unit_of
 from .benefits import Benefits, benefits_of
 from .codes import CEASED, DEAD
 from .field_kinds import PAYMENTS_A_YEAR
-from .lives import covered_sex, date_notices, member_life, proportion_married, rated_age, spouse_life
+from .file_date import date_notices
+from .lives import covered_sex, member_life, proportion_married, rated_age, spouse_life
 from .mapping import MemberMapping, Reading
 from .member_fields import MemberFields
 from .other_columns import Meaning, column_notices, meanings_of

@@ -8,12 +8,12 @@ from pydantic import BaseModel
 
 from ...mortality.common.notices import WithNotices
 from ...mortality.dataset import SEXES
+from ...mortality.tabular.dates_in_text import stated_date
 from ..portfolio import Cover
-from ..readers.curve_dates import stated_date
 from .amounts import unit_of
 from .codes import ALIVE, DEAD, DEFERRED, PENSIONER, STATUSES
 from .field_kinds import PENSIONS
-from .lives import file_dates
+from .file_date import file_dates
 from .mapping import IGNORED, MemberMapping, Reading
 from .member_fields import MemberFields
 from .other_columns import Role

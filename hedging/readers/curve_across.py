@@ -10,8 +10,9 @@ from ...mortality import InputError
 from ...mortality.common.notices import Notice
 from ...mortality.common.text import counted, folded, format_runs
 from ...mortality.tabular.cells import Cells, Column, column_of
+from ...mortality.tabular.dates_in_text import readings
 from ...mortality.tabular.numbers import MISSING
-from .curve_dates import choose_date, dates_of_curves, readings
+from .curve_dates import choose_date, dates_of_curves
 from .curve_down import DATE_WORDS, FIGURE
 from .curve_table import CurveOptions, CurveTable
 from .curve_words import kinds_named, mentions, tenor_years

@@ -12,9 +12,10 @@ from ...mortality.common.notices import Notice
 from ...mortality.common.text import folded
 from ...mortality.tabular.cells import Cells, Column, column_of
 from ...mortality.tabular.column_names import Names
+from ...mortality.tabular.dates_in_text import readings
 from ...mortality.tabular.pages import Page
 from ...mortality.tabular.renames import Renames
-from .curve_dates import choose_date, dates_of_curves, readings
+from .curve_dates import choose_date, dates_of_curves
 from .curve_table import CurveOptions, CurveTable
 from .curve_words import is_rate_heading, kinds_named, mentions, tenor_years
 

@@ -12,6 +12,7 @@ from ...mortality.common.notices import Notice, warning
 from ...mortality.common.request import Confirmed
 from ...mortality.tabular.cells import MAX_TITLE_LINES, Cells
 from ...mortality.tabular.column_names import Names
+from ...mortality.tabular.dates_in_text import dates_within, stated_date
 from ...mortality.tabular.decoding import Limit
 from ...mortality.tabular.numbers import mark_named
 from ...mortality.tabular.pages import Page
@@ -20,7 +21,7 @@ from ...mortality.tabular.sources import Source, no_such_sheet, one_page, pages_
 from .curve_across import curve_across, has_maturities_across
 from .curve_conventions import check_forward_periods, settle_convention
 from .curve_conversion import spot_rates
-from .curve_dates import dates_within, distance_warnings, is_far, stated_date
+from .curve_dates import distance_warnings, is_far
 from .curve_down import curve_down, curve_names, has_maturities_down, without_header
 from .curve_numbers import curve_numbers
 from .curve_table import CurveOptions, CurveTable

@@ -14,9 +14,9 @@ from ...mortality import InputError
 from ...mortality.common.notices import Notice
 from ...mortality.tabular.cells import Cells
 from ...mortality.tabular.column_names import plain_name
+from ...mortality.tabular.dates_in_text import dates_within
 from ...mortality.tabular.pages import Page
 from ...mortality.tabular.sources import sheets_named
-from .curve_dates import dates_within
 from .curve_table import CurveOptions, CurveTable
 
 BASIC_SHEET = "RFR_spot_no_VA"

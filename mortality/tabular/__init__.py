@@ -8,6 +8,7 @@ __all__ = [
     "cells",
     "column_names",
     "dates",
+    "dates_in_text",
     "decoding",
     "numbers",
     "pages",

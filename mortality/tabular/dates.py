@@ -31,7 +31,7 @@ _PARTS = re.compile(r"(\w{1,9})[-/. ]+(\w{1,9})[-/., ]+(\d{1,4})", re.ASCII)
 _JOINED = re.compile(r"(\d{4})(\d\d)(\d\d)|(\d\d?)([a-z]{3})(\d\d|\d{4})", re.ASCII)
 _SERIAL = re.compile(r"([1-7]?\d{4})([.,]0+)?", re.ASCII)
 _PLACEHOLDER = re.compile(r"[-0/. ]+|9+|.*\b(9999|2999|0001|1753|1899)\b.*|(1900\W?01\W?01|0?[01]\W0?[01]\W1900)\b.*")
-_EXCEL_DAY_0 = datetime.date(1899, 12, 30)
+EXCEL_DAY_0 = datetime.date(1899, 12, 30)
 _NO_CENTURY = 400  # its years have the leap days of 2000-2099
 
 _CURE = "Write it as 1950-03-24"
@@ -79,7 +79,7 @@ def serials_as_dates(texts: list[str]) -> tuple[list[str], list[Notice]]:
     if max(counts.values(), default=0) < 10_000:
         return texts, []
     dates = {
-        text: str(_EXCEL_DAY_0 + datetime.timedelta(count)) for text, count in counts.items() if not 1850 < count < 2150
+        text: str(EXCEL_DAY_0 + datetime.timedelta(count)) for text, count in counts.items() if not 1850 < count < 2150
     }
     text, date = next(iter(dates.items()))
     notice = Notice("date-serials", f"numbers are read as Excel's counts of days, so {text} is {date}.")
