@@ -16,8 +16,9 @@ def exact_age(born: np.ndarray, date: datetime.date | np.ndarray) -> np.ndarray:
         return ages
     born, day = born[is_known], day[is_known]
     # Calendar arithmetic is slow, so it is done once for each day in their range.
-    first, last = min(born.min(), day.min()).astype("M8[Y]") - 2, max(born.max(), day.max()).astype("M8[Y]") + 3
-    month_starts = np.arange(first.astype("M8[M]"), last.astype("M8[M]")).astype("M8[D]").astype(np.int64)
+    first, last = min(born.min(), day.min()).astype("M8[Y]"), max(born.max(), day.max()).astype("M8[Y]")
+    margin, a_month = np.timedelta64(36, "M"), np.timedelta64(1, "M")
+    month_starts = np.arange(first - margin, last + margin, a_month).astype("M8[D]").astype(np.int64)
     month_of = np.repeat(np.arange(len(month_starts) - 1), np.diff(month_starts))
     born, day = born.astype(np.int64), day.astype(np.int64)
     month = month_of[born - month_starts[0]]

@@ -64,7 +64,7 @@ def _own_death(fields: MemberFields, status: np.ndarray) -> np.ndarray:
     if phrase_of(heading).has("person") or is_doubtful.sum() == is_survivor.sum() > 1:
         text = f"{heading[:60]!r} is taken to be the member's, so these survivors are valued: {{named}}."
         fields.warn("survivors-death-date", is_doubtful, f"{text} If they have died, give them the status dead.")
-        return np.where(is_survivor, np.datetime64("NaT"), died)
+        return np.where(is_survivor, np.datetime64("NaT", "D"), died)
     text = f"{heading[:60]!r} is taken to be the survivor's own, so these have no value: {{named}}."
     fields.warn("survivors-death-date", is_doubtful, f"{text} If it is the member's, leave it blank there.")
     return died

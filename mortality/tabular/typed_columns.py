@@ -178,8 +178,8 @@ class Fields:
                 if reason == EITHER_WAY:
                     self.refuse(field, is_faulty, f"{reason}, or give --unit dates=day-first or month-first", "unit")
                 self.refuse(field, is_faulty, reason)
-            ordinals = np.array([days.get(text, 0) for text in texts])
-            results[field] = np.where(ordinals, np.datetime64("0000-12-31") + ordinals, np.datetime64("NaT"))[codes]
+            ordinals = np.array([days.get(text, "NaT") for text in texts], "m8[D]")
+            results[field] = (np.datetime64("0000-12-31") + ordinals)[codes]
         return results
 
     def refuse(self, field: str, is_faulty: np.ndarray, reason: str, option: str | None = None) -> None:
