@@ -11,7 +11,7 @@ import xarray as xr
 from ...mortality import InputError
 from ...mortality.common.notices import Notice, warning
 from ...mortality.common.text import counted, folded, some_of
-from ...mortality.tabular.cells import MAX_TITLE_LINES, Cells
+from ...mortality.tabular.cells import Cells
 from ...mortality.tabular.column_names import plain_name
 from ...mortality.tabular.decoding import Limit
 from ...mortality.tabular.renames import Renames
@@ -47,7 +47,8 @@ def member_table(
     cells = _cells(source, renames, mapping.sheet)
     named = [field and without_tranche(field) for field in fields_named(cells.header, renames)]
     totals = take_totals(cells, named, total_is_a_sex)
-    _set_notes_aside(cells)
+    footnotes = cells.set_notes_aside()  # which may give the unit or the date, as a title may
+    cells.title = folded(" ".join([cells.title, *footnotes]))
     cells.refuse_title(NOT_WHOLE_UNITS, "Give the amounts in whole units")
     rows = len(cells.rows)
     for heading, wanted in mapping.where.items():
@@ -83,14 +84,6 @@ def _cells(source: PortfolioSource, renames: Renames, sheet: str | None) -> Cell
             options=["rename"],
         )
     return cells
-
-
-def _set_notes_aside(cells: Cells) -> None:
-    """A footnote may give the unit or the date, as a title may."""
-    last = {cells.rows[row]: cells.texts(row) for row in range(len(cells.rows))[-MAX_TITLE_LINES:]}
-    cells.set_notes_aside()
-    notes = [text for row, texts in last.items() if row > cells.rows[-1] for text in texts]
-    cells.title = folded(" ".join([cells.title, *notes]))
 
 
 def _keep_where(cells: Cells, fields: Sequence[str | None], heading: str, wanted: str) -> None:

@@ -4,7 +4,6 @@ Maturities t are in years, above 0 and ascending. Each kind gives log v(t), and 
 """
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ...mortality import InputError
 
@@ -54,6 +53,8 @@ def _bootstrapped(maturity: np.ndarray, yields: np.ndarray, coupons_a_year: int)
     The coupon dates tᵢ count back from T, so only the first period Δ can be short. Between maturities log v is linear,
     as it is when the curve is used.
     """
+    from scipy.optimize import brentq
+
     times, logs = np.r_[0, maturity], np.zeros(len(maturity) + 1)
 
     def excess_price(log: float, last: int, dates: np.ndarray, coupons: np.ndarray) -> float:

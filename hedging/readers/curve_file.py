@@ -10,7 +10,7 @@ import numpy as np
 from ...mortality import InputError
 from ...mortality.common.notices import Notice, warning
 from ...mortality.common.request import Confirmed
-from ...mortality.tabular.cells import MAX_TITLE_LINES, Cells
+from ...mortality.tabular.cells import Cells
 from ...mortality.tabular.column_names import Names
 from ...mortality.tabular.dates_in_text import dates_within, stated_date
 from ...mortality.tabular.decoding import Limit
@@ -89,7 +89,7 @@ def _find_table(pages: list[Page], names: Names, options: CurveOptions, file: st
     else:
         (page, cells), titles = _without_header(pages, options, is_file=file is not None), []
     titles += filter(None, [page.sheet])
-    footnotes = _set_footnotes_aside(cells)
+    footnotes = cells.set_notes_aside()
     table = curve_across(cells, titles, options) if across else curve_down(cells, names, options)
     table.dates = table.dates or dates_within([table.heading, *titles]) or dates_within(footnotes)
     table.titles += titles
@@ -113,13 +113,6 @@ def _without_header(pages: list[Page], options: CurveOptions, is_file: bool) -> 
         "--rename, or --currency for the rates. Or give a header such as date,1Y,2Y.",
         options=["rename", "currency"],
     )
-
-
-def _set_footnotes_aside(cells: Cells) -> list[str]:
-    count = len(cells.rows)
-    last = {row: " ".join(cells.texts(row)) for row in range(max(count - MAX_TITLE_LINES, 0), count)}
-    cells.set_notes_aside()
-    return [text for row, text in last.items() if row >= len(cells.rows)]
 
 
 def _date_warnings(table: CurveTable, options: CurveOptions, file: str | None) -> list[Notice]:

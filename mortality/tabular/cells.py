@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -105,22 +105,24 @@ class Cells:
         if match := re.search(units, self.title):
             raise InputError(f"{self.name} has {match[0]!r} in its title. {cure}, and take those words out.")
 
-    def set_notes_aside(self, is_total: Callable[[list[str]], bool] = lambda texts: False) -> None:
-        """Drop the footnotes and totals below the table, with a notice. What might be a record stays, to be refused."""
-        end, skipped = len(self.rows), list[str]()
+    def set_notes_aside(self) -> list[str]:
+        """Drop and return the footnotes below the table, with a notice. What might be a record stays, to be refused."""
+        end, skipped, notes = len(self.rows), list[str](), list[str]()
         while end > max(len(self.rows) - MAX_TITLE_LINES, 1) and any(texts := self.texts(end - 1)):
             first, *others = filter(None, texts)
             is_apart = self.rows[end - 1] > self.rows[end - 2] + 1 and len(first) > 6 and first[0].isalpha()
             is_prose = ":" in first or first[0] in "*#" or len(first.split()) > 3
-            if not ((not others and (is_apart or is_prose)) or is_total(texts)):
+            if others or not (is_apart or is_prose):
                 break
             end -= 1
             skipped.insert(0, f"row {self.rows[end]} ({first[:30]!r})")
+            notes.insert(0, " ".join(texts))
         self.keep(np.arange(len(self.rows)) < end)
         if skipped:
             self.notices.append(
                 Notice("rows-not-read", f"{self.name}: taken for totals or notes, and not read: {', '.join(skipped)}.")
             )
+        return notes
 
 
 def check_size(name: str, rows: int, columns: int, limit: Limit) -> None:
