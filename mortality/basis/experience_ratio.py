@@ -53,7 +53,7 @@ class Rating(Strict):
 
 
 class RatioLoadings(Strict):
-    """What one standard deviation of each shock adds to the log of `ratio`, to `trend` and to the log of `factors`.
+    """What one standard deviation of each shock adds to `trend`, and to the logs of the others.
 
     Each has the shape of its namesake in `ExperienceRatio`, with one number for each shock in place of each number.
     """
@@ -61,15 +61,16 @@ class RatioLoadings(Strict):
     ratio: dict[_Sex, _Loadings]
     trend: dict[_Sex, _Loadings]
     factors: tuple[tuple[_Loadings, ...], ...] = ()
+    mean_factors: tuple[dict[_Sex, _Loadings], ...] = ()
 
 
 class ExperienceRatio(Strict):
-    """Book's m / reference's m = `ratio`(sex, age) · exp(`trend`(sex, age) · t) · Π `factors`(rating, level, age).
+    """Book's m / reference's m = `ratio`(sex, age) · exp(`trend`(sex, age) · t), for the scheme's average life.
 
-    t is the calendar year, held between the first of the study's `years` and `trend_until`, less the last of them. So
-    `ratio` is for the study's last year, and for the scheme's average mix of levels. Each list has a number for each of
-    `ages`. Logs are interpolated in straight lines between those, and held outside them. `deaths` and `weights` record
-    what the ratio was fitted to.
+    t is the calendar year, held between the first of the study's `years` and `trend_until`, less the last of them. Each
+    rating whose level is known multiplies that by `factors`(level, age) / `mean_factors`(sex, age). Each list has a
+    number for each of `ages`. Logs are interpolated in straight lines between those, and held outside them. `deaths`
+    and `weights` record what the ratio was fitted to.
     """
 
     years: Span
@@ -81,6 +82,7 @@ class ExperienceRatio(Strict):
     trend: dict[_Sex, _Trends]
     ratings: Annotated[tuple[Rating, ...], Field(max_length=MAX_RATINGS)] = ()
     factors: tuple[tuple[_Ratios, ...], ...] = ()
+    mean_factors: tuple[dict[_Sex, _Ratios], ...] = ()
     loadings: RatioLoadings
 
     @model_validator(mode="after")
@@ -96,9 +98,10 @@ class ExperienceRatio(Strict):
         for prefix, part in (("", self), ("loadings.", self.loadings)):
             if [len(levels) for levels in part.factors] != counts:
                 raise ValueError(f"{prefix}factors needs a list for each level of each rating")
-            for name in ("ratio", "trend"):
-                if set(getattr(part, name)) != set(SEXES):
-                    raise ValueError(f"{prefix}{name} needs a list for each of {', '.join(SEXES)}")
+            if len(part.mean_factors) != len(counts):
+                raise ValueError(f"{prefix}mean_factors needs an entry for each rating")
+            if any(set(by_sex) != set(SEXES) for by_sex in (part.ratio, part.trend, *part.mean_factors)):
+                raise ValueError(f"{prefix}ratio, trend and mean_factors need a list for each of {', '.join(SEXES)}")
             if any(len(curve) != len(self.ages) for curve in _curves(part)):
                 raise ValueError(f"each list of {prefix}ratio, trend and factors needs an entry for each of the ages")
         if any(len(row) != self.shocks for curve in _curves(self.loadings) for row in curve):
@@ -127,6 +130,7 @@ class ExperienceRatio(Strict):
         for rating, level in enumerate(levels):
             if level >= 0:
                 table += _table(self.factors[rating][level], self.loadings.factors[rating][level], True)
+                table -= _table(self.mean_factors[rating][key], self.loadings.mean_factors[rating][key], True)
         table = interpolation(self.ages, ages) @ table
         return table[:, 0], table[:, 1:]
 
@@ -138,7 +142,8 @@ def interpolation(grid: Sequence[int], ages: np.ndarray) -> np.ndarray:
 
 
 def _curves(part: ExperienceRatio | RatioLoadings) -> list[tuple]:
-    return [*part.ratio.values(), *part.trend.values(), *(curve for levels in part.factors for curve in levels)]
+    by_sex = [list(each.values()) for each in (part.ratio, part.trend, *part.mean_factors)]
+    return [curve for group in (*by_sex, *part.factors) for curve in group]
 
 
 @lru_cache(maxsize=128)
