@@ -1,7 +1,20 @@
 """From tables to deaths, exposures and rates by sex, age and year.
 
 `read` chooses the sheets, finds what each column, row and cell is, melts them to long form, assembles one grid and
-checks its plausibility.
+checks its plausibility. `probabilities` reads the same files as a basis's table of q.
 """
 
-__all__ = ["read", "row_filter", "vocabulary"]
+__all__ = [
+    "basis_files",
+    "cell_values",
+    "given",
+    "layout",
+    "long_form",
+    "probabilities",
+    "read",
+    "records",
+    "repeats",
+    "row_filter",
+    "titles",
+    "vocabulary",
+]

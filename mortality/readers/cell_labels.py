@@ -71,7 +71,7 @@ def stated_for(cells: Cells, layout: Layout, title: Title, is_sheet: bool, conte
         if any(each.quantity is None for each in layout.values.values()):
             layout.notices.append(Notice("quantity-against-title", f"{conflict}. It is read as {PLURALS[declared]}."))
     if not layout.values:
-        raise _unsaid(cells, layout, stated.quantity, declared)
+        raise _unsaid(cells, layout, given.assumed or stated.quantity, declared)
     return stated._replace(year=stated.year or (None if given.year is None else Year(given.year)))
 
 
@@ -98,6 +98,9 @@ def labelled(
     is_either = quantity == _KINDS.index(M_OR_Q)
     if stated.quantity in ("rate", "probability"):
         quantity[is_either] = _KINDS.index(stated.quantity)
+    if given.assumed and (is_unsaid := (quantity < 0) | (quantity == _KINDS.index(M_OR_Q))).any():
+        quantity[is_unsaid] = _KINDS.index(given.assumed)
+        notices.append(Notice("quantity-assumed", f"{cells.name}: its numbers are read as {PLURALS[given.assumed]}."))
     if declared:
         quantity[quantity != _KINDS.index(declared)] = -1
     if (quantity == _KINDS.index(M_OR_Q)).any() or (quantity < 0).all() or ((quantity < 0).any() and not declared):
@@ -115,7 +118,7 @@ def labelled(
         raise Unclear(f"{cells.name}: its title says thousands, but not of what. Say so in each column's name instead.")
 
     sex = grid("sex", SEXES.index, "sex")
-    if (sex < 0).all() and not given.sex:
+    if (sex < 0).all() and not (given.sex or given.assumed):
         notices.append(
             Notice(
                 "sex-assumed",

@@ -1,4 +1,4 @@
-"""The numbers in a table of mortality data. None is negative, and one decimal mark serves a whole table."""
+"""The numbers in a table of mortality data or of improvements. One decimal mark serves a whole table."""
 
 import re
 from collections.abc import Sequence
@@ -58,7 +58,7 @@ def _values(
     try:
         return _read_values(cells, columns.tolist(), given, dash_is_zero)
     except InputError:
-        if not is_spare.any():
+        if given.assumed or not is_spare.any():
             raise
     values, is_percent = np.full(quantity.shape, np.nan), np.zeros(quantity.shape, bool)
     values[~is_spare], is_percent[~is_spare] = _read_values(cells, columns[~is_spare].tolist(), given, dash_is_zero)
@@ -68,11 +68,21 @@ def _values(
 def _read_values(
     cells: Cells, columns: Sequence[int], given: Given, dash_is_zero: bool
 ) -> tuple[np.ndarray, np.ndarray]:
+    values, is_percent = signed_values(cells, columns, given, dash_is_zero)
+    cure = "{cure}" + ". If this is an improvement scale, give a mortality table in its place" * bool(given.assumed)
+    refuse_cells(cells, columns, values < 0, "is negative", cure)
+    refuse_cells(cells, columns, values > 1e100, "is too large")
+    return values, is_percent
+
+
+def signed_values(
+    cells: Cells, columns: Sequence[int], given: Given, dash_is_zero: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
     """The values[column, row], NaN where missing; and which of them were written as percentages."""
     decimal, renames = _settled_mark(cells, columns, given.decimal), given.renames
     text = pa.concat_arrays([cells.columns[index].text for index in columns])
     values = np.concatenate([cells.columns[index].number for index in columns])
-    plain = rf"^\d{{1,30}}([{decimal}]\d*)?([eE][+-]?\d{{1,2}})?$"
+    plain = rf"^-?\d{{1,30}}([{decimal}]\d*)?([eE][+-]?\d{{1,2}})?$"
     is_plain = pc.match_substring_regex(text, plain).to_numpy(zero_copy_only=False)
     values[is_plain] = pc.replace_substring(text.filter(is_plain), ",", ".").cast(pa.float64()).to_numpy()
 
@@ -82,10 +92,8 @@ def _read_values(
         if each == "-" and dash_is_zero:
             cells.notices.append(Notice("dash-as-zero", f"{cells.name}: a dash is read as 0, as GENESIS defines it."))
             return 0.0
-        number = parse_number(
-            each.removesuffix("%").strip().replace("−", "-"), "." if STORED_PERCENT in each else decimal
-        )
-        return number / 100 if number and each.endswith("%") else number
+        number = parse_number(_numeral(each), "." if STORED_PERCENT in each else decimal)
+        return number / 100 if number and "%" in each else number
 
     rest = np.flatnonzero(~is_plain & np.isnan(values))
     encoded = text.take(rest).dictionary_encode()
@@ -94,14 +102,21 @@ def _read_values(
     values[rest] = np.array(numbers, float)[codes]
     is_unknown, is_percent = np.zeros((2, len(values)), bool)
     is_unknown[rest] = np.array([number is None for number in numbers], bool)[codes]
-    is_percent[rest] = np.array([each.endswith("%") for each in distinct], bool)[codes]
+    is_percent[rest] = np.array(["%" in each for each in distinct], bool)[codes]
 
     shape = len(columns), len(cells.rows)
     unknown = f"is not a number with a decimal {MARK_NAMES[decimal]}"
     refuse_cells(cells, columns, is_unknown.reshape(shape), unknown, "{cure}. If it is a mark, say for what: {rename}")
-    refuse_cells(cells, columns, values.reshape(shape) < 0, "is negative")
-    refuse_cells(cells, columns, values.reshape(shape) > 1e100, "is too large")
     return values.reshape(shape), is_percent.reshape(shape)
+
+
+def _numeral(text: str) -> str:
+    """Without a sign of percent, and with a plain minus for a dash or an accountant's brackets. A whole number in
+    brackets is a footnote's."""
+    text = re.sub(r"\s*%(?=\)?$)", "", re.sub("[‐-―−－]", "-", text))
+    if match := re.fullmatch(r"\((\d*[.,]\d+)\)|(\d*[.,]\d+)-|- (\d.*)", text):
+        return f"-{match[match.lastindex or 0]}"
+    return text
 
 
 def refuse_cells(cells: Cells, columns: Sequence[int], is_faulty: np.ndarray, fault: str, cure: str = "{cure}") -> None:
@@ -123,7 +138,7 @@ def refuse_cells(cells: Cells, columns: Sequence[int], is_faulty: np.ndarray, fa
 
 def _settled_mark(cells: Cells, columns: Sequence[int], stated: str | None) -> str:
     texts = [cells.columns[index].text for index in columns]
-    mark, ambiguous = decimal_mark((each.rstrip("% ") for each in marked(texts)), cells.is_point_ambiguous, stated)
+    mark, ambiguous = decimal_mark(map(_numeral, marked(texts)), cells.is_point_ambiguous, stated)
     if ambiguous is None:
         return mark
     separator = "," if "," in ambiguous else "."
@@ -136,7 +151,7 @@ def _settled_mark(cells: Cells, columns: Sequence[int], stated: str | None) -> s
             )
         )
         return "." if separator == "," else ","
-    is_ambiguous = np.array([pc.starts_with(text, ambiguous).to_numpy(zero_copy_only=False) for text in texts])
+    is_ambiguous = np.array([[_numeral(each) == ambiguous for each in text.to_pylist()] for text in texts])
     row, column = np.argwhere(is_ambiguous.T)[0]
     raise InputError(
         f"{cells.place(row, columns[column])}: {ambiguous} may have a decimal mark or a thousands separator, and no "

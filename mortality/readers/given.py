@@ -7,10 +7,13 @@ from typing import NamedTuple
 from ..tabular.renames import Renames
 from .vocabulary import Facets
 
+NO_YEAR = 10_000  # stands for the year of a basis's table or scale that has none
+
 
 @dataclass(frozen=True)
 class Given:
-    """What the user says about files that do not say it themselves."""
+    """What the user says about files that do not say it themselves. `assumed` is the quantity of numbers that do not
+    say what they are, in a file that was given as part of a basis."""
 
     sex: str | None = None
     year: int | None = None
@@ -18,6 +21,7 @@ class Given:
     decimal: str | None = None
     renames: Renames = field(default_factory=Renames)
     where: Mapping[str, str] = field(default_factory=dict)
+    assumed: str | None = None
 
 
 class Context(NamedTuple):

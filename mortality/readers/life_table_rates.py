@@ -39,6 +39,21 @@ def as_rates(records: pd.DataFrame, notices: list[Notice]) -> pd.DataFrame:
     return pd.concat([records[~is_q & ~is_m & ~is_l], _from_probabilities(records[is_q], notices)])
 
 
+def as_table_rates(records: pd.DataFrame, notices: list[Notice]) -> pd.DataFrame:
+    """Likewise for a table that is used as it stands. Its q at single ages come before all else, and where death
+    within a year is certain the rate is infinite."""
+    q = records[records.quantity == PROBABILITY]
+    if q.value.notna().any() and (_widths(q) == 1).all():
+        if len(m := records[(records.quantity == RATE) & records.value.notna()]):
+            _check_agreement(m, q)
+        records = q
+    rates = as_rates(records, notices)
+    if "is_certain" not in rates:
+        return rates
+    is_certain = rates.pop("is_certain").eq(True) & (rates.age == rates["last"])
+    return rates.assign(value=rates.value.mask(is_certain, np.inf))
+
+
 def _widths(records: pd.DataFrame) -> pd.Series:
     """An open group counts as one year."""
     return (records["last"] - records.age + 1).where(records["last"] < OPEN, 1)
@@ -66,7 +81,7 @@ def _check_agreement(rates: pd.DataFrame, probabilities: pd.DataFrame) -> None:
 
 
 def _from_probabilities(records: pd.DataFrame, notices: list[Notice]) -> pd.DataFrame:
-    name, widths = tables_of(records), _widths(records)
+    name, widths, records = tables_of(records), _widths(records), records.assign(is_certain=records.value == 1)
     if (is_odd := (records.span > 1) & (records.span != widths[records["last"] < OPEN].median())).any():
         record = records[is_odd].iloc[0]
         raise InputError(
@@ -170,7 +185,7 @@ def _from_survivors(records: pd.DataFrame, notices: list[Notice]) -> pd.DataFram
         )
     )
     _notice_certain_deaths(name, int((q == 1).sum()), notices)
-    return _from_band_hazards(records.assign(value=_hazard(q))[~is_last], notices)
+    return _from_band_hazards(records.assign(value=_hazard(q), is_certain=q == 1)[~is_last], notices)
 
 
 def _check_not_years_lived(records: pd.DataFrame) -> None:

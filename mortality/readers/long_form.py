@@ -1,6 +1,7 @@
 """From one table, long or a matrix, to records: one number for each quantity, sex, age and year."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,12 +17,12 @@ from .cell_values import refuse_cells, values_in_units
 from .column_roles import find_layout
 from .given import Context
 from .layout import Layout, Unclear
-from .life_table_rates import as_rates
+from .life_table_rates import as_rates, as_table_rates
 from .records import POPULATION, PROBABILITY, RATE, SURVIVORS, Origin, Table, place
 from .row_filter import columns_named, mixed_places
 from .row_labels import RowLabels, label_rows
 from .sex_checks import sex_in_notes
-from .titles import per_in, read_title
+from .titles import Title, per_in, read_title
 from .vocabulary import PLURALS, plain
 
 # Such ages are half a year from the age last birthday at death, on average.
@@ -31,7 +32,39 @@ _SHIFTED_AGES = (
 )
 
 
+class Labelled(NamedTuple):
+    """A table whose numbers are yet to be read. `grids` has each label of each value[column, row]."""
+
+    cells: Cells
+    title: Title
+    layout: Layout
+    labels: RowLabels
+    grids: dict[str, np.ndarray]
+    notices: list[Notice]
+
+
 def read_table(found: Found, sheet: str | None, context: Context) -> Table:
+    given = context.given
+    cells, title, layout, labels, grids, notices = table = label_table(found, sheet, context)
+    quantity = grids["quantity"]
+    check_central(cells, layout, title, quantity)
+    title = title._replace(possible_per=title.possible_per or per_in(labels.notes))
+    values = values_in_units(cells, layout, title, grids, given)
+    if given.assumed or not ((quantity == RATE) & ~np.isnan(values)).any():
+        cure = "Give fractions; or write their unit, such as `per 1000`, in the title or the column's name"
+        refuse_cells(
+            cells, list(layout.values), (quantity == PROBABILITY) & (values > 1), "is a probability above 1", cure
+        )
+
+    records = records_of(table, values)
+    is_from_survivors = bool((records.quantity == SURVIVORS).all())
+    records = (as_table_rates if given.assumed else as_rates)(records, notices)
+    records = records.drop(columns=["span", "is_start", "is_certain"], errors="ignore")
+    filtered = list(columns_named(cells, layout.names, given.where))
+    return Table(cells.name, title, records, cells.notices + notices, is_from_survivors, filtered)
+
+
+def label_table(found: Found, sheet: str | None, context: Context) -> Labelled:
     cells, declared, given = found.read(), context.declared, context.given
     title = read_title(cells.name, found.title)
     title = title._replace(is_by_cohort=title.is_by_cohort or read_title(cells.name, [sheet or ""]).is_by_cohort)
@@ -52,27 +85,19 @@ def read_table(found: Found, sheet: str | None, context: Context) -> Table:
     said = [title.facets, stated, *layout.values.values(), *labels.meanings["heading"]]
     if given.sex and "sex" not in layout.labels and not any(each.sex for each in said):
         notices += sex_in_notes(cells.name, [*found.title, *labels.notes], given.sex)
-    quantity = grids["quantity"]
-    check_central(cells, layout, title, quantity)
-    title = title._replace(possible_per=title.possible_per or per_in(labels.notes))
-    values = values_in_units(cells, layout, title, grids, given)
-    if not ((quantity == RATE) & ~np.isnan(values)).any():
-        cure = "Give fractions; or write their unit, such as `per 1000`, in the title or the column's name"
-        refuse_cells(
-            cells, list(layout.values), (quantity == PROBABILITY) & (values > 1), "is a probability above 1", cure
-        )
+    return Labelled(cells, title, layout, labels, grids, notices)
 
+
+def records_of(table: Labelled, values: np.ndarray) -> pd.DataFrame:
+    """The values[column, row] with their labels, once the units have been taken out of those."""
+    cells, _, layout, labels, grids, notices = table
     origins = np.array([Origin(cells, layout, index) for index in layout.values], object)
-    grids |= {"value": values, "row": cells.rows, "origin": origins[:, None]}
-    records = pd.DataFrame({name: np.broadcast_to(grid, values.shape)[quantity >= 0] for name, grid in grids.items()})
+    grids, is_read = grids | {"value": values, "row": cells.rows, "origin": origins[:, None]}, grids["quantity"] >= 0
+    records = pd.DataFrame({name: np.broadcast_to(grid, values.shape)[is_read] for name, grid in grids.items()})
     _check_labels(cells, layout, records)
     if (records.quantity != POPULATION).any():
         notices += _shifted_ages(cells, layout)
-    is_from_survivors = bool((records.quantity == SURVIVORS).all())
-    records = as_rates(with_stated_ends(records, notices, _last_width(labels)), notices)
-    records = records.drop(columns=["span", "is_start"])
-    filtered = list(columns_named(cells, layout.names, given.where))
-    return Table(cells.name, title, records, cells.notices + notices, is_from_survivors, filtered)
+    return with_stated_ends(records, notices, _last_width(labels))
 
 
 def _last_width(labels: RowLabels) -> int | None:

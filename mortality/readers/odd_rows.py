@@ -11,7 +11,7 @@ from ..common.text import folded, format_runs
 from ..tabular.cells import Cells
 from ..tabular.numbers import parse_number
 from .ages_and_years import Year, why_not_a_year, why_not_an_age
-from .given import Given
+from .given import NO_YEAR, Given
 from .layout import Layout, Unclear, quoted
 from .titles import read_heading
 from .vocabulary import M_OR_Q, PLURALS, Facets, facets_of, role_of, sexed_by_letter
@@ -133,6 +133,8 @@ def _one_period(
             f"--year {_middle(periods[0])}.",
             options=["year"],
         )
+    if len(chosen) != 1 and year == NO_YEAR:
+        raise Unclear(f"{cells.name} has tables for the periods {quoted(periods)}. Keep only the one that is wanted.")
     if len(chosen) != 1:
         raise Unclear(f"{cells.name} has the periods {quoted(periods)}, and {year} is not the middle year of just one.")
     others = " Its other periods are not read." * (len(periods) > 1)

@@ -13,12 +13,12 @@ from ..dataset import notices_of, sex_named
 from ..tabular.decoding import Limit
 from ..tabular.numbers import mark_named
 from ..tabular.renames import Renames
-from ..tabular.sources import Source, no_such_sheet, pages_of, sheets_named
+from ..tabular.sources import Source, pages_of
 from .assemble import assemble
 from .given import Given
 from .plausibility import plausibility_warnings
 from .row_filter import check_filtered
-from .sheet_choice import read_tables
+from .sheet_choice import read_tables, sheets_asked
 from .vocabulary import COUNTING_DATES, PLURALS
 
 LIMIT = Limit(50_000_000, "Give one population's data at a time.")
@@ -72,18 +72,14 @@ def read_mortality(
 
     unique = {(Path(s) if isinstance(s, str | PathLike) else id(s), held): (s, held) for s, held in sources}
     opened = [
-        (pages_of(_labelled(source), LIMIT, f"The table of {PLURALS[held]}" if held else f"Table {number}"), held)
+        (pages_of(with_age_groups(source), LIMIT, f"The table of {PLURALS[held]}" if held else f"Table {number}"), held)
         for number, (source, held) in enumerate(unique.values(), start=1)
     ]
-    sheets = list(dict.fromkeys([sheets] if isinstance(sheets, str) else sheets))
-    every = [page for pages, _ in opened for page in pages]
-    for sheet in sheets:
-        if not sheets_named(every, sheet):
-            raise no_such_sheet(every, sheet)
+    chosen = sheets_asked([pages for pages, _ in opened], sheets)
     tables = [
         table
-        for pages, held in opened
-        for table in read_tables(pages, [page for sheet in sheets for page in sheets_named(pages, sheet)], held, given)
+        for (pages, held), own in zip(opened, chosen, strict=True)
+        for table in read_tables(pages, own, held, given)
     ]
     unfiltered = check_filtered(tables, conditions)
     data = assemble(tables, given.sex, shared_years)
@@ -97,7 +93,7 @@ def us_death_rates() -> xr.Dataset:
     return read_mortality(Path(__file__).parents[1] / "data" / "us-death-rates.csv")
 
 
-def _labelled(source: Source) -> Source:
+def with_age_groups(source: Source) -> Source:
     """A dataset that was read before keeps its bands and its open age."""
     if isinstance(source, xr.Dataset) and "age" in source.dims and "open_age" in source.attrs:
         return source.assign_coords(age=list(map(str, groups_in(source)))).drop_vars("last_age", errors="ignore")

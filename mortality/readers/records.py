@@ -9,6 +9,7 @@ from ..age_bands import AgeGroup
 from ..common.notices import Notice
 from ..dataset import SEXES
 from ..tabular.cells import Cells
+from .given import NO_YEAR
 from .layout import Layout
 from .titles import Title
 from .vocabulary import QUANTITIES
@@ -57,7 +58,8 @@ def place(record: Any) -> str:
 
 
 def cell_of(record: Any) -> str:
-    return f"sex {SEXES[record.sex]}, age {AgeGroup(record.age, record['last'])}, year {record.year}"
+    year = f", year {record.year}" * int(record.year != NO_YEAR)
+    return f"sex {SEXES[record.sex]}, age {AgeGroup(record.age, record['last'])}{year}"
 
 
 def tables_of(records: pd.DataFrame) -> str:

@@ -13,6 +13,8 @@ __all__ = [
     "numbers",
     "pages",
     "renames",
+    "row_groups",
     "sources",
     "typed_columns",
+    "xtbml",
 ]

@@ -24,8 +24,8 @@ from .xtbml import xtbml_pages
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame | pd.Series | xr.DataArray | xr.Dataset
 
 
-def pages_of(source: Source, limit: Limit, name: str) -> list[Page]:
-    """`name` is for a source that is not a file."""
+def pages_of(source: Source, limit: Limit, name: str, is_scale: bool = False) -> list[Page]:
+    """`name` is for a source that is not a file. XTbML must hold mortality, unless what is wanted `is_scale`."""
     if isinstance(source, pd.DataFrame | pd.Series | xr.DataArray | xr.Dataset):
         return [frame_page(name, as_frame(name, source, limit), limit)]
     if not isinstance(source, str | PathLike):
@@ -40,7 +40,7 @@ def pages_of(source: Source, limit: Limit, name: str) -> list[Page]:
         return [parquet_page(name, raw, limit)]
     text = as_text(path, raw)
     if re.match(r"\s*<(\?xml|!|xtbml|html|table)", text[:1000], re.IGNORECASE):
-        return xtbml_pages(name, text, limit)
+        return xtbml_pages(name, text, limit, is_scale)
     return [text_page(name, text, limit)]
 
 

@@ -1,4 +1,4 @@
-"""The mortality tables of an XTbML file, each as a long table whose rows are the file's lines."""
+"""The mortality tables or improvement scales of an XTbML file, each as a long table whose rows are the file's lines."""
 
 import re
 from dataclasses import replace
@@ -10,12 +10,16 @@ import numpy as np
 from ..common.errors import InputError
 from ..common.notices import Notice, warning
 from ..common.text import folded
+from ..dataset import sex_named
 from .cells import Cells, by_column, check_size
 from .decoding import Limit
 from .pages import Found, IsHeader, Page
 from .xlsx import check_sheets
 from .xtbml_document import Table, parse_xtbml
 
+PROVIDER = "Longcast"  # in its own files, whose names are the user's words and say nothing of the numbers
+
+_SCALE = r"projection scale|improvement"
 _MORTALITY = r"mortality|cso|cet|group life|life table"
 # Some files are classed as mortality and hold something else.
 _NOT_MORTALITY = re.compile(
@@ -31,13 +35,12 @@ _AGE_RANGE = re.compile(r"\b(Min|Max)imum (Ultimate )?Age\b.*")
 _SEX = re.compile(r"\b(?:(?:fe)?males?|(?:wo)?men|unisex|both sexes|blend\w*)\b")
 
 
-def xtbml_pages(name: str, text: str, limit: Limit) -> list[Page]:
-    """One page, if the file has one table besides its select rates. Otherwise each is a numbered sheet that is read
-    only by name, and the first page lists them."""
+def xtbml_pages(name: str, text: str, limit: Limit, is_scale: bool) -> list[Page]:
+    """One page, if the file has one table besides its select rates. Otherwise each is a numbered sheet. Unless they
+    differ only by sex, those are read only by name, and the first page lists them."""
     document = parse_xtbml(name, text)
-    content, title = document.about.get("ContentType", "mortality"), document.about.get("TableName", "")
-    if not re.search(_MORTALITY, content.lower()) or "improvement" in content.lower():
-        raise _not_mortality(name, content)
+    title = "" if document.about.get("ProviderName") == PROVIDER else document.about.get("TableName", "")
+    _check_content_type(name, document.about.get("ContentType"), is_scale)
     check_sheets(name, len(document.tables))
     given = [table for table in document.tables if table.rows]
     tables = _joined([_without_duration(table) for table in given if not _is_select(table, given)])
@@ -48,9 +51,10 @@ def xtbml_pages(name: str, text: str, limit: Limit) -> list[Page]:
     if any(_is_select(table, given) for table in given):
         notices.append(Notice("ultimate-table", f"{name}: its ultimate table is read, and not its select rates."))
     if len(tables) == 1:
-        return [_page(name, None, title, tables[0], notices, limit)]
+        return [_page(name, None, title, tables[0], notices, limit, is_scale)]
 
-    sheets = [f"{number}. {label}".strip() for number, label in enumerate(_short_names(tables), start=1)]
+    labels = _short_names(tables)
+    sheets = [f"{number}. {label}".strip() for number, label in enumerate(labels, start=1)]
 
     def ask(_: IsHeader) -> NoReturn:
         listing = ", ".join([*map(repr, sheets[:20]), *["..."] * (len(sheets) > 20)])
@@ -60,16 +64,26 @@ def xtbml_pages(name: str, text: str, limit: Limit) -> list[Page]:
         )
 
     pages = [
-        _page(f"{name}, sheet {sheet!r}", sheet, title, table, notices, limit)
+        _page(f"{name}, sheet {sheet!r}", sheet, title, table, notices, limit, is_scale)
         for sheet, table in zip(sheets, tables, strict=True)
     ]
+    if len(set(map(sex_named, labels)) - {None}) == len(pages):
+        return [page._replace(is_hidden=False) for page in pages]
     return [Page(name, ask), *pages]
 
 
-def _page(name: str, sheet: str | None, title: str, table: Table, notices: list[Notice], limit: Limit) -> Page:
+def _page(
+    name: str, sheet: str | None, title: str, table: Table, notices: list[Notice], limit: Limit, is_scale: bool
+) -> Page:
     def find(is_header: IsHeader) -> Found | None:
-        _check_contents(name, title, table)
+        if not is_scale:
+            _check_contents(name, title, table)
+        if not re.fullmatch(r"0*\.?0*", table.scaling):
+            raise InputError(
+                f"{name} has a scaling factor of {table.scaling}. Give its probabilities unscaled, as CSV."
+            )
         header = _header(name, title, table)
+        header[-1] = "improvement" if is_scale else header[-1]
         check_size(name, len(table.rows), len(header), limit)
 
         def read() -> Cells:
@@ -79,6 +93,15 @@ def _page(name: str, sheet: str | None, title: str, table: Table, notices: list[
         return Found(header, _titles(title, table), [], read) if is_header(header) else None
 
     return Page(name, find, sheet, is_hidden=sheet is not None)
+
+
+def _check_content_type(name: str, content: str | None, is_scale: bool) -> None:
+    if content is None:
+        return
+    if is_scale and not re.search(_SCALE, content.lower()):
+        raise InputError(f"{name} holds {content[:60]!r}, not yearly improvement rates. Give a projection scale.")
+    if not is_scale and (not re.search(_MORTALITY, content.lower()) or "improvement" in content.lower()):
+        raise _not_mortality(name, content)
 
 
 def _not_mortality(name: str, content: str) -> InputError:
@@ -91,8 +114,6 @@ def _check_contents(name: str, title: str, table: Table) -> None:
             raise _not_mortality(name, match[0])
         if match := _PART_OF_A_YEAR.search(text):
             raise InputError(f"{name} holds {match[0]}. Give the probabilities of death within a year.")
-    if not re.fullmatch(r"0*\.?0*", table.scaling):
-        raise InputError(f"{name} has a scaling factor of {table.scaling}. Give its probabilities unscaled, as CSV.")
 
 
 def _header(name: str, title: str, table: Table) -> list[str]:
