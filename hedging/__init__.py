@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING
 
 from .basis_risk.estimation import fit_basis_risk
 from .basis_risk.plat import BasisRisk
+from .experience.request import ExperienceOptions
+from .experience.results import Experience
+from .experience.study import experience
 from .membership.mapping import MemberMapping
 from .membership.summary import Members, members
 from .options import HedgeOptions, ValuationOptions
@@ -46,6 +49,8 @@ __all__ = [
     "BasisRisk",
     "Calibration",
     "DynamicHedge",
+    "Experience",
+    "ExperienceOptions",
     "Hedge",
     "HedgeOptions",
     "MemberMapping",
@@ -56,6 +61,7 @@ __all__ = [
     "ValuationOptions",
     "calibrate",
     "dynamic_hedge",
+    "experience",
     "fit_basis_risk",
     "hedge",
     "members",

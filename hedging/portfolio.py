@@ -7,16 +7,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..mortality.basis.experience_ratio import Rating
 from ..mortality.common.notices import Notice
 
 
 class Cover(NamedTuple):
-    """The lives that there are death rates for, and the valuation date, which the user may have chosen."""
+    """The lives that there are death rates for, and the valuation date, which the user may have chosen.
+
+    A basis may reach younger spouses than members, and may have `ratings`. It `is_of_basis` where a basis sets the
+    limits, and not a fit.
+    """
 
     sexes: Sequence[str]
     youngest: int
     date: datetime.date
     is_date_chosen: bool = False
+    youngest_spouse: int | None = None
+    is_of_basis: bool = False
+    ratings: Sequence[Rating] = ()
 
 
 class Benefit(NamedTuple):
@@ -37,7 +45,8 @@ class Portfolio:
 
     `sex` and `age` are [(member, spouse), row], with the sex as its place in the cover's, and the age as rated. Where
     there is no spouse's pension, the spouse is a copy of the member. `married` is the chance that there is a spouse,
-    and `factor` multiplies the member's q. Rows with the same `person` are the same lives.
+    and `factor` multiplies the member's q. Rows with the same `person` are the same lives. A member `is_partner` who
+    has survived another, and has `levels`[row, rating] of the cover's rating factors, with −1 for a blank.
     """
 
     sex: np.ndarray
@@ -46,6 +55,8 @@ class Portfolio:
     married: np.ndarray
     lives: np.ndarray
     person: np.ndarray
+    is_partner: np.ndarray
+    levels: np.ndarray
     benefits: Benefit
     notices: list[Notice]
 

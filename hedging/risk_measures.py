@@ -25,7 +25,7 @@ class Distribution(BaseModel):
 
 
 def distribution(values: np.ndarray, level: float) -> Distribution:
-    var, sd = value_at_risk(values, level), float(values.std(ddof=1))
+    var, sd = value_at_risk(values, level), standard_deviation(values)
     return Distribution(
         mean=float(values.mean()),
         sd=sd,
@@ -35,6 +35,11 @@ def distribution(values: np.ndarray, level: float) -> Distribution:
         cvar=var + float(np.maximum(values - var, 0).mean()) / (1 - level),
         quantiles={str(each): value_at_risk(values, each) for each in QUANTILES},
     )
+
+
+def standard_deviation(values: np.ndarray) -> float:
+    """A single value is a certain one."""
+    return float(values.std(ddof=1)) if len(values) > 1 else 0.0
 
 
 def value_at_risk(values: np.ndarray, level: float) -> float:
@@ -55,4 +60,4 @@ def tail_notices(count: int, level: float) -> list[Notice]:
         "few-tail-scenarios",
         f"The {100 * level:g}% level rests on {counted(beyond, 'scenario')}, so it is rough. Use more.",
     )
-    return [text] if beyond < 20 else []
+    return [text] if count > 1 and beyond < 20 else []

@@ -310,4 +310,20 @@ class LifeTableOptions(ScenarioOptions):
         return self
 
 
+class TableOptions(ScenarioOptions):
+    """Which generational table or improvement scale to make: the best estimate, or that of a `quantile` of survival, in
+    which a higher one is a longer life. All the scenarios of a year are held at once, so there may be fewer."""
+
+    scenarios: Annotated[int, Field(ge=100, le=50_000)] = 10_000
+    quantile: Level | None = None
+    years: Span | None = None
+    sex: Sex | None = None
+
+    @model_validator(mode="after")
+    def _not_too_long(self) -> Self:
+        if self.years and self.years[1] - self.years[0] >= 2 * MAX_HORIZON:
+            raise InputError(f"Give at most {2 * MAX_HORIZON} --years", options=["years"])
+        return self
+
+
 CHAINS = 4

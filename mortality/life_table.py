@@ -23,6 +23,12 @@ def death_probability(rate: np.ndarray) -> np.ndarray:
     return q
 
 
+def force_of_mortality(q: np.ndarray) -> np.ndarray:
+    """m = −log(1 − q), which is infinite where death is certain."""
+    with np.errstate(divide="ignore"):
+        return -np.log1p(-q)
+
+
 @kernel
 def to_probabilities(rates: np.ndarray) -> None:
     """Write q over m. This is −expm1(−m) to rounding, in a form that the compiler can vectorise: a series for a 512th

@@ -8,7 +8,7 @@ import sys
 import typer
 
 from ..runtime.cache_folders import provide_cache_folders
-from . import books, checking, data, fits, fitting, life_tables, members, pricing, service
+from . import books, data, experience, exports, fits, fitting, life_tables, members, pricing, priors, service
 
 _INTERRUPTED = 130  # the exit code that Typer gives Ctrl-C
 
@@ -24,19 +24,20 @@ for command in (
     data.demo,
     data.data,
     fitting.fit,
-    checking.priors,
+    priors.priors,
     fits.weights,
     fits.dic,
     fits.forecast,
     fitting.backtest,
     life_tables.life_table,
     members.members,
+    experience.experience,
     books.value,
     books.hedge,
     pricing.price,
     pricing.calibrate,
     fits.report,
-    checking.export,
+    exports.export,
     service.serve,
     service.worker,
     service.backup,

@@ -9,12 +9,14 @@ import typer
 
 from .curve_flags import CurveCompounding, CurveDate, CurveKind, CurveUnit
 from .flags import (
+    AddedFit,
+    BasisFile,
     Currency,
     Curve,
     CurveSheet,
     Decimal,
     Experience,
-    FitFile,
+    FitOrBasis,
     Format,
     JsonFormat,
     JumpOff,
@@ -30,12 +32,13 @@ from .flags import (
 )
 from .member_flags import BadRows, Default, Mapping, MemberFile, Unit, Where
 
-_OF_A_PORTFOLIO = ("portfolio", "sheet", "experience", "mapping", "unit", "default", "where")
+_OF_A_PORTFOLIO = ("basis", "portfolio", "sheet", "experience", "mapping", "unit", "default", "where")
 
 
 def value(
-    path: FitFile,
+    path: FitOrBasis,
     portfolio: MemberFile,
+    fit: AddedFit = None,
     rate: Annotated[str | None, option("R", "A flat annual rate to discount at: 0.04 or 4%.")] = None,
     curve: Curve = None,
     currency: Currency = None,
@@ -44,7 +47,9 @@ def value(
     curve_compounding: CurveCompounding = None,
     curve_unit: CurveUnit = None,
     curve_date: CurveDate = None,
-    date: Annotated[str | None, option("YYYY-MM-DD", "Default: 1 January after the fit's last year.")] = None,
+    date: Annotated[
+        str | None, option("YYYY-MM-DD", "Default: 1 January after the fit's last year. A basis needs it.")
+    ] = None,
     level: Annotated[float | None, option("P", "Of VaR and CVaR. Default: 0.995.")] = None,
     finite_lives: Annotated[bool, typer.Option("--finite-lives", help="Add idiosyncratic mortality risk.")] = False,
     solvency: Annotated[bool, typer.Option("--solvency", help="Add Solvency II longevity capital.")] = False,
@@ -68,23 +73,23 @@ def value(
     """Value a portfolio: its present value, risk and cash flows."""
     flags = dict(locals())
     from ... import hedging
-    from ...inference import load_fit
     from ...mortality.common.notices import Notice
+    from ..operations.basis import mortality_of
     from ..operations.book import BookFiles, add_from_files, take_reading
     from ..operations.validation import from_flags, from_json, parse_json
     from ..outputs.book import describe_valuation, valuation_table
     from .terminal import check_destination, emit, listing_bad_rows, style_of
 
-    files = BookFiles.of(flags)
-    sources = [path, portfolio, *files.paths]
+    files, mortality, flags["curve"] = BookFiles.of(flags), mortality_of(path, fit), None
+    sources = [path, fit, portfolio, *files.paths, *mortality.paths]
     check_destination(out, sources)
-    fit, flags["curve"] = load_fit(path), None
     if basis_risk is not None:
         flags["basis_risk"] = from_json(hedging.BasisRisk, parse_json(basis_risk, "--basis-risk"), "--basis-risk")
     with listing_bad_rows(bad_rows, sources):
-        notices = add_from_files(flags, fit, files)
+        notices = add_from_files(flags, mortality.fit, files, mortality.basis)
         options = from_flags(hedging.ValuationOptions, flags)
-        valuation = hedging.value(fit, portfolio, options, **take_reading({}, files, ""))
+        reading = take_reading({}, files, "")
+        valuation = hedging.value(mortality.source, portfolio, options, fit=mortality.added_fit, **reading)
     valuation.notices += notices
     if style_of(style, out) == "csv":
         valuation.notices.append(
@@ -99,6 +104,7 @@ def value(
 def hedge(
     request: Annotated[Path, typer.Argument(metavar="REQUEST.json", help="The instruments, or a strategy.")],
     fit: Annotated[Path | None, option("FIT.nc", "The fit on whose scenarios to hedge, or a model's baseline.")] = None,
+    basis: BasisFile = None,
     model: ModelFile = None,
     portfolio: Portfolio = None,
     sheet: Sheet = None,
@@ -125,25 +131,27 @@ def hedge(
     from ... import hedging
     from ...inference import load_fit
     from ...mortality.common.errors import InputError, flag
+    from ..operations.basis import Mortality
     from ..operations.book import BookFiles, add_from_files, static_hedge
     from ..operations.pricing import dynamic_request
     from ..outputs.book import describe_hedge, hedge_table
     from ..outputs.dynamic_hedge import describe_dynamic, dynamic_table
-    from .request_files import json_style, read_request
+    from .request_files import json_style, read_request, take_basis
     from .terminal import check_destination, emit, listing_bad_rows
 
     files = BookFiles.of(flags)
-    sources = [request, fit, model, portfolio, *files.paths]
-    check_destination(out, sources)
     fields = read_request(request, model, {"fit": fit})
+    mortality = Mortality(take_basis(fields, request, basis), load_fit(fit) if fit else None)
+    sources = [request, fit, basis, model, portfolio, *files.paths, *mortality.paths]
+    check_destination(out, sources)
     if "strategy" in fields:
-        if given := [name for name in _OF_A_PORTFOLIO if flags[name]]:
+        if given := [name for name in _OF_A_PORTFOLIO if (flags | {"basis": mortality.basis})[name]]:
             dropped = " and ".join(map(flag, given))
             raise InputError(f"A dynamic hedge states its liability in the request. Drop {dropped}.", options=given)
         notices = add_from_files(fields, None, files)
-        answer = hedging.dynamic_hedge(dynamic_request(fields, str(request)), load_fit(fit) if fit else None)
+        answer = hedging.dynamic_hedge(dynamic_request(fields, str(request)), mortality.fit)
         answer.notices += notices
         return emit(dynamic_table(answer), lambda: describe_dynamic(answer), json_style(style, out), out)
     with listing_bad_rows(bad_rows, sources):
-        sized = static_hedge(fields, load_fit(fit) if fit else None, portfolio, files, str(request))
+        sized = static_hedge(fields, mortality, portfolio, files, str(request))
     emit(hedge_table(sized), lambda: describe_hedge(sized), json_style(style, out), out)

@@ -67,7 +67,9 @@ def forecast(
 
 
 def report(
-    path: f.FitFile,
+    path: f.FitOrBasis,
+    fit: f.AddedFit = None,
+    basis: f.BasisFile = None,
     out: Annotated[Path | None, f.option("FILE.html", "Default: the fit's name, ending in .html.")] = None,
     rate: Annotated[str | None, f.option("R", "Interest for the annuity. Default: 0.03.")] = None,
     horizon: Annotated[int | None, f.option("N", "Years ahead in the fan charts. Default: 30.")] = None,
@@ -91,35 +93,40 @@ def report(
     curve_date: CurveDate = None,
     experience: f.Experience = None,
 ) -> None:
-    """Write a fit's report, as one HTML file."""
+    """Write the report on a fit, a basis or both, as one HTML file."""
     flags = dict(locals())
-    from ...inference import load_fit
     from ...mortality import InputError
     from ...mortality.common.atomic_write import replacing
+    from ..operations.basis import mortality_of
     from ..operations.book import BookFiles, static_hedge
     from ..operations.report import ReportOptions, backtest_from, with_sweep
     from ..operations.validation import from_flags
     from ..report.document import compose
-    from .request_files import read_request
+    from .request_files import read_request, take_basis
     from .terminal import check_destination, notify
 
-    options, fit, sized = from_flags(ReportOptions, flags), load_fit(path), None
+    options, mortality, sized = from_flags(ReportOptions, flags), mortality_of(path, fit), None
+    fields = with_sweep(read_request(hedge, None, {"fit": path})) if hedge else {}
+    if added := take_basis(fields, hedge or path, basis):
+        if mortality.basis:
+            raise InputError("That is two bases. Give one, with a fit or alone.")
+        mortality = mortality._replace(basis=added)
     out = out or path.with_suffix(".html")
     files = BookFiles.of(flags)
-    check_destination(out, [path, backtest, hedge, portfolio, *files.paths])
+    check_destination(out, [path, fit, basis, backtest, hedge, portfolio, *files.paths, *mortality.paths])
     scores = backtest_from(read_request(backtest, None, {}), str(backtest)) if backtest else None
     if hedge:
-        fields = with_sweep(read_request(hedge, None, {"fit": path}))
         if fields.keys() & {"strategy", "model"}:
             raise InputError(f"{hedge} hedges under a model, and a report shows a static hedge on the fit. Give one.")
-        sized = static_hedge(fields, fit, portfolio, files, str(hedge))
+        sized = static_hedge(fields, mortality, portfolio, files, str(hedge))
     elif portfolio or any(files):
         raise InputError(
             "A portfolio, a curve and their options belong to a hedge. Give its request with --hedge.",
             options=["hedge"],
         )
-    content = compose(fit, options, scores, sized)
+    content = compose(mortality, options, scores, sized)
     with replacing(out) as file:
         file.write(content.encode())
-    notify(dict.fromkeys(fit.notices + (sized.warnings if sized else [])))
+    said = [each for part in mortality if part for each in part.notices]
+    notify(dict.fromkeys(said + (sized.warnings if sized else [])))
     print(f"The report is {out}")

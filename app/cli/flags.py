@@ -34,6 +34,9 @@ def option(metavar: str, text: str) -> Any:
 
 Files = Annotated[list[Path] | None, typer.Argument(metavar="FILE...", help="HMD, CSV, Excel, Parquet or XTbML.")]
 FitFile = Annotated[Path, typer.Argument(metavar="FIT.nc", help="A file written by `longcast fit`.")]
+FitOrBasis = Annotated[Path, typer.Argument(metavar="FIT.nc|BASIS.json", help="A fit, or your own basis.")]
+AddedFit = Annotated[Path | None, option("FIT.nc", "With a basis: a fit, for its uncertainty or its rates.")]
+BasisFile = Annotated[Path | None, option("BASIS.json", "Your own basis, on which the fit's scenarios are centred.")]
 Deaths = Annotated[Path | None, option("FILE", "A file of deaths that does not say so.")]
 Exposures = Annotated[Path | None, option("FILE", "Likewise, of central exposures.")]
 Rates = Annotated[Path | None, option("FILE", "Likewise, of central death rates m.")]

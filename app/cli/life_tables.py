@@ -9,6 +9,7 @@ import typer
 
 from ..operations.data_files import SOURCES
 from .flags import (
+    AddedFit,
     Deaths,
     Decimal,
     Exposures,
@@ -33,7 +34,10 @@ from .flags import (
 
 
 def life_table(
-    files: Annotated[list[Path] | None, typer.Argument(metavar="FIT.nc|FILE...", help="A fit, or data files.")] = None,
+    files: Annotated[
+        list[Path] | None, typer.Argument(metavar="FIT.nc|BASIS.json|FILE...", help="Or data files.")
+    ] = None,
+    fit: AddedFit = None,
     year: Annotated[int | None, option("Y", "The calendar year.")] = None,
     cohort: Annotated[bool, typer.Option("--cohort", help="Follow the lives of each age from that year on.")] = False,
     born: Annotated[int | None, option("Y", "Instead of --year: follow the lives born in this year.")] = None,
@@ -58,21 +62,28 @@ def life_table(
     style: Format = None,
     out: Out = None,
 ) -> None:
-    """Make a period or cohort life table, from a fit or from data."""
+    """Make a period or cohort life table, from a fit, a basis or data."""
     flags = dict(locals())
-    from ...inference import LifeTableOptions, load_fit
+    from ...inference import LifeTableOptions
     from ...inference.results.storage import is_fit_file
     from ...mortality import InputError
+    from ...mortality.basis.reading import is_basis_file
+    from ..operations.basis import mortality_of
     from ..operations.validation import from_flags
     from ..outputs.forecast import describe_life_table, life_table_of
     from .terminal import check_destination, emit
 
     options = from_flags(LifeTableOptions, flags)
-    if files and any(map(is_fit_file, files)):
+    if files and any(is_fit_file(each) or is_basis_file(each) for each in files):
         if len(files) > 1 or any(flags[name] for name in (*SOURCES, "where", "shared_years")):
-            raise InputError("A life table is made from one fit, or from data files. Give one or the other.")
-        check_destination(out, files)
-        table = life_table_of(load_fit(files[0]), options, sex)
+            raise InputError("A life table is made from one fit or basis, or from data files. Give one or the other.")
+        mortality = mortality_of(files[0], fit)
+        check_destination(out, [*files, fit, *mortality.paths])
+        table = life_table_of(mortality.source, options, sex, mortality.added_fit)
+    elif fit:
+        raise InputError(
+            "--fit adds its uncertainty to a basis. For a fit's own table, name it alone.", options=["fit"]
+        )
     else:
         table = life_table_of(read_data(flags, options.year), options)
     emit(table, lambda: describe_life_table(table, options), style, out)

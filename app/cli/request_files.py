@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from ...models import PriorOptions
-from ...mortality import InputError
+from ...mortality import Basis, InputError, read_basis
+from ...mortality.basis.reading import basis_from, relative_to
 from ...mortality.tabular.decoding import Limit, as_text, read_bytes
 from ..operations.validation import from_json, parse_json
 from .terminal import style_of
@@ -29,6 +30,15 @@ def read_request(path: Path, model: Path | None, stored: Mapping[str, object]) -
             raise InputError(f"{model} has no model. Give the JSON that `longcast calibrate` wrote.")
         fields["model"] = source["model"]
     return fields
+
+
+def take_basis(fields: dict[str, Any], request: Path, file: Path | None) -> Basis | None:
+    """That in the `file`, or the one that the request states, which leaves its `fields`."""
+    if (stated := fields.pop("basis", None)) is None:
+        return read_basis(file) if file else None
+    if file or not isinstance(stated, dict):
+        raise InputError(f"Give the basis once: as its fields in {request}, or as the file --basis.", options=["basis"])
+    return basis_from(stated, f"{request}'s basis", relative_to(request.parent))
 
 
 def read_priors(path: Path) -> PriorOptions:

@@ -10,11 +10,12 @@ import xarray as xr
 
 from ...hedging import Hedge, HedgeOptions, MemberMapping, fit_basis_risk, hedge, read_curve
 from ...inference import Fit
-from ...mortality import InputError, read_mortality
+from ...mortality import Basis, InputError, read_mortality
 from ...mortality.common.errors import flag
 from ...mortality.common.notices import Notice
 from ...mortality.tabular.decoding import Limit, as_text, read_bytes
 from ...mortality.tabular.renames import parse_renames
+from .basis import Mortality
 from .validation import from_json, parse_json
 
 _CURVE_OPTIONS = ("currency", "curve_sheet", "curve_kind", "curve_compounding", "curve_unit", "curve_date")
@@ -97,7 +98,9 @@ def take_portfolio(fields: dict[str, Any], file: Path | None, name: str) -> Path
     return file or rows
 
 
-def add_from_files(fields: dict[str, Any], fit: Fit | None, files: BookFiles) -> list[Notice]:
+def add_from_files(
+    fields: dict[str, Any], fit: Fit | None, files: BookFiles, basis: Basis | None = None
+) -> list[Notice]:
     """Put the curve and the fitted basis risk among a request's `fields`, and return the notices about them."""
     curve, experience, renames = files.curve, files.experience, parse_renames(files.rename)
     if not curve and (given := [option for option in _CURVE_OPTIONS if getattr(files, option)]):
@@ -126,6 +129,12 @@ def add_from_files(fields: dict[str, Any], fit: Fit | None, files: BookFiles) ->
             valuation_date=_valuation_date(fields, fit),
         )
     if experience:
+        if basis is not None:
+            raise InputError(
+                "--experience measures a book against the nation, and not against a basis. Add it to the basis, with "
+                "`longcast experience FILE --against BASIS.json --save-basis NEW.json`.",
+                options=["experience"],
+            )
         if fit is None:
             raise InputError(
                 "--experience adds basis risk to a fit's scenarios. For a model, calibrate it to that first.",
@@ -155,19 +164,25 @@ def _valuation_date(fields: dict[str, Any], fit: Fit | None) -> datetime.date | 
     return None if fit is None else datetime.date(int(fit.data.year[-1]) + 1, 1, 1)
 
 
-def static_hedge(fields: dict[str, Any], fit: Fit | None, portfolio: Path | None, files: BookFiles, name: str) -> Hedge:
-    """Size the hedge of the request file called `name`: under its model if it states one, or else on the fit."""
+def static_hedge(
+    fields: dict[str, Any], mortality: Mortality, portfolio: Path | None, files: BookFiles, name: str
+) -> Hedge:
+    """Size the hedge of the request file called `name`: under its model if it states one, or else on the fit, with any
+    basis."""
     from .pricing import hedge_scenarios  # slow to import, and a valuation has no use for it
 
-    if (stated := fields.pop("model", None)) is None and fit is None:
+    basis, fit = mortality
+    if (stated := fields.pop("model", None)) is not None and basis:
+        raise InputError(f"{name} hedges under a model, which takes no basis. Drop one of them.")
+    if stated is None and fit is None:
         raise InputError(
             "This hedge is sized on a fit's scenarios. Name the fit with --fit FIT.nc, or give a model.",
             options=["fit"],
         )
     book, reading = take_portfolio(fields, portfolio, name), take_reading(fields, files, name)
-    notices = add_from_files(fields, fit if stated is None else None, files)
+    notices = add_from_files(fields, fit if stated is None else None, files, basis)
     options = from_json(HedgeOptions, fields, name)
-    source = fit if fit and stated is None else hedge_scenarios(stated, options, fit, name)
-    sized = hedge(source, book, options, **reading)
+    source = mortality.source if stated is None else hedge_scenarios(stated, options, fit, name)
+    sized = hedge(source, book, options, fit=mortality.added_fit, **reading)
     sized.notices += notices
     return sized

@@ -10,7 +10,7 @@ from ...hedging.options import BookOptions, Instrument
 from ...hedging.risk_measures import Distribution
 from ...mortality.common.text import counted, format_runs
 from .table import Table
-from .wording import money_format, warning_lines
+from .wording import basis_lines, in_percentiles, money_format, warning_lines
 
 
 def valuation_table(valuation: Valuation) -> Table:
@@ -40,17 +40,26 @@ def hedge_table(hedge: Hedge) -> Table:
 def describe_valuation(valuation: Valuation, cash_flows: bool = True) -> str:
     money = money_format(valuation.pv.mean)
     measures = {"Present value": valuation.pv, "With idiosyncratic risk": valuation.pv_finite_lives}
-    lines = [*heading(valuation, valuation.options), "", distribution_rows(measures).to_string(index=False)]
+    is_certain = valuation.scenarios == 1
+    figures = (
+        f"Present value: {money(valuation.pv.mean)}"
+        if is_certain
+        else distribution_rows(measures).to_string(index=False)
+    )
+    lines = [*heading(valuation, valuation.options), "", figures]
     if capital := valuation.capital:
         lines += [
             "",
             "Solvency II longevity capital",
             f"  Standard formula, 20% shock: {money(capital.standard_formula)}",
-            f"  One-year 99.5% VaR: {money(capital.one_year_var)} (MC error {money(capital.one_year_var_mc_error)})",
         ]
+        if capital.one_year_var is not None:
+            error = money(capital.one_year_var_mc_error or 0)
+            lines.append(f"  One-year 99.5% VaR: {money(capital.one_year_var)} (MC error {error})")
     lines += warning_lines(valuation.warnings)
     if cash_flows:
         flows = pd.DataFrame([dict(flow) for flow in valuation.cash_flows])
+        flows = flows.drop(columns=["sd", "lower", "upper"] * is_certain)
         flows = flows.rename(columns={"lower": "5%", "upper": "95%", "present_value": "present value"})
         lines += ["", "Cash flows", flows.to_string(index=False, float_format=money)]
     return "\n".join([*lines, ""])
@@ -87,10 +96,20 @@ def heading(answer: Answer, options: BookOptions) -> list[str]:
         else {}
     )
     discount = f"on a curve ({' to '.join(ends)} years)" if options.rate is None else f"at {100 * options.rate:g}%"
+    scenarios = f", on {answer.scenarios:,} scenarios (seed {options.seed})" * (answer.scenarios > 1)
     lines = [
         f"{answer.lives:,.10g} {'life' if answer.lives == 1 else 'lives'} in {counted(answer.rows, 'row')}, valued at "
-        f"{answer.date} {discount}, on {answer.scenarios:,} scenarios (seed {options.seed})."
+        f"{answer.date} {discount}{scenarios}."
     ]
+    if answer.basis:
+        lines += basis_lines(answer.basis)
+    if on_fit := answer.on_fit:
+        money = money_format(on_fit.mean)
+        lines.append(
+            f"On the fit alone the book is worth {money(on_fit.mean)} (90% interval {money(on_fit.lower)} to "
+            f"{money(on_fit.upper)}). It is worth less than on the basis in {in_percentiles(on_fit.percentile)} of the "
+            "fit's scenarios."
+        )
     if answer.excluded_years:
         lines.append(f"Excluded years: {format_runs(answer.excluded_years)}.")
     if options.basis_risk is not None:

@@ -5,10 +5,12 @@ import pandas as pd
 import xarray as xr
 
 from ...inference import Fit, ForecastOptions, LifeTableOptions, forecast, life_table
-from ...mortality import InputError
+from ...mortality import Basis, InputError
+from ...mortality.basis.tables import BasisRecord
 from ...mortality.common.text import format_runs
 from ...mortality.dataset import notices_of, sex_named
-from .table import Table, about_fit, aligned, as_records, rows_of
+from .table import Table, about_fit, about_source, aligned, as_records, rows_of
+from .wording import basis_lines
 
 
 def backtest_table(scores: xr.Dataset) -> Table:
@@ -34,16 +36,22 @@ def forecast_table(fit: Fit, options: ForecastOptions) -> Table:
     return Table(rows_of(xr.Dataset(columns), "sex", "age", "year"), about, notices_of(rates))
 
 
-def life_table_of(source: Fit | xr.Dataset, options: LifeTableOptions, sex: str | None = None) -> Table:
-    table = life_table(source, options)
+def life_table_of(
+    source: Fit | Basis | xr.Dataset, options: LifeTableOptions, sex: str | None = None, fit: Fit | None = None
+) -> Table:
+    table, basis = life_table(source, options, fit=fit), source if isinstance(source, Basis) else None
     if sex is not None:
+        if basis and table.sex.values.tolist() == ["total"] and sex_named(sex):  # it serves every sex
+            table = table.assign_coords(sex=[sex_named(sex)])
         if sex_named(sex) not in table.sex:
             raise InputError(
                 f"There is no sex {sex!r} here, only {' and '.join(table.sex.values)}. Change --sex.", options=["sex"]
             )
         table = table.sel(sex=[sex_named(sex)])
     rows = rows_of(table, "sex", "age")
-    about = (about_fit(source) if isinstance(source, Fit) else {}) | {"life_table": options.model_dump(mode="json")}
+    about = about_source(basis, source if isinstance(source, Fit) else fit) | {
+        "life_table": options.model_dump(mode="json")
+    }
     return Table(rows[["sex", "age", *table.data_vars, "year"]], about, notices_of(table))
 
 
@@ -51,7 +59,9 @@ def describe_life_table(table: Table, options: LifeTableOptions) -> str:
     kind = f"Cohort table for {options.year}" if options.cohort else f"Period table for {options.year}"
     kind = kind if options.born is None else f"Cohort table for lives born in {options.born}"
     interval = f", and {100 * options.interval:g}% credible intervals" * ("q_lower" in table.rows)
-    return f"{kind}, with annuities at {100 * options.rate:g}%{interval}.\n{aligned(table)}"
+    lines = [f"{kind}, with annuities at {100 * options.rate:g}%{interval}."]
+    lines += basis_lines(BasisRecord(**table.about["basis"])) if "basis" in table.about else []
+    return "\n".join([*lines, aligned(table)])
 
 
 def describe_backtest(table: Table) -> str:

@@ -9,6 +9,7 @@ import xarray as xr
 
 from ...inference import Fit
 from ...inference.fit_file import members_of
+from ...mortality import Basis
 from ...mortality.common.notices import Notice
 from ...mortality.common.text import format_runs
 from .spreadsheets import as_csv, as_workbook
@@ -70,6 +71,10 @@ def about_fit(fit: Fit) -> dict[str, Any]:
         "excluded_years": list(fit.options.exclude_years or ()),
         "converged": fit.converged,
     }
+
+
+def about_source(basis: Basis | None, fit: Fit | None) -> dict[str, Any]:
+    return (about_fit(fit) if fit else {}) | ({"basis": basis.record.model_dump(mode="json")} if basis else {})
 
 
 def aligned(table: Table) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from ...mortality.basis.tables import BasisRecord
 from ...mortality.common.text import format_runs
 
 PEOPLE = {"female": "Women", "male": "Men", "total": "Both sexes"}
@@ -32,6 +33,15 @@ def plain_options(options: BaseModel) -> dict[str, str]:
 def warning_lines(warnings: Sequence[str]) -> list[str]:
     """For a result in plain text, which may be saved without what went to standard error."""
     return ["", "Warnings", *(f"  {each}" for each in warnings)] if warnings else []
+
+
+def basis_lines(basis: BasisRecord) -> list[str]:
+    return [f"Basis: {basis.name} (hash {basis.hash[:12]}).", *(f"  {each}" for each in basis.description)]
+
+
+def in_percentiles(percentile: float) -> str:
+    """Scenarios cannot tell the far tails apart."""
+    return "under 0.1%" if percentile < 0.1 else "over 99.9%" if percentile > 99.9 else f"{percentile:.1f}%"
 
 
 def money_format(size: float, digits: int = 6) -> Callable[[float], str]:

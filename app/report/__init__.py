@@ -1,9 +1,11 @@
 """The report on a fit, and each of its plots as a Matplotlib figure. docs/report.md describes them."""
 
 from ..operations.report import ReportOptions
+from .basis_section import basis_chart
 from .book_plots import backtest_chart, cash_flow_chart, liability_chart, premium_chart
 from .diagnostic_plots import rank_chart, residual_chart, residual_map, trace_chart
 from .document import report
+from .experience_plots import experience_chart, graduation_chart
 from .forecast_plots import dic_chart, fan_chart, model_weight_chart, window_map
 from .prior_plots import prior_chart
 from .trend_plots import improvement_map
@@ -11,9 +13,12 @@ from .trend_plots import improvement_map
 __all__ = [
     "ReportOptions",
     "backtest_chart",
+    "basis_chart",
     "cash_flow_chart",
     "dic_chart",
+    "experience_chart",
     "fan_chart",
+    "graduation_chart",
     "improvement_map",
     "liability_chart",
     "model_weight_chart",

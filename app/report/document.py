@@ -18,10 +18,11 @@ from ...inference.fit_file import members_of
 from ...inference.forecasting.rates import forecast_at
 from ...inference.options import ONLY_FOR_DEFAULT
 from ...inference.results.members import MIN_WEIGHT
-from ...mortality import InputError
+from ...mortality import Basis, InputError
 from ...mortality.common.errors import flag
 from ...mortality.common.notices import Notice
 from ...mortality.dataset import notices_of
+from ..operations.basis import Mortality
 from ..operations.report import ReportOptions
 from ..outputs.book import distribution_rows, heading, holdings
 from ..outputs.data import data_facts
@@ -33,6 +34,7 @@ from ..outputs.table import Table
 from ..runtime.cache_folders import provide_cache_folders
 from . import book_plots, diagnostic_plots, forecast_plots, prior_plots
 from .assumptions import assumptions_of
+from .basis_section import basis_section
 from .figures import pictures
 from .findings import checks, headlines, verdict
 
@@ -42,20 +44,36 @@ _ALIKE = "windows", "learn_years", "prior_ratio", "zero_deaths", "shock_variance
 
 
 def report(
-    fit: Fit, options: ReportOptions | None = None, *, backtest: xr.Dataset | None = None, hedge: Hedge | None = None
+    fit: Fit | Basis,
+    options: ReportOptions | None = None,
+    *,
+    backtest: xr.Dataset | None = None,
+    hedge: Hedge | None = None,
+    basis: Basis | None = None,
 ) -> str:
-    """The report's HTML, with sections on a `backtest` and a `hedge` of the same fit if they are given."""
-    return compose(fit, options or ReportOptions(), None if backtest is None else backtest_table(backtest), hedge)
+    """The report's HTML, with sections on a `basis`, a `backtest` and a `hedge` of the same fit if they are given. A
+    basis in place of the fit has a report of its own."""
+    if isinstance(fit, Basis) and basis:
+        raise InputError("That is two bases. Give a fit and a basis, or one of them.")
+    mortality = Mortality(fit, None) if isinstance(fit, Basis) else Mortality(basis, fit)
+    return compose(mortality, options or ReportOptions(), None if backtest is None else backtest_table(backtest), hedge)
 
 
 def compose(
-    fit: Fit,
+    mortality: Mortality,
     options: ReportOptions,
     backtest: Table | None,
     hedge: Hedge | None,
     facts: Mapping[str, Any] | None = None,
 ) -> str:
     """`facts` name the fit on a server."""
+    basis, fit = mortality
+    if hedge and (hedge.basis and hedge.basis.hash) != (basis and basis.record.hash):
+        raise InputError("That hedge was not sized on the report's basis. Give both the same one.")
+    if fit is None:
+        if basis is None or backtest or hedge:
+            raise InputError("A backtest and a hedge belong to a fit. Give --fit too.", options=["fit"])
+        return render("basis.html", basis=basis_section(basis, None, options, None), fit=None, options=options)
     _check_belonging(fit, backtest, hedge)
     of_backtest = _backtest_differences(fit, backtest)
     if backtest is None and members_of(fit).decomposition and not options.no_backtest:
@@ -63,13 +81,17 @@ def compose(
     fan = ForecastOptions(horizon=options.horizon, quantiles=forecast_plots.FAN)
     rates = forecast_at(fit, fan, forecast_plots.shown_ages(fit.data))
     (answers, notices), checked = headlines(fit, options.rate), checks(fit, backtest)
-    notices = [*notices_of(rates), *notices, *(hedge.notices if hedge else ())]
+    section = basis_section(basis, fit, options, rates) if basis else {}
+    notices = [*notices_of(rates), *notices]
+    said = {each.within("The fit") for each in notices}
+    notices += [each for each in (*section.get("notices", ()), *(hedge.notices if hedge else ())) if each not in said]
     notices += [each.within("Backtest") for each in (backtest.notices if backtest else ()) if each not in notices]
     members, assumed = members_of(fit), assumptions_of(fit, options, answers)
     about, leading = members.attrs, members.leading
     return render(
         "report.html",
         fit=fit,
+        basis=section,
         options=options,
         population=about.get("population"),
         summary=describe_fit(fit),

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 from matplotlib import colormaps
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -33,10 +34,16 @@ def fan_chart(
     sex = chosen_sex(fit.data, sex)
     if not set(ages := ages or shown_ages(fit.data)) <= set(fit.data.age.values):
         raise InputError(f"Give ages from {format_runs(fit.data.age.values)}.")
+    figure, axes = rate_panel(f"{PEOPLE[sex]}: history and forecast")
+    legend(figure, handles=draw_fan(axes, fit, sex, ages, rates))
+    return figure
+
+
+def draw_fan(axes: Axes, fit: Fit, sex: str, ages: Sequence[int], rates: xr.Dataset | None) -> list[Artist]:
+    """And return the legend's handles."""
     rates = forecast_at(fit, ForecastOptions(horizon=30, quantiles=FAN), ages) if rates is None else rates
     if 0.5 not in (levels := rates["quantile"].values) or not np.allclose(levels + levels[::-1], 1):
         raise InputError("Give a forecast with the median, and with quantiles that are even about it.")
-    figure, axes = rate_panel(f"{PEOPLE[sex]}: history and forecast")
     draw_history(axes, fit.data.sel(sex=sex).isel(year=slice(-_HISTORY, None)), ages)
     for age, colour in zip(ages, COLOURS * len(ages), strict=False):
         fan = rates.rate.sel(sex=sex, age=age).transpose("quantile", "year")
@@ -52,8 +59,7 @@ def fan_chart(
         Patch(color="0.3", alpha=1 - 0.78 ** (depth + 1), linewidth=0, label=f"{1 - 2 * level:.0%} interval")
         for depth, level in enumerate(levels[: len(levels) // 2])
     ]
-    legend(figure, handles=[*handles, *bands])
-    return figure
+    return [*handles, *bands]
 
 
 def window_map(fit: Fit, sex: str | None = None, horizon: int | None = None) -> Figure:

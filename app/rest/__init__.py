@@ -2,6 +2,7 @@
 
 __all__ = [
     "access",
+    "basis_uploads",
     "bodies",
     "book_submissions",
     "dependencies",

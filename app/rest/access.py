@@ -13,7 +13,8 @@ _LOOPBACK_HOST = re.compile(r"(127(\.\d{1,3}){3}|localhost|\[::1\])(:\d+)?", re.
 _PUBLIC = re.compile(r"/healthz|/docs|/openapi\.json|/static-offline-docs/[\w.-]+|/sign-(in|out)")
 # These are sent by POST, but they store nothing.
 _CALCULATIONS = re.compile(
-    r"/v1/(fits/[^/]+/(valuations|hedges|report)|prices|calibrations|hedges)|/fits/[^/]+/valuation|/sign-(in|out)"
+    r"/v1/(fits/[^/]+/(valuations|hedges|report)|prices|calibrations|hedges|members|experience|valuations|life-tables"
+    r"|exports|reports)|/fits/[^/]+/valuation|/sign-(in|out)"
 )
 PAGES = re.compile(r"/|/(datasets|fits|jobs|names|compare|sign-in|sign-out)(/.*)?")
 COOKIE = "longcast_key"

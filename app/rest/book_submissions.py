@@ -12,6 +12,7 @@ from fastapi import Request
 from ...hedging import HedgeOptions, ValuationOptions, hedge, value
 from ...mortality import InputError
 from ...mortality.common.notices import Notice
+from ..operations.basis import Mortality
 from ..operations.book import BookFiles, add_from_files, take_portfolio, take_reading
 from ..operations.validation import from_json
 from ..outputs.book import hedge_table, valuation_table
@@ -19,6 +20,7 @@ from ..outputs.table import Table
 from ..store.datasets import MAX_FILES, Upload, notices_without_folder, saved
 from ..store.files import disk_space
 from ..store.schemas import StoredFit
+from .basis_uploads import BASIS_FORM, basis_of
 from .bodies import MAX_REPEATS, decoded, is_multipart, json_fields, limited, multipart
 from .dependencies import Service
 from .openapi import FILE, FILES, READING
@@ -50,8 +52,7 @@ FORM: dict[str, Any] = MEMBER_FORM | {
     "curve_date": {"type": "string", "description": "Such as 2025-12-31. It picks one curve from a file of several."},
     "experience": FILES | {"description": "The book's own deaths and exposures, to fit basis risk to"},
 }
-_FILES = {"portfolio": 1, "mapping": 1, "curve": 1, "experience": MAX_FILES}
-_TEXTS = {name: MAX_REPEATS if "items" in field else 1 for name, field in FORM.items() if name not in _FILES}
+FORM |= BASIS_FORM
 
 
 class Operation(NamedTuple):
@@ -83,34 +84,77 @@ async def submission_of(
         )
         return
     request = limited(request, MAX_FILES_BYTES, "Group the portfolio's rows.")
-    files, texts = ({name: most for name, most in each.items() if name in form} for each in (_FILES, _TEXTS))
+    files, texts = _most_of(form, True), _most_of(form, False)
     async with multipart(request, files, {**texts, **(more_texts or {})}) as parts:
         yield Submission(*parts)
 
 
+def _most_of(form: Mapping[str, Any], are_files: bool) -> dict[str, int]:
+    """How often each of the form's files, or each of its texts, may be given."""
+    return {
+        name: 1 if "items" not in field else MAX_FILES if are_files else MAX_REPEATS
+        for name, field in form.items()
+        if (field.get("items", field).get("format") == FILE["format"]) == are_files
+    }
+
+
+class Unpacked(NamedTuple):
+    """Each upload's field and path, the other fields, and a function that takes the folders out of notices."""
+
+    files: list[tuple[str, Path]]
+    texts: dict[str, Any]
+    shown: Callable[[list[Notice]], list[Notice]]
+
+    @property
+    def portfolio(self) -> Path | None:
+        return dict(self.files).get("portfolio")
+
+    @property
+    def beside(self) -> BookFiles:
+        experience = [path for field, path in self.files if field == "experience"]
+        return BookFiles.of(dict(self.files) | {"experience": experience} | self.texts)
+
+
 @contextmanager
-def unpacked(given: Submission) -> Iterator[tuple[Path | None, BookFiles, Callable[[list[Notice]], list[Notice]]]]:
-    """The portfolio's file, those beside it, and a function that takes their passing folder out of notices."""
+def unpacked(given: Submission, form: Mapping[str, Any] = FORM) -> Iterator[Unpacked]:
     uploads, texts = given
     with disk_space(), tempfile.TemporaryDirectory() as folder, saved(uploads, Path(folder)) as paths:
         named = [(each.field, path) for each, path in zip(uploads, paths, strict=True)]
-        files = dict(named) | {"experience": [path for field, path in named if field == "experience"]}
-        beside = BookFiles.of(files | decoded(texts, _TEXTS))
-        yield dict(named).get("portfolio"), beside, partial(notices_without_folder, folder=Path(folder))
+        yield Unpacked(
+            named, decoded(texts, _most_of(form, False)), partial(notices_without_folder, folder=Path(folder))
+        )
+
+
+def mortality_of(service: Service, stored: StoredFit | None, fields: dict[str, Any], opened: Unpacked) -> Mortality:
+    """Call it in a turn. The basis leaves the `fields`."""
+    found = Mortality(basis_of(service, fields, opened.files), service.fit(stored) if stored else None)
+    if not any(found):
+        raise InputError(f"{NAME} has no basis. Give it as the field `basis`, or name a fit with ?fit=.")
+    if found.basis:
+        found.basis.notices[:] = opened.shown(found.basis.notices)
+    return found
 
 
 def calculate(
-    service: Service, stored: StoredFit, operation: Operation, given: Submission, fields: dict[str, Any]
+    service: Service, stored: StoredFit | None, operation: Operation, given: Submission, fields: dict[str, Any]
 ) -> Any:
-    with unpacked(given) as (file, beside, shown):
-        book, reading = take_portfolio(fields, file, NAME), take_reading(fields, beside, NAME)
-        check_size(from_json(operation.options, fields | ({"curve": {1: 0}} if beside.curve else {}), NAME))
-        with service.turn():
-            fit = service.fit(stored)
-            notices = add_from_files(fields, fit, beside)
-            result = operation.calculate(fit, book, from_json(operation.options, fields, NAME), **reading)
-    result.notices = shown(result.notices + notices)
-    return result
+    with unpacked(given) as opened:
+        return calculate_on(service, stored, operation, opened, fields)[0]
+
+
+def calculate_on(
+    service: Service, stored: StoredFit | None, operation: Operation, opened: Unpacked, fields: dict[str, Any]
+) -> tuple[Any, Mortality]:
+    beside, of_basis = opened.beside, {"basis": fields.pop("basis", None)}
+    book, reading = take_portfolio(fields, opened.portfolio, NAME), take_reading(fields, beside, NAME)
+    check_size(from_json(operation.options, fields | ({"curve": {1: 0}} if beside.curve else {}), NAME))
+    with service.turn():
+        mortality = mortality_of(service, stored, of_basis, opened)
+        notices = add_from_files(fields, mortality.fit, beside, mortality.basis)
+        options = from_json(operation.options, fields, NAME)
+        result = operation.calculate(mortality.source, book, options, fit=mortality.added_fit, **reading)
+    result.notices = opened.shown(result.notices + notices)
+    return result, mortality
 
 
 def check_size(options: ValuationOptions | HedgeOptions) -> None:

@@ -23,6 +23,7 @@ JSON, CSV = "application/json", "text/csv"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 NETCDF = "application/x-netcdf"
 TABLES = (JSON, CSV, XLSX)
+EXPORTS = {CSV: "csv", XLSX: "xlsx", "application/xml": "xtbml", JSON: "json"}
 Accept = Annotated[str, Header(include_in_schema=False)]
 FitReference = Annotated[
     str, Path(description="A fit's id, or a name", openapi_examples={"A name": {"value": "example"}})

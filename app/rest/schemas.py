@@ -1,12 +1,15 @@
 """The shapes of the answers that are tables, and of the requests that carry a portfolio, for the OpenAPI page."""
 
 import datetime
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from ...hedging import Hedge, HedgeOptions, MemberMapping, Valuation, ValuationOptions
-from ...inference import ForecastOptions
+from ...inference import ForecastOptions, LifeTableOptions, TableOptions
+from ...inference.options import Sex
+from ...mortality.basis.tables import BasisRecord
+from ..operations.report import ReportOptions
 
 _Row = TypeVar("_Row")
 
@@ -158,6 +161,57 @@ class HedgeAnswer(Hedge, Audit):
     scenario_seed: int
 
 
+class LifeTableQuery(LifeTableOptions):
+    year: int | None = Field(default=None, ge=0, le=9999, examples=[2019], description="Or else `born`")
+    sex: Sex | None = None
+
+    @property
+    def options(self) -> LifeTableOptions:
+        return LifeTableOptions.model_construct(**self.model_dump(exclude={"sex"}))
+
+
+class TableExport(TableOptions):
+    """Which table or scale to write. `wide` has ages down and years across."""
+
+    as_: Literal["table", "scale"] = Field(alias="as")
+    wide: bool = False
+
+    @property
+    def options(self) -> TableOptions:
+        return TableOptions.model_construct(**self.model_dump(exclude={"as_", "wide"}))
+
+
+class BasisValuationAnswer(Valuation):
+    """With a fit, it also has the fields that name that fit."""
+
+
+class BasisLifeTable(BaseModel):
+    """With a fit, it also has the fields that name that fit, and its rows have `fit_percentile`."""
+
+    basis: BasisRecord
+    life_table: dict[str, Any] = Field(description="The options")
+    notices: list[str]
+    rows: list[LifeTableRow]
+
+
+class _WithBasis(BaseModel):
+    basis: dict[str, Any] | None = Field(
+        default=None, description="A basis's fields. Each file is an upload's name, or a stored dataset's id or name."
+    )
+
+
+class BasisLifeTableRequest(LifeTableQuery, _WithBasis):
+    """A basis, and which life table to make of it."""
+
+
+class BasisExportRequest(TableExport, _WithBasis):
+    """A basis, and which table or scale to write of it."""
+
+
+class BasisReportRequest(ReportOptions, _WithBasis):
+    """A basis, and the options of its report."""
+
+
 class _WithPortfolio(BaseModel):
     portfolio: list[dict[str, float | str | None]] = Field(min_length=1, description="Rows with sex, age and amount")
     mapping: MemberMapping | None = None
@@ -169,9 +223,9 @@ class MembersRequest(_WithPortfolio):
     date: datetime.date | None = None
 
 
-class ValuationRequest(ValuationOptions, _WithPortfolio):
+class ValuationRequest(ValuationOptions, _WithPortfolio, _WithBasis):
     """A portfolio, and how to value it: at a flat annual `rate`, or on a `curve` of spot rates by maturity."""
 
 
-class HedgeRequest(HedgeOptions, _WithPortfolio):
+class HedgeRequest(HedgeOptions, _WithPortfolio, _WithBasis):
     """A portfolio, its discounting, the instruments to hold, and the objective."""

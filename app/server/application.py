@@ -21,7 +21,20 @@ from ..rest.access import admit
 from ..rest.dependencies import THREADS, Service
 from ..rest.metrics import Metrics
 from ..rest.openapi import INTRODUCTION, describe
-from ..rest.routes import books, checking, datasets, fits, jobs, members, names, pricing, reports, scenarios
+from ..rest.routes import (
+    bases,
+    books,
+    checking,
+    datasets,
+    experience,
+    fits,
+    jobs,
+    members,
+    names,
+    pricing,
+    reports,
+    scenarios,
+)
 from ..runtime.logs import log
 
 
@@ -41,7 +54,7 @@ def create_app(service: Service) -> ASGIApp:
         exception_handlers=dict.fromkeys(problems.EXPECTED, problems.handle),
     )
     app.state.service, metrics = service, Metrics(service.store)
-    routes = datasets, jobs, fits, checking, scenarios, reports, members, books, pricing, names
+    routes = datasets, jobs, fits, checking, scenarios, reports, members, books, bases, experience, pricing, names
     for module in (*routes, start_fit, results, sign_in):
         app.include_router(module.router)
 

@@ -77,8 +77,7 @@ def saved(uploads: Sequence[Upload], folder: Path) -> Iterator[list[Path]]:
     """The uploads as files, each in a numbered folder under a safe form of its name. Errors show that name alone."""
     paths = []
     for number, upload in enumerate(uploads, start=1):
-        name = re.sub(r"[^\w .()+-]", "_", re.split(r"[/\\]", upload.name)[-1])[-60:].strip(". ") or "file"
-        paths.append(folder / str(number) / name)
+        paths.append(folder / str(number) / safe_name(upload.name))
         paths[-1].parent.mkdir()
         with replacing(paths[-1]) as file:
             shutil.copyfileobj(upload.content, file)
@@ -87,6 +86,10 @@ def saved(uploads: Sequence[Upload], folder: Path) -> Iterator[list[Path]]:
     except InputError as error:
         error.args = (_without_folder(str(error), folder),)
         raise
+
+
+def safe_name(name: str) -> str:
+    return re.sub(r"[^\w .()+-]", "_", re.split(r"[/\\]", name)[-1])[-60:].strip(". ") or "file"
 
 
 def notices_without_folder(notices: Sequence[Notice], folder: Path) -> list[Notice]:

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ...mortality.closure import OLDEST_AGE
+from ...mortality.tabular.row_groups import group_numbers
 from ..contracts import STEPS_A_YEAR, last_year
 from ..discounting import discount_factors
 from ..portfolio import Portfolio
 from .cohorts import Cohorts, Mix, cohorts_of
+from .table_choice import TableChoice, by_sex
 
 
 class Book(NamedTuple):
@@ -37,15 +38,16 @@ class Book(NamedTuple):
     years: int
 
 
-def lay_out(portfolio: Portfolio, curve: Mapping[float, float]) -> Book:
+def lay_out(portfolio: Portfolio, curve: Mapping[float, float], choice: TableChoice | None = None) -> Book:
+    """With no `choice`, each life has the table of its sex."""
     rows, amount, spouse_amount, terms = portfolio.benefits
-    group = _groups(terms)
+    group = group_numbers(list(terms.T))
     order = np.argsort(group, kind="stable")
     starts, source = np.concatenate([[0], np.bincount(group).cumsum()]), rows[order]
 
     last = last_year(terms, OLDEST_AGE + 1 - np.floor(portfolio.age.min(axis=0))[rows])
     years, oldest = int(last.max()) + 1, int(min((np.ceil(portfolio.age.max(axis=0))[rows] + last).max(), OLDEST_AGE))
-    cohorts, member, spouse = cohorts_of(portfolio, oldest)
+    cohorts, member, spouse = cohorts_of(portfolio, choice or by_sex(portfolio), oldest)
     return Book(
         terms=np.ascontiguousarray(terms[order[starts[:-1]]]),
         term_years=np.maximum.reduceat(last[order], starts[:-1]) + 1,
@@ -63,15 +65,3 @@ def lay_out(portfolio: Portfolio, curve: Mapping[float, float]) -> Book:
         discount=discount_factors(curve, np.arange((years + 1) * STEPS_A_YEAR + 1) / STEPS_A_YEAR),
         years=years,
     )
-
-
-def _groups(terms: np.ndarray) -> np.ndarray:
-    """A number for each different row, in the order in which they first come."""
-    group, count = np.zeros(len(terms), np.int64), 1
-    for column in terms.T:
-        if (column != column[0]).any():
-            codes, distinct = pd.factorize(column)
-            group, count = group * len(distinct) + codes, count * len(distinct)
-            if count > 2**36:  # the next product must not overflow
-                group, count = pd.factorize(group)[0], len(group)
-    return pd.factorize(group)[0]

@@ -9,9 +9,12 @@ import xarray as xr
 
 from ...inference import Fit
 from ...inference.execution.scenario_blocks import Block
+from ...inference.forecasting.basis_outlook import BasisOutlook, check_pair
 from ...inference.forecasting.cohort_survival import CohortOutlook
+from ...inference.forecasting.position import OnFit, position
 from ...inference.forecasting.sources import Outlook, Span, decimal_year
-from ...mortality import InputError
+from ...mortality import Basis, InputError
+from ...mortality.basis.tables import BasisRecord
 from ...mortality.common.notices import Notice, WithNotices
 from ..basis_risk.plat import Factors
 from ..discounting import last_forward
@@ -24,13 +27,15 @@ from .book import lay_out
 from .cash_flow_weights import cash_flow_weights
 from .cohorts import interpolation_notices
 from .run_off import RunOff
+from .table_choice import choose_tables
 
 Years = Iterator[tuple[np.ndarray, np.ndarray]]
 _Result = TypeVar("_Result")
 
 
 class Answer(WithNotices):
-    """What lies behind a result. `data_hash`, `excluded_years` and `converged` are the fit's, if there is one."""
+    """What lies behind a result. `data_hash`, `excluded_years` and `converged` are the fit's, if there is one. With
+    both a `basis` and a fit, `on_fit` is the book's present value on the fit alone."""
 
     date: datetime.date
     scenarios: int
@@ -39,32 +44,41 @@ class Answer(WithNotices):
     data_hash: str | None
     excluded_years: list[int] | None
     converged: bool | None
+    basis: BasisRecord | None = None
+    on_fit: OnFit | None = None
 
 
 class Liability:
+    """On a fit, on scenarios, or on a basis with or without a `fit`. A caller that `simulates` lives needs scenarios
+    even where the rates are certain."""
+
     def __init__(
-        self, source: Fit | xr.DataArray, portfolio: PortfolioSource, options: BookOptions, reading: Reading
+        self,
+        source: Fit | Basis | xr.DataArray,
+        portfolio: PortfolioSource,
+        options: BookOptions,
+        reading: Reading,
+        fit: Fit | None = None,
+        simulates: bool = False,
     ) -> None:
-        if not isinstance(source, Fit | xr.DataArray):
-            raise InputError("A book is valued on a fit, or on scenarios of death rates. Fit the data first.")
-        self._source, self._options = source, options
-        is_by_cohort = isinstance(source, xr.DataArray) and "cohort" in source.dims
-        self.outlook = outlook = CohortOutlook(source) if is_by_cohort else Outlook(source, options)  # type: ignore[arg-type]
-        self.date = options.date or datetime.date(outlook.next_year, 1, 1)
-        if isinstance(outlook, CohortOutlook):
-            self.date = outlook.starting(options.date)
-            if options.basis_risk:
-                raise InputError("A model's scenarios take no basis_risk. Use a cointegrated or two-factor model.")
-        cover = Cover(outlook.sexes, outlook.youngest, self.date, options.date is not None)
-        members = read_portfolio(portfolio, cover, reading)
+        check_pair(source, fit)
+        self.fit, self.basis = source if isinstance(source, Fit) else fit, source if isinstance(source, Basis) else None
+        self.outlook = outlook = _outlook(source, fit, options, simulates)
+        self.date, self._options, self._on_fit = _date(outlook, options.date), options, dict[int, np.ndarray]()
+        self.cover = _cover(outlook, self.date, options.date is not None)
+        members = read_portfolio(portfolio, self.cover, reading)
         self._rows, self._lives = len(members.lives), members.head_count
-        self.book = lay_out(members, options._spot_rates)
+        choice = choose_tables(members, outlook.sexes, outlook.tables if isinstance(outlook, BasisOutlook) else None)
+        self._table_sexes = [each.sex for each in choice.tables]
+        if isinstance(outlook, BasisOutlook):
+            outlook.follow(choice.tables[len(outlook.sexes) :])
+        self.book = lay_out(members, options._spot_rates, choice)
         cohorts = self.book.cohorts
         outlook.notify(*members.notices, *interpolation_notices(self.book.member))
         if isinstance(outlook, CohortOutlook):
             outlook.check(cohorts.age, "the portfolio")
         self.weights = cash_flow_weights(self.book)
-        self.sexes = {outlook.sexes[index] for index in cohorts.sex}
+        self.sexes = {self._table_sexes[index] for index in cohorts.table}
         self.span = Span(decimal_year(self.date), self.book.years, int(cohorts.age[0]), cohorts.oldest)
 
     def run_off(self, block: Block) -> RunOff:
@@ -86,28 +100,86 @@ class Liability:
         if isinstance(outlook, CohortOutlook):
             return outlook.run_pairs(self.span, work)
         ages = np.arange(outlook.youngest, self.span.oldest + 1)
-        factors = Factors(options.basis_risk, outlook.sexes, self.sexes, ages) if options.basis_risk else None
+        factors = Factors(options.basis_risk, self._table_sexes, self.sexes, ages) if options.basis_risk else None
 
-        def paired(block: Block, national: Iterator[np.ndarray]) -> Years:
+        def own_work(block: Block, pairs: Years) -> _Result:
+            if self.basis and self.fit and not (held_out or revised):
+                pairs = self._also_on_fit(block, pairs)
             if factors is None:
-                return ((q, q) for q in national)
+                return work(block, pairs)
             rng = np.random.default_rng([options.seed, 2, held_out, block.number])
-            each = zip(national, (factors.revised if revised else factors.simulated)(block.size, rng), strict=False)
-            return ((q, np.clip(q * ratio[:, len(ages) - q.shape[1] :], 0, 1)) for q, ratio in each)
+            each = zip(pairs, (factors.revised if revised else factors.simulated)(block.size, rng), strict=False)
+            return work(block, ((national, _times(q, ratio, bool(self.basis))) for (national, q), ratio in each))
 
+        if isinstance(outlook, BasisOutlook):
+            return outlook.run_pairs(self.span, own_work, held_out=held_out, revised=revised)
         return outlook.run(
-            self.span, lambda block, national: work(block, paired(block, national)), held_out=held_out, revised=revised
+            self.span, lambda block, years: own_work(block, ((q, q) for q in years)), held_out=held_out, revised=revised
         )
 
-    def answer(self, scenarios: int) -> Answer:
-        fit = self._source if isinstance(self._source, Fit) else None
+    def best_estimates(self) -> list[np.ndarray] | None:
+        """A basis's own q[table, age] in each year, unless basis risk moves them."""
+        is_own = isinstance(self.outlook, BasisOutlook) and self._options.basis_risk is None
+        return self.outlook.best_estimates(self.span) if is_own else None  # type: ignore[union-attr]
+
+    def answer(self, present_values: np.ndarray) -> Answer:
+        fit, on_fit = self.fit, [values for _, values in sorted(self._on_fit.items())]
         return Answer(
             date=self.date,
-            scenarios=scenarios,
+            scenarios=len(present_values),
             rows=self._rows,
             lives=self._lives,
             data_hash=fit.data_hash if fit else None,
             excluded_years=list(fit.options.exclude_years or ()) if fit else None,
             converged=fit.converged if fit else None,
+            basis=self.basis.record if self.basis else None,
+            on_fit=position(present_values.mean(), np.concatenate(on_fit)) if on_fit else None,
             notices=self.outlook.notices,
         )
+
+    def _also_on_fit(self, block: Block, pairs: Years) -> Years:
+        run_off = self.run_off(block)
+        for national, own in pairs:
+            run_off.advance(national)
+            yield national, own
+        self._on_fit[block.number] = run_off.present_values
+
+
+def _times(q: np.ndarray, ratio: np.ndarray, keeps_certain: bool) -> np.ndarray:
+    """A basis may end with a q of 1 at any age."""
+    own = np.clip(q * ratio[:, ratio.shape[1] - q.shape[1] :], 0, 1)
+    return np.where(q < 1, own, q) if keeps_certain else own
+
+
+def _outlook(
+    source: Fit | Basis | xr.DataArray, fit: Fit | None, options: BookOptions, simulates: bool
+) -> Outlook | BasisOutlook | CohortOutlook:
+    if isinstance(source, Basis):
+        return BasisOutlook(source, fit, options, simulates or options.basis_risk is not None)
+    if not isinstance(source, Fit | xr.DataArray):
+        raise InputError("A book is valued on a fit, a basis, or scenarios of death rates. Fit the data first.")
+    if isinstance(source, Fit) or "cohort" not in source.dims:
+        return Outlook(source, options)
+    if options.basis_risk:
+        raise InputError("A model's scenarios take no basis_risk. Use a cointegrated or two-factor model.")
+    return CohortOutlook(source)
+
+
+def _date(outlook: Outlook | BasisOutlook | CohortOutlook, date: datetime.date | None) -> datetime.date:
+    """By default, 1 January after the last year of data. A basis alone has none."""
+    if isinstance(outlook, CohortOutlook):
+        return outlook.starting(date)
+    dated = outlook.national if isinstance(outlook, BasisOutlook) else outlook
+    if date is None and dated is None and outlook.first_year:
+        raise InputError("The basis's rates change from year to year. Give the valuation --date.", options=["date"])
+    return date or (datetime.date(dated.next_year, 1, 1) if dated else datetime.date.today())
+
+
+def _cover(outlook: Outlook | BasisOutlook | CohortOutlook, date: datetime.date, is_date_chosen: bool) -> Cover:
+    cover = Cover(outlook.sexes, outlook.youngest, date, is_date_chosen)
+    if not isinstance(outlook, BasisOutlook):
+        return cover
+    national, ratio = outlook.national, outlook.tables.experience
+    is_of_fit = national is not None and (national.youngest == outlook.youngest or len(national.sexes) == 1)
+    ratings = ratio.ratings if ratio else ()
+    return cover._replace(youngest_spouse=outlook.youngest_partner, is_of_basis=not is_of_fit, ratings=ratings)

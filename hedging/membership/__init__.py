@@ -4,4 +4,22 @@
 `status`, `lives`, `amounts` and `benefits` read from them.
 """
 
-__all__ = ["mapping", "portfolio_file", "summary", "table"]
+__all__ = [
+    "amounts",
+    "codes",
+    "columns",
+    "contents",
+    "exact_ages",
+    "field_kinds",
+    "headings",
+    "lexicon",
+    "lives",
+    "mapping",
+    "member_fields",
+    "people",
+    "portfolio_file",
+    "status",
+    "summary",
+    "table",
+    "totals",
+]

@@ -88,11 +88,15 @@ def covered_sex(fields: MemberFields, cover: Cover, whose: str, life: Life, is_n
     is_missing, has_sex = is_needed & (sex < 0), fields.has(f"{whose}sex")
     only = f"has no death rates: they are for {' and '.join(cover.sexes)} only"
     fields.fault(f"{whose}sex", is_missing & has_sex, only)
-    fields.fault(f"{whose}sex", is_missing & ~has_sex, "means the other sex, which has no death rates. Fit both")
-    is_young = is_needed & (life.age < cover.youngest)
+    both = "Give the basis a table for each" if cover.is_of_basis else "Fit both"
+    fields.fault(f"{whose}sex", is_missing & ~has_sex, f"means the other sex, which has no death rates. {both}")
+    youngest = cover.youngest_spouse if whose and cover.youngest_spouse is not None else cover.youngest
+    is_young = is_needed & (life.age < youngest)
     if is_young.any():
-        cure = f"Fit --ages from {np.min(life.age, where=is_young & (life.age >= 0), initial=OLDEST_AGE) // 1:.0f}"
-        reason = f"is younger at {cover.date} than the first age with death rates, {cover.youngest}. {cure}"
+        needed = f"from {np.min(life.age, where=is_young & (life.age >= 0), initial=OLDEST_AGE) // 1:.0f}"
+        table = f"Give the basis a table {needed}, as {'partner' if whose else 'before_retirement'}"
+        cure = table if cover.is_of_basis else f"Fit --ages {needed}"
+        reason = f"is younger at {cover.date} than the first age with death rates, {youngest}. {cure}"
         has_date = fields.has(f"{whose}birth_date")
         fields.fault(f"{whose}birth_date", is_young & has_date, reason, "ages")
         fields.fault(f"{whose}age", is_young & ~has_date, reason, "ages")

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...mortality.tabular.cells import Column
+from ...mortality.tabular.row_groups import group_numbers
 from .codes import ORPHAN, PARTNER
 from .field_kinds import LUMP_SUMS
 from .lives import Life
@@ -22,7 +23,7 @@ def people_of(fields: MemberFields, member: Life, lives: np.ndarray) -> np.ndarr
     is_shared = np.bincount(ids)[ids] > 1
     if not is_shared.any():
         return own
-    person = _alike([each[is_shared] for each in (ids, member.sex, member.age, lives)])
+    person = group_numbers([each[is_shared] for each in (ids, member.sex, member.age, lives)])
     if len(np.unique(ids[is_shared])) < (person.max() + 1) / 5:  # so it names a scheme or a group, and no person
         return own
     own[is_shared] = own[is_shared][np.unique(person, return_index=True)[1]][person]
@@ -86,17 +87,8 @@ def _is_repeat(columns: Iterable[Column], rows: np.ndarray) -> np.ndarray:
         if not len(group):
             break
         text, number = column.filter(rows)
-        group = _alike([group, text.dictionary_encode().indices.to_numpy(), number])
+        group = group_numbers([group, text.dictionary_encode().indices.to_numpy(), number])
         is_shared = np.bincount(group)[group] > 1
         rows[rows], group = is_shared, group[is_shared]
     rows[rows] = pd.Series(group).duplicated().to_numpy()
     return rows
-
-
-def _alike(columns: Sequence[np.ndarray]) -> np.ndarray:
-    """A number for each different row, from 0."""
-    group = np.zeros(len(columns[0]), np.int64)
-    for column in columns:
-        codes, distinct = pd.factorize(column, use_na_sentinel=False)
-        group = pd.factorize(group * len(distinct) + codes)[0]
-    return group

@@ -10,7 +10,7 @@ from ...mortality.tabular.numbers import MARK_NAMES, mark_named
 from ..portfolio import Benefit, Cover, Portfolio
 from .amounts import check_currency, unit_of
 from .benefits import Benefits, benefits_of
-from .codes import CEASED, DEAD
+from .codes import CEASED, DEAD, PARTNER
 from .field_kinds import PAYMENTS_A_YEAR
 from .file_date import date_notices
 from .lives import covered_sex, member_life, proportion_married, rated_age, spouse_life
@@ -18,6 +18,7 @@ from .mapping import MemberMapping, Reading
 from .member_fields import MemberFields
 from .other_columns import Meaning, column_notices, meanings_of
 from .people import note_repeats, people_of
+from .ratings import rating_levels, with_rating_columns
 from .start import with_actives_resolved
 from .status import note_the_gone, stated_status, status_at_date
 from .table import MemberTable, PortfolioSource, member_table
@@ -55,10 +56,9 @@ def read_members(table: MemberTable, cover: Cover, reading: Reading) -> MemberFi
     fields = MemberFields(table, _mapping(reading), reading.rename or {}, cover.date)
     first_amount = next(tranche for tranche in fields.tranches if tranche.key("amount") in fields)
     written = first_amount.number("amount")
-    meanings = meanings_of(
-        table.cells, table.columns, written * PAYMENTS_A_YEAR.get(unit_of(first_amount, "amount").name, 1)
-    )
-    fields.notices += column_notices(table.cells, table.columns, meanings)
+    used = with_rating_columns(table.cells, table.columns, cover.ratings)
+    meanings = meanings_of(table.cells, used, written * PAYMENTS_A_YEAR.get(unit_of(first_amount, "amount").name, 1))
+    fields.notices += column_notices(table.cells, used, meanings)
 
     stated, lives = stated_status(fields), fields.filled("lives", fields.number("lives"), False, 1)
     member = member_life(fields, stated)
@@ -78,6 +78,7 @@ def read_members(table: MemberTable, cover: Cover, reading: Reading) -> MemberFi
     sex = covered_sex(fields, cover, "", rated, is_valued)
     spouse_sex = covered_sex(fields, cover, "spouse_", spouse, is_joint)
     factor = fields.filled("mortality_factor", fields.number("mortality_factor"), True, 1)
+    levels = rating_levels(fields, table.columns, cover.ratings, benefits.totals["amount"], person, is_valued)
     fields.finish_with(is_valued)
 
     check_currency(fields, is_valued)
@@ -94,6 +95,8 @@ def read_members(table: MemberTable, cover: Cover, reading: Reading) -> MemberFi
         married=married[is_valued],
         lives=lives[is_valued],
         person=person[is_valued],
+        is_partner=(status == PARTNER)[is_valued],
+        levels=levels[is_valued],
         benefits=_joined(benefits.each, is_valued, is_joint),
         notices=fields.notices,
     )

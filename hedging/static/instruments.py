@@ -31,10 +31,10 @@ def include(liability: Liability, instruments: Sequence[Instrument]) -> None:
     for number, instrument in enumerate(instruments, start=1):
         if instrument.sex is None or instrument.age is None:
             continue
-        if instrument.sex not in outlook.sexes or instrument.age < outlook.youngest:
+        if instrument.sex not in outlook.sexes or instrument.age < liability.cover.youngest:
             raise InputError(
                 f"Instrument {number} is on {instrument.sex} lives aged {instrument.age}, and the death rates are for "
-                f"{' and '.join(outlook.sexes)} from age {outlook.youngest}. Change it, or fit those lives."
+                f"{' and '.join(outlook.sexes)} from age {liability.cover.youngest}. Change it, or fit those lives."
             )
         term = _years(instrument)
         age_now = instrument.age - (term - 1) * (instrument.type == "q_forward")

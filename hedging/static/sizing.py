@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from ...inference import Fit
 from ...inference.fit_file import fingerprint, members_of
-from ...mortality import InputError
+from ...mortality import Basis, InputError
 from ...mortality.common.notices import Notice
 from ..liabilities.liability import Answer, Liability
 from ..membership.mapping import MemberMapping, Reading
@@ -70,10 +70,11 @@ class Sample(NamedTuple):
 
 
 def hedge(
-    source: Fit | xr.DataArray,
+    source: Fit | Basis | xr.DataArray,
     portfolio: PortfolioSource,
     options: HedgeOptions,
     *,
+    fit: Fit | None = None,
     sheet: str | None = None,
     rename: Mapping[str, str] | None = None,
     decimal: str | None = None,
@@ -83,12 +84,15 @@ def hedge(
 
     A fit gives `options.scenarios` scenarios to size the hedge on, and as many others, up to 20,000, to measure it
     on. Of given scenarios m[scenario, sex, age, year], the even-numbered ones size it and the others measure it.
+    On a basis, the book has the scenarios of the `fit` centred on that basis, and an index has the fit's own.
     """
-    liability = Liability(source, portfolio, options, Reading(sheet, rename, decimal, mapping))
+    if isinstance(source, Basis) and fit is None:
+        raise InputError("A basis alone has no trend risk to hedge. Give --fit too.", options=["fit"])
+    liability = Liability(source, portfolio, options, Reading(sheet, rename, decimal, mapping), fit)
     include(liability, options.instruments)
-    radius = options.radius if options.radius is not None else _radius(source, liability, options)
+    radius = options.radius if options.radius is not None else _radius(liability, options)
     sizing = Sample(*present_values(liability, options.instruments, options._spot_rates))
-    if isinstance(source, Fit):
+    if liability.fit:
         held_out = Sample(*present_values(liability, options.instruments, options._spot_rates, held_out=True))
     else:
         sizing, held_out = (Sample(*(part[first::2] for part in sizing)) for first in (0, 1))
@@ -111,7 +115,7 @@ def hedge(
             )
         )
     sized = Hedge(
-        **dict(liability.answer(len(sizing.liability))),
+        **dict(liability.answer(sizing.liability)),
         **dict(best),
         options=options,
         held_out_scenarios=len(held_out.liability),
@@ -121,7 +125,7 @@ def hedge(
         sweep=sweep,
         unhedged_present_values=held_out.liability,
     )
-    sized._fit = fingerprint(source) if isinstance(source, Fit) else None
+    sized._fit = fingerprint(liability.fit) if liability.fit else None
     return sized
 
 
@@ -166,7 +170,7 @@ def _position(
     )
 
 
-def _radius(source: Fit | xr.DataArray, liability: Liability, options: HedgeOptions) -> float | None:
+def _radius(liability: Liability, options: HedgeOptions) -> float | None:
     """Equation (3.10): ρ = χ²(confidence; e) / 2N, for e parameters estimated from N years.
 
     e counts the drifts and shock covariances of the sexes involved, and their δ under basis risk. N is the number of
@@ -174,7 +178,7 @@ def _radius(source: Fit | xr.DataArray, liability: Liability, options: HedgeOpti
     """
     from scipy.special import chdtri
 
-    if not isinstance(source, Fit):
+    if (source := liability.fit) is None:
         if options.robust:
             raise InputError("Scenarios do not say how many years they were fitted to. Give the robust hedge a radius.")
         return None

@@ -1,6 +1,5 @@
 """The distribution of a book's present value."""
 
-import datetime
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -10,14 +9,14 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from ...inference import Fit
 from ...inference.execution.scenario_blocks import Block
-from ...mortality import InputError
+from ...mortality import Basis, InputError
 from ..liabilities.liability import Answer, Liability, Years
 from ..membership.mapping import MemberMapping, Reading
 from ..membership.table import PortfolioSource
 from ..options import ValuationOptions
-from ..risk_measures import Distribution, distribution, tail_notices
+from ..risk_measures import Distribution, distribution, standard_deviation, tail_notices
 from .idiosyncratic_risk import Deviation, IdiosyncraticRisk
-from .solvency import Capital, capital
+from .solvency import Capital, capital, check_date
 
 
 class CashFlow(BaseModel):
@@ -58,30 +57,31 @@ class _Part(NamedTuple):
 
 
 def value(
-    source: Fit | xr.DataArray,
+    source: Fit | Basis | xr.DataArray,
     portfolio: PortfolioSource,
     options: ValuationOptions,
     *,
+    fit: Fit | None = None,
     sheet: str | None = None,
     rename: Mapping[str, str] | None = None,
     decimal: str | None = None,
     mapping: MemberMapping | None = None,
 ) -> Valuation:
-    """Value a portfolio on the scenarios of a fit, or on given central death rates m[scenario, sex, age, year].
+    """Value a portfolio on a fit's scenarios, on a basis, or on given central death rates m[scenario, sex, age, year].
+
+    A basis alone gives one figure. With a `fit`, it has the fit's scenarios, centred on its own expected survival.
 
     `portfolio` is a file (with the `sheet` to read, if several would do), a data frame or a list of rows. `rename` and
     `decimal` are as for `read_mortality`, and a `mapping` says more. docs/benefits.md gives its columns, and
     docs/valuation.md the conventions.
     """
-    if options.solvency and not isinstance(source, Fit):
+    if options.solvency and not isinstance(source, Fit | Basis):
         raise InputError("Solvency capital re-estimates the trend, so it needs a fit and not just its scenarios.")
-    liability = Liability(source, portfolio, options, Reading(sheet, rename, decimal, mapping))
-    if options.solvency and liability.date < datetime.date(liability.outlook.next_year - 1, 12, 31):
-        raise InputError(
-            f"A one-year VaR at {liability.date} would look ahead to rates that the fit has already seen. Choose a "
-            f"--date from {liability.outlook.next_year - 1}-12-31 on, or fit fewer --years.",
-            options=["date", "years"],
-        )
+    liability = Liability(
+        source, portfolio, options, Reading(sheet, rename, decimal, mapping), fit, options.finite_lives
+    )
+    if options.solvency:
+        check_date(liability)
     lives = IdiosyncraticRisk(liability.book, options.seed) if options.finite_lives else None
 
     def run_off_block(block: Block, years: Years) -> _Part:
@@ -106,9 +106,9 @@ def value(
     liability.outlook.notify(*tail_notices(len(values), options.level))
     paid = values + lives.deviations([part.lives for part in parts if part.lives]) if lives else None
     mean_q = [np.sum(shares, axis=0) for shares in zip(*(part.q for part in parts), strict=True)]
-    needed = capital(liability, source, mean_q) if options.solvency and isinstance(source, Fit) else None
+    needed = capital(liability, mean_q) if options.solvency else None
     return Valuation(
-        **dict(liability.answer(len(values))),
+        **dict(liability.answer(values)),
         options=options,
         pv=distribution(values, options.level),
         pv_finite_lives=None if paid is None else distribution(paid, options.level),
@@ -123,6 +123,6 @@ def _cash_flows(parts: list[_Part], first_year: int) -> list[CashFlow]:
     for year, total in enumerate(np.sum([part.discounted for part in parts], axis=0)):
         cash = np.concatenate([part.cash[year] for part in parts])
         lower, upper = np.quantile(cash, [0.05, 0.95])
-        spread = {"sd": cash.std(ddof=1), "lower": lower, "upper": upper}
+        spread = {"sd": standard_deviation(cash), "lower": lower, "upper": upper}
         rows.append(CashFlow(year=first_year + year, mean=cash.mean(), present_value=total / len(cash), **spread))
     return rows

@@ -1,14 +1,15 @@
 """Solvency II capital for longevity risk."""
 
+import datetime
 from collections.abc import Sequence
 
 import numpy as np
 from pydantic import BaseModel
 
-from ...inference import Fit
 from ...inference.execution.scenario_blocks import Block
 from ...inference.fit_file import members_of
 from ...inference.results.jump_off import last_observed
+from ...mortality import InputError
 from ...mortality.closure import OLDEST_AGE
 from ...mortality.common.notices import Notice
 from ..liabilities.cohorts import survive
@@ -21,15 +22,28 @@ LEVEL = 0.995
 
 
 class Capital(BaseModel):
-    """Two measures of the same capital, each an amount above the best estimate."""
+    """Two measures of the same capital, each an amount above the best estimate. The one-year VaR needs a fit."""
 
     standard_formula: float
-    one_year_var: float
-    one_year_var_mc_error: float
+    one_year_var: float | None
+    one_year_var_mc_error: float | None
 
 
-def capital(liability: Liability, fit: Fit, mean_q: Sequence[np.ndarray]) -> Capital:
-    """`mean_q` is the portfolio's best-estimate q[sex, age] in each projection year."""
+def check_date(liability: Liability) -> None:
+    if liability.fit and liability.date < (end := datetime.date(int(liability.fit.data.year[-1]), 12, 31)):
+        raise InputError(
+            f"A one-year VaR at {liability.date} would look ahead to rates that the fit has already seen. Choose a "
+            f"--date from {end} on, or fit fewer --years.",
+            options=["date", "years"],
+        )
+
+
+def capital(liability: Liability, mean_q: Sequence[np.ndarray]) -> Capital:
+    """`mean_q` is the mean of the portfolio's q[table, age] in each projection year."""
+    standard_formula = _standard_formula(liability, liability.best_estimates() or mean_q)
+    if (fit := liability.fit) is None:
+        liability.outlook.notify(Notice("no-one-year-var", "A one-year VaR re-estimates a trend, so it needs --fit."))
+        return Capital(standard_formula=standard_formula, one_year_var=None, one_year_var_mc_error=None)
 
     def present_values(block: Block, years: Years) -> np.ndarray:
         run_off = liability.run_off(block)
@@ -48,7 +62,7 @@ def capital(liability: Liability, fit: Fit, mean_q: Sequence[np.ndarray]) -> Cap
             )
         )
     return Capital(
-        standard_formula=_standard_formula(liability, mean_q),
+        standard_formula=standard_formula,
         one_year_var=value_at_risk(values, LEVEL) - float(values.mean()),
         one_year_var_mc_error=quantile_error(values, LEVEL),
     )
@@ -60,7 +74,8 @@ def _standard_formula(liability: Liability, mean_q: Sequence[np.ndarray]) -> flo
     alive = np.zeros((2, len(book.cohorts.age), book.years + 1))
     alive[..., 0] = 1
     for year, q in enumerate(mean_q):
-        shocked = np.where(np.arange(1 - q.shape[1], 1) + oldest < OLDEST_AGE, (1 - SHOCK) * q, q)
+        is_certain = (np.arange(1 - q.shape[1], 1) + oldest >= OLDEST_AGE) | (q > 1 - 1e-9)
+        shocked = np.where(is_certain, q, (1 - SHOCK) * q)
         survivors = survive(book.cohorts, alive[..., year].T, year, np.stack([q, shocked], axis=-1), oldest)
         alive[:, : len(survivors), year + 1] = survivors.T
     before, after = row_values(book, alive)

@@ -1,8 +1,9 @@
 """Working through scenarios in blocks, small enough to stay in a processor's cache, on every core."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import repeat
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -38,3 +39,14 @@ def in_blocks(work: Callable[[Block], _Result], count: int) -> list[_Result]:
         return [work(blocks[0])]
     with threadpool_limits(1, "blas"), ThreadPoolExecutor(min(cores(), MAX_THREADS)) as pool:
         return list(pool.map(work, blocks))
+
+
+def in_step(blocks: Sequence[Iterator[np.ndarray]]) -> Iterator[np.ndarray]:
+    """Each year of every block side by side, for work that needs all the scenarios of one year before the next."""
+    with ThreadPoolExecutor(min(cores(), MAX_THREADS)) as pool:
+        while True:
+            with threadpool_limits(1, "blas"):
+                parts = [part for part in pool.map(next, blocks, repeat(None)) if part is not None]
+            if not parts:
+                return
+            yield np.concatenate(parts, axis=-1)

@@ -1,3 +1,15 @@
 """From a fit to forecasts, scenarios and life tables, and the sources of mortality that a valuation runs on."""
 
-__all__ = ["assumptions", "cohort_survival", "future", "life_tables", "own_draws", "rates", "sources"]
+__all__ = [
+    "assumptions",
+    "basis_outlook",
+    "cohort_survival",
+    "exports",
+    "future",
+    "life_tables",
+    "own_draws",
+    "position",
+    "rates",
+    "reference",
+    "sources",
+]

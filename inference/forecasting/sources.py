@@ -3,6 +3,7 @@
 import calendar
 import datetime
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from itertools import chain, pairwise
 from typing import NamedTuple, TypeVar
@@ -16,7 +17,7 @@ from ...mortality.closure import FITTED_AGES, OLDEST_AGE, Closure, close, closur
 from ...mortality.common.notices import Notice, NoticeTexts
 from ...mortality.common.text import format_runs
 from ...mortality.dataset import DIMS, notices_of
-from ...mortality.life_table import to_probabilities
+from ...mortality.life_table import death_probability, to_probabilities
 from ...mortality.ungrouping import NOTICE, by_single_age, ungrouping_of, usable_bands
 from ..execution.scenario_blocks import Block, in_blocks
 from ..fit_file import Fit
@@ -123,6 +124,23 @@ class Outlook:
                 yield q
 
         return in_blocks(lambda block: work(block, probabilities(block)), count)
+
+    def observed(self, years: np.ndarray) -> xr.DataArray:
+        """q[sex, age, year] in years of data, closed to 120, with NaN where a rate is missing."""
+        rate = np.full((len(self.sexes), OLDEST_AGE - self.youngest, len(years)), np.nan)
+        for column, year in enumerate(years.tolist()):
+            with suppress(InputError):
+                rate[..., [column]] = self._past(year, OLDEST_AGE - 1)
+        return self._as_table(rate, years)
+
+    def closed(self, rate: xr.DataArray) -> xr.DataArray:
+        """q[sex, age, year] from m at the fit's single ages, closed to 120 as its forecast is."""
+        return self._as_table(self._closed(rate.values, -1, OLDEST_AGE - 1), rate.year.values)
+
+    def _as_table(self, rate: np.ndarray, years: np.ndarray) -> xr.DataArray:
+        labels = {"sex": self.sexes, "age": np.arange(self.youngest, OLDEST_AGE + 1), "year": years}
+        q = np.pad(death_probability(rate), ((0, 0), (0, 1), (0, 0)), constant_values=1)
+        return xr.DataArray(q, labels, DIMS, name="q")
 
     def _past(self, year: int, oldest: int) -> np.ndarray:
         """m[sex, age, 1] in an observed year, with NaN where a rate is missing."""

@@ -19,14 +19,14 @@ from support.sources import FOLDERS, SOURCES, libraries, nodes, own_imports
 # Each part of a folder may import only those before it.
 ORDER = {
     "": " ".join(FOLDERS),
-    "mortality": "common dataset age_bands closure ungrouping life_table tabular readers",
-    "models": "checks cells window priors state_space gapc structural by_name continuous",
+    "mortality": "common dataset age_bands closure ungrouping life_table tabular readers scales basis",
+    "models": "checks cells window priors state_space gapc structural by_name experience_ratio continuous",
     "inference": "options execution preparation results methods fit_file fitting checking forecasting backtesting "
     "continuous",
     "inference/methods": "interface nutpie_runner sum_of_terms member_weights weighted_members window_method "
     "model_average kalman choice",
-    "hedging": "discounting risk_measures contracts portfolio readers membership basis_risk options liabilities "
-    "valuation static pricing dynamic",
+    "hedging": "discounting risk_measures contracts portfolio readers membership basis_risk options graduation "
+    "experience liabilities valuation static pricing dynamic",
     "app": "runtime outputs operations report store work rest pages server cli",
 }
 SERVERS = {"fastapi", "starlette", "uvicorn", "sqlalchemy", "typer", "rich", "dbos", "alembic"}

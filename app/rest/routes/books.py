@@ -11,15 +11,15 @@ from ..openapi import table, takes
 from ..responses import TABLES, Accept, FitReference, audit, audit_headers, encoded, preferred
 
 router = APIRouter(prefix="/v1/fits", tags=["Valuations and hedges"])
-_BOOK = [{"sex": "male", "age": 65, "amount": 12000, "lives": 500}, {"sex": "female", "age": 70, "amount": 9000}]
+BOOK_EXAMPLE = [{"sex": "male", "age": 65, "amount": 12000, "lives": 500}, {"sex": "female", "age": 70, "amount": 9000}]
 _SWAP = {"type": "survivor_swap", "sex": "male", "age": 65, "premium": 0.01}
-HEDGE_EXAMPLE = {"portfolio": _BOOK, "rate": 0.03, "instruments": [_SWAP]}
+HEDGE_EXAMPLE = {"portfolio": BOOK_EXAMPLE, "rate": 0.03, "instruments": [_SWAP]}
 
 
 @router.post(
     "/{fit}/valuations",
     responses=table(schemas.ValuationAnswer),
-    openapi_extra=takes(schemas.ValuationRequest, {"portfolio": _BOOK, "rate": 0.03, "solvency": True}, FORM),
+    openapi_extra=takes(schemas.ValuationRequest, {"portfolio": BOOK_EXAMPLE, "rate": 0.03, "solvency": True}, FORM),
 )
 async def value_portfolio(fit: FitReference, request: Request, service: Shared, accept: Accept = "") -> Response:
     """The distribution of its present value, its cash flows and its capital. A CSV holds the cash flows."""

@@ -1,23 +1,27 @@
-"""Priors, and the export for ArviZ."""
+"""Priors, and the exports of a fit."""
 
-from typing import Annotated, BinaryIO, Literal
+from typing import Annotated, Any, BinaryIO, Literal, TypeVar
 
 from fastapi import APIRouter, Query, Response
 from pydantic import ConfigDict, Field
 
-from ....inference import ArvizOptions, FitOptions
+from ....inference import ArvizOptions, FitOptions, TableOptions
 from ....inference.checking.for_arviz import exported
 from ....inference.options import DEFAULT_MODEL, LikelihoodName, ModelName
 from ....models import PriorOptions
 from ....mortality.common.request import Strict
+from ...operations.basis import Mortality
+from ...operations.exports import exported_table
 from ...operations.validation import from_json
 from ...outputs.priors import default_priors_table, priors_table
 from ...store import home_fits
 from ..dependencies import Shared
 from ..openapi import download, table
-from ..responses import NETCDF, TABLES, Accept, FitReference, audit, audit_headers, encoded, preferred, spooled
+from ..responses import EXPORTS, NETCDF, TABLES, Accept, FitReference, audit, audit_headers, encoded, preferred, spooled
+from ..schemas import TableExport
 
 router = APIRouter(prefix="/v1", tags=["Fits"])
+_Part = TypeVar("_Part", ArvizOptions, TableExport)
 
 
 class PriorQuery(Strict):
@@ -25,11 +29,21 @@ class PriorQuery(Strict):
     likelihood: LikelihoodName | None = Field(default=None, description="lc and cbd have other priors under counts")
 
 
-class ExportQuery(ArvizOptions):
+class ExportQuery(ArvizOptions, TableOptions):
+    """`model`, `window` and `draws` are for ArviZ, and the others for a table or a scale. Both take a `seed`."""
+
     # FastAPI 0.115 passes a query's fields by their names, and not by their aliases.
     model_config = ConfigDict(validate_by_name=True)
 
-    as_: Literal["arviz"] = Field(alias="as", examples=["arviz"])
+    as_: Literal["arviz", "table", "scale"] = Field(alias="as", examples=["arviz"])
+    wide: bool = Field(default=False, description="Ages down and years across")
+
+    def part(self, kind: type[_Part]) -> _Part:
+        """An option of the other kind of export is refused, unless it has its default."""
+        given = self.model_dump(by_alias=True, exclude_defaults=True)
+        return from_json(
+            kind, {name: each for name, each in given.items() if name != "as" or kind is TableExport}, "The query"
+        )
 
 
 @router.get("/priors", responses=table(PriorOptions))
@@ -48,12 +62,28 @@ def get_priors(fit: FitReference, service: Shared, accept: Accept = "") -> Respo
     return Response(content, headers=audit_headers(audit(fit, stored)), media_type=media_type)
 
 
-@router.get("/fits/{fit}/export", response_class=Response, responses=download(NETCDF))
-def export_fit(fit: FitReference, query: Annotated[ExportQuery, Query()], service: Shared) -> Response:
-    """One model and window, with the groups that `az.loo` and predictive plots need. It is computed on request."""
+@router.get("/fits/{fit}/export", response_class=Response, responses=download(NETCDF, *EXPORTS))
+def export_fit(
+    fit: FitReference, query: Annotated[ExportQuery, Query()], service: Shared, accept: Accept = ""
+) -> Response:
+    """A generational `table` or an improvement `scale`: CSV, Excel, XTbML or JSON, by `Accept`. For `arviz`, one model
+    and window, with the groups that `az.loo` and predictive plots need. Each is computed on request."""
     stored = home_fits.find(service.store, fit)
+    if query.as_ != "arviz":
+        with service.turn():
+            mortality = Mortality(None, service.fit(stored))
+            return table_download(mortality, query.part(TableExport), accept, stored.id, audit(fit, stored))
+    options = query.part(ArvizOptions)
 
     def write(file: BinaryIO) -> None:
-        file.write(exported(service.fit(stored), query)[0].to_netcdf(engine="h5netcdf"))
+        file.write(exported(service.fit(stored), options)[0].to_netcdf(engine="h5netcdf"))
 
     return spooled(service, write, f"{stored.id}-arviz.nc", NETCDF, audit(fit, stored))
+
+
+def table_download(mortality: Mortality, asked: TableExport, accept: str, name: str, facts: dict[str, Any]) -> Response:
+    style = EXPORTS[media_type := preferred(accept, list(EXPORTS))]
+    content, _ = exported_table(mortality, asked.as_, asked.options, style, asked.wide, facts)
+    file = f"{name}-{asked.as_}.{style.replace('xtbml', 'xml')}"
+    headers = audit_headers(facts) | {"Content-Disposition": f'attachment; filename="{file}"'}
+    return Response(content, headers=headers, media_type=media_type)

@@ -25,7 +25,6 @@ from ..bodies import MAX_REPEATS, decoded, is_multipart, limited, multipart
 from ..dependencies import By, Service, Shared
 from ..openapi import FILE, FILES, READING, download, table, takes
 from ..responses import TABLES, Accept, audit_headers, encoded, preferred
-from .fits import LifeTableQuery
 
 MAX_UPLOAD_BYTES = 2 * LIMIT.bytes
 
@@ -104,7 +103,7 @@ def get_data(dataset: _Reference, service: Shared, accept: Accept = "") -> Respo
 
 @router.get("/{dataset}/life-table", responses=table(schemas.DatasetTable[schemas.LifeTableRow]))
 def get_observed_life_table(
-    dataset: _Reference, query: Annotated[LifeTableQuery, Query()], service: Shared, accept: Accept = ""
+    dataset: _Reference, query: Annotated[schemas.LifeTableQuery, Query()], service: Shared, accept: Accept = ""
 ) -> Response:
     """A life table of the observed rates."""
     return _of_dataset(service, dataset, accept, lambda data: life_table_of(data, query.options, query.sex))

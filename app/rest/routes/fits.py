@@ -4,10 +4,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Response
 from fastapi.responses import FileResponse
-from pydantic import Field
 
-from ....inference import ForecastOptions, LifeTableOptions
-from ....inference.options import Sex
+from ....inference import ForecastOptions
 from ...outputs.fit import diagnostics_table, dic_table, sensitivity_table, weights_table
 from ...outputs.forecast import forecast_table, life_table_of
 from ...store import fits, home_fits
@@ -18,15 +16,6 @@ from ..openapi import download, table
 from ..responses import NETCDF, Accept, FitReference, audit, audit_headers, of_fit
 
 router = APIRouter(prefix="/v1/fits", tags=["Fits"])
-
-
-class LifeTableQuery(LifeTableOptions):
-    year: int | None = Field(default=None, ge=0, le=9999, examples=[2019], description="Or else `born`")
-    sex: Sex | None = None
-
-    @property
-    def options(self) -> LifeTableOptions:
-        return LifeTableOptions.model_construct(**self.model_dump(exclude={"sex"}))
 
 
 @router.get("")
@@ -57,7 +46,7 @@ async def get_forecast(
 
 @router.get("/{fit}/life-table", responses=table(schemas.LifeTable))
 async def get_life_table(
-    fit: FitReference, query: Annotated[LifeTableQuery, Query()], service: Shared, accept: Accept = ""
+    fit: FitReference, query: Annotated[schemas.LifeTableQuery, Query()], service: Shared, accept: Accept = ""
 ) -> Response:
     """A period or cohort life table to age 120, with credible intervals."""
     return await of_fit(

@@ -26,12 +26,12 @@ async def understand_members(request: Request, service: Shared, accept: Accept =
 
     def answer(given: Submission) -> Response:
         fields, media_type = given.fields(), preferred(accept, TABLES)
-        with unpacked(given) as (file, beside, shown), service.turn():
-            book, reading = take_portfolio(fields, file, NAME), take_reading(fields, beside, NAME)
+        with unpacked(given) as opened, service.turn():
+            book, reading = take_portfolio(fields, opened.portfolio, NAME), take_reading(fields, opened.beside, NAME)
             if others := sorted(fields.keys() - {"date"}):
                 raise InputError(f"{NAME}: there is no option {others[0][:40]!r}. Give portfolio, date and mapping.")
             understood = members(book, date=fields.get("date"), **reading)
-        understood.notices = shown(understood.notices)
+        understood.notices = opened.shown(understood.notices)
         return Response(encoded(members_table(understood), {}, media_type), 200, {"Vary": "Accept"}, media_type)
 
     async with submission_of(request, form=MEMBER_FORM) as given:

@@ -1,0 +1,86 @@
+"""A basis in words."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..common.notices import Notice
+from ..common.text import format_runs
+from .experience_ratio import ExperienceRatio
+from .projection import ALONG_COHORT, Projection
+from .specification import BEFORE_RETIREMENT, FIT, PARTNER, RETIRED, BasisFile, TableFields
+from .tables import OF_A_FIT, Tables
+
+_WHOSE = {RETIRED: "Table", BEFORE_RETIREMENT: "Before retirement", PARTNER: "Partners"}
+
+
+def described(roles: Mapping[str, TableFields], tables: Tables) -> list[str]:
+    """A sentence for each role, and one for any experience ratio."""
+    lines = [
+        f"{_WHOSE[role]}: {_of_role(fields, [tables.projections[role, sex] for sex in tables.sexes])}."
+        for role, fields in roles.items()
+    ]
+    return lines + ([_of_experience(tables.experience)] if tables.experience else [])
+
+
+def notices_on(tables: Tables) -> list[Notice]:
+    notices = []
+    for (role, _), own in tables.projections.items():
+        if own.scale is None and own.first_year is None and own.table is not OF_A_FIT:
+            text = "The basis has no improvements, so its death rates stay as they are for ever."
+            notices.append(Notice("no-improvements", text))
+        if own.table is not OF_A_FIT and not own.has_age[(first := tables.youngest(role)) :].all():
+            ages = format_runs(first + np.flatnonzero(~own.has_age[first:]))
+            other = BEFORE_RETIREMENT if role == RETIRED else "main"
+            whose = "main" if role == RETIRED else role
+            if len(tables.roles) > 1 and (role != BEFORE_RETIREMENT or not own.has_age[first:75].all()):
+                text = f"The basis's {whose} table lacks the ages {ages}, so its {other} table serves there."
+                notices.append(Notice("ages-borrowed", text))
+    return notices
+
+
+def _of_role(fields: TableFields, projections: list[Projection]) -> str:
+    def years(field: str) -> str:
+        return " and ".join(map(str, sorted(set(filter(None, (getattr(each, field) for each in projections))))))
+
+    parts = [_by_sex(fields.table, _source)]
+    if fields.improvements:
+        parts.append(f"improved from {years('base_year')} by {_by_sex(fields.improvements, _source)}")
+    elif all(each.first_year is None and each.table is not OF_A_FIT for each in projections):
+        parts.append("with no improvements")
+    if fields.long_term_rate:
+        since = years("converge_from") or "the fit's last year"
+        parts.append(
+            f"converging to {_by_sex(fields.long_term_rate, _source)} in the {ALONG_COHORT} years after {since}"
+        )
+    if fields.factor:
+        parts.append(f"times {_by_sex(fields.factor, lambda points: _by_age(points, '{:g}'.format))}")
+    if fields.age_shift:
+        parts.append(
+            f"with ages shifted by {_by_sex(fields.age_shift, lambda points: _by_age(points, '{:+g}'.format))}"
+        )
+    return ", ".join(parts)
+
+
+def _of_experience(ratio: ExperienceRatio) -> str:
+    years = format_runs(range(ratio.years[0], ratio.years[1] + 1))
+    rated = f", rated by {' and '.join(each.column for each in ratio.ratings)}" * bool(ratio.ratings)
+    trend = f", with its trend until {ratio.trend_until}" * (ratio.trend_until > ratio.years[1])
+    return f"Experience: a ratio by {ratio.weights}, from {ratio.deaths:,.0f} deaths in {years}{rated}{trend}."
+
+
+def _by_sex(given: Mapping[Any, Any] | None, shown: Callable[[Any], str]) -> str:
+    given = given or {}
+    return " and ".join(shown(each) + f" ({sex})" * (list(given) != ["total"]) for sex, each in given.items())
+
+
+def _source(source: BasisFile | str | Mapping[int, float]) -> str:
+    if isinstance(source, Mapping):
+        return f"{_by_age(source, lambda rate: f'{100 * rate:g}%')} a year"
+    return source.name if isinstance(source, BasisFile) else f"the {FIT}'s"
+
+
+def _by_age(points: Mapping[int, float], shown: Callable[[float], str]) -> str:
+    low, high = min(points.values()), max(points.values())
+    return shown(low) if low == high else f"{shown(low)} to {shown(high)} by age"
