@@ -15,6 +15,7 @@ from ...mortality.common.notices import is_warning
 MAX_SHEET_ROWS = 1_048_575  # Excel's own limit, less the header
 
 _FORMULA = r"^(?=\s*[=+\-@]|[\t\r])"
+_ILLEGAL_IN_XML = re.compile("[\\x00-\\x08\\x0b\\x0c\\x0e-\\x1f\\ufffe\\uffff]")
 _NUMBERS = TypeAdapter(list[float])
 
 
@@ -43,18 +44,23 @@ def _printed(numbers: pd.Series) -> pd.Series:
 
 
 def as_workbook(rows: pd.DataFrame, about: Mapping[str, Any], notices: Sequence[str]) -> bytes:
-    """The sheet Table, and the sheet About for the notices and everything else. Excel keeps 15 digits of a number."""
+    """The sheet Table, and the sheet About."""
+    return workbook_of({"Table": rows}, about, notices)
+
+
+def workbook_of(sheets: Mapping[str, pd.DataFrame], about: Mapping[str, Any], notices: Sequence[str]) -> bytes:
+    """The `sheets`, and then About for the notices and everything else. Excel keeps 15 digits of a number."""
     from openpyxl import Workbook
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+    from openpyxl.cell.cell import WriteOnlyCell
     from openpyxl.utils import get_column_letter
 
-    if len(rows) > MAX_SHEET_ROWS:
+    if (longest := max(map(len, sheets.values()))) > MAX_SHEET_ROWS:
         raise InputError(
-            f"The table has {len(rows):,} rows, which is more than Excel holds. Use --format csv.", options=["format"]
+            f"The table has {longest:,} rows, which is more than Excel holds. Use --format csv.", options=["format"]
         )
     book = Workbook(write_only=True)
 
-    def add_sheet(title: str, header: Sequence[str], lines: Any, widths: Sequence[int]) -> None:
+    def add_sheet(title: str, header: Sequence[Any], lines: Any, widths: Sequence[int]) -> None:
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
         for number, width in enumerate(widths, start=1):
@@ -63,23 +69,32 @@ def as_workbook(rows: pd.DataFrame, about: Mapping[str, Any], notices: Sequence[
         def typed(value: Any) -> Any:
             if not isinstance(value, str):
                 return value
-            cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value.encode(errors="replace").decode()))
+            cell = WriteOnlyCell(sheet, legal_in_xml(value))
             cell.data_type, cell.quotePrefix = "s", bool(re.match(_FORMULA, value))
             return cell
 
         for line in (header, *lines):
             sheet.append(list(map(typed, line)))
 
-    cells = rows.astype(object).where(rows.notna(), None).to_numpy().tolist()
-    add_sheet("Table", list(rows), cells, [max(len(name) + 2, 12) for name in rows])
-    said = [
-        ("warning" if is_warning(each) else "notice", each) for each in sorted(notices, key=is_warning, reverse=True)
-    ]
-    facts = [*said, *_flattened("", {**about, "notices": []})]
-    add_sheet("About", ["item", "value"], facts, [36, 120])
+    for title, rows in sheets.items():
+        cells = rows.astype(object).where(rows.notna(), None).to_numpy().tolist()
+        add_sheet(title, list(rows), cells, [max(len(str(name)) + 2, 12) for name in rows])
+    add_sheet("About", ["item", "value"], facts_about(about, notices), [36, 120])
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
+
+
+def facts_about(about: Mapping[str, Any], notices: Sequence[str]) -> list[tuple[str, Any]]:
+    """The warnings, the other notices and then each figure, with its name."""
+    said = [
+        ("warning" if is_warning(each) else "notice", each) for each in sorted(notices, key=is_warning, reverse=True)
+    ]
+    return [*said, *_flattened("", {**about, "notices": []})]
+
+
+def legal_in_xml(text: str) -> str:
+    return _ILLEGAL_IN_XML.sub("\ufffd", text.encode(errors="replace").decode())
 
 
 def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -36,7 +37,7 @@ _OF_A_FIT = {
     "years-not-consecutive",
     "zeros-at-oldest-ages",
 }
-_ADULT_AGES = (50, 95)
+_ADULT_AGES = (40, 95)
 _SHORTEST_SPAN = 4  # years of age
 
 
@@ -71,12 +72,25 @@ def for_a_basis(notices: Sequence[Notice]) -> list[Notice]:
     return [notice for notice in notices if notice.code not in _OF_A_FIT]
 
 
-def by_adult_age(records: pd.DataFrame) -> pd.Series:
-    """The typical number at each adult age, if those ages are enough to tell mortality, which rises by about a tenth
-    with each year of age, from improvement, which does not."""
+class Rise(NamedTuple):
+    """How the logs of a table's typical numbers go with adult age: their `slope`, which is about 0.1 for mortality and
+    0 or less for improvement; and their `correlation` with age. Both are NaN where the ages are too few to tell."""
+
+    slope: float
+    correlation: float
+
+
+def rise_with_age(records: pd.DataFrame) -> Rise:
+    """Zeros say nothing: they may be a table's padding, or where a scale has tapered off."""
     adults = records[records.age.between(*_ADULT_AGES) & np.isfinite(records.value)]
     typical = adults.groupby("age").value.median()
-    return typical if len(typical) and np.ptp(typical.index) >= _SHORTEST_SPAN else typical.iloc[:0]
+    positive = typical[typical > 0]
+    if typical.empty or np.ptp(typical.index) < _SHORTEST_SPAN:
+        return Rise(np.nan, np.nan)
+    if positive.nunique() < 2 or (typical < 0).any():
+        return Rise(0, 0)
+    ages, logs = positive.index.to_numpy(), np.log(positive.to_numpy())
+    return Rise(np.polyfit(ages, logs, 1)[0], np.corrcoef(ages, logs)[0, 1])
 
 
 def _has_years(origin: Origin) -> bool:

@@ -1,5 +1,6 @@
 """A mortality table as a valuation basis uses it: its own q, by single age, with or without years."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -17,15 +18,17 @@ from ..tabular.renames import Renames
 from ..tabular.sources import Source
 from ..ungrouping import NOTICE, by_single_age, usable_bands
 from .assemble import assemble
-from .basis_files import IMPROVEMENT, basis_tables, by_adult_age, for_a_basis
+from .basis_files import IMPROVEMENT, basis_tables, for_a_basis, rise_with_age
 from .given import NO_YEAR, Context, Given
 from .layout import Unclear, argument, reference
 from .long_form import read_table
 from .plausibility import plausibility_warnings
 from .records import RATE, Table
 from .row_filter import check_filtered
-from .vocabulary import plain
 
+_LEAST_SLOPE = 0.02
+# Actuaries also call q a rate, so only these words leave no doubt of m.
+_CENTRAL = r"centra|(?<![a-z])n?m ?[_(]?[xy]?t?(?![a-z])"
 _CONVERTED = {"probabilities-converted", "band-probabilities-converted", "survivors-converted"}
 
 
@@ -65,13 +68,15 @@ def _read_table(found: Found, sheet: str | None, context: Context) -> Table:
     if rates.empty:
         return table
     origin, is_converted = rates.origin.iloc[0], bool(codes & _CONVERTED)
+    sex = origin.layout.values[origin.index].sex
     heading = origin.layout.names[origin.index]
     is_q = is_converted and "quantity-assumed" not in codes
-    cure = f"If it does hold q, say so with --rename {argument(reference(origin.cells, origin.index), 'q')}"
+    meaning = f"{sex} q" if sex else "q"
+    cure = f"If it does hold q, say so with --rename {argument(reference(origin.cells, origin.index), meaning)}"
     cure = "Name its sheet or its numbers qx, if it does hold q" if origin.layout.is_matrix else cure
-    typical = by_adult_age(rates)
-    is_flat = len(typical) and typical.iloc[-1] <= typical.iloc[0] * np.exp(0.015 * np.ptp(typical.index))
-    if not is_q and (is_flat or (IMPROVEMENT.search(folded(f"{heading} {sheet or ''}")) and typical.empty)):
+    rise = rise_with_age(rates)
+    is_flat, is_named = rise.slope < _LEAST_SLOPE, IMPROVEMENT.search(folded(f"{heading} {sheet or ''}"))
+    if not is_q and (is_flat or (is_named and not rise.correlation > 0.9)):
         raise Unclear(
             f"{table.name} looks like an improvement scale, and not a mortality table, whose numbers would rise with "
             f"age. Give a table of q. {cure}.",
@@ -80,9 +85,13 @@ def _read_table(found: Found, sheet: str | None, context: Context) -> Table:
     if is_flat:
         table.notices.append(warning("flat-table", f"the q of {table.name} do not rise with age. Is it mortality?"))
     if not is_converted:
-        text = f"{table.name} is read as central death rates m, and q = 1 - exp(-m). {cure}."
-        is_doubtful = plain(heading) in ("rate", "rates") and "year" not in origin.layout.labels
-        table.notices.append((warning if is_doubtful else Notice)("rates-converted", text))
+        text = f"{table.name} is read as central death rates m, and q = 1 - exp(-m)."
+        is_doubtful = not table.title.is_firm and not re.search(
+            _CENTRAL, folded(" ".join([heading, *found.title, sheet or ""]))
+        )
+        table.notices.append(
+            warning("rates-converted", f"{text} {cure}.") if is_doubtful else Notice("rates-converted", text)
+        )
     return table
 
 

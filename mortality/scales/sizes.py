@@ -9,7 +9,7 @@ import pandas as pd
 from ..common.errors import InputError
 from ..common.notices import Notice, warning
 from ..common.text import folded
-from ..readers.basis_files import by_adult_age
+from ..readers.basis_files import rise_with_age
 from ..readers.cell_values import refuse_cells
 from ..readers.layout import Unclear
 from ..readers.long_form import Labelled
@@ -67,11 +67,8 @@ def _unit_in(lines: Sequence[str]) -> int:
 
 
 def check_not_mortality(name: str, records: pd.DataFrame) -> None:
-    typical = by_adult_age(records)
-    if typical.empty or not (typical > 0).all():
-        return
-    is_rising = (typical.diff() > 0).sum() >= 0.8 * (len(typical) - 1)
-    if is_rising and typical.iloc[-1] > typical.iloc[0] * np.exp(0.05 * np.ptp(typical.index)):
+    rise = rise_with_age(records)
+    if rise.slope > 0.03 and rise.correlation > 0.9:
         raise not_a_scale(name, "its numbers rise with age as death rates do")
 
 
