@@ -74,7 +74,7 @@ def for_a_basis(notices: Sequence[Notice]) -> list[Notice]:
 
 class Rise(NamedTuple):
     """How the logs of a table's typical numbers go with adult age: their `slope`, which is about 0.1 for mortality and
-    0 or less for improvement; and their `correlation` with age. Both are NaN where the ages are too few to tell."""
+    0 or less for improvement; and their `correlation` with age. Each is NaN where the numbers are too few to tell."""
 
     slope: float
     correlation: float
@@ -90,7 +90,7 @@ def rise_with_age(records: pd.DataFrame) -> Rise:
     if positive.nunique() < 2 or (typical < 0).any():
         return Rise(0, 0)
     ages, logs = positive.index.to_numpy(), np.log(positive.to_numpy())
-    return Rise(np.polyfit(ages, logs, 1)[0], np.corrcoef(ages, logs)[0, 1])
+    return Rise(np.polyfit(ages, logs, 1)[0], np.corrcoef(ages, logs)[0, 1] if positive.nunique() > 4 else np.nan)
 
 
 def _has_years(origin: Origin) -> bool:

@@ -1,7 +1,7 @@
 """The numbers in a table of mortality data or of improvements. One decimal mark serves a whole table."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -68,18 +68,23 @@ def _values(
 def _read_values(
     cells: Cells, columns: Sequence[int], given: Given, dash_is_zero: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    values, is_percent = signed_values(cells, columns, given, dash_is_zero)
+    values, is_percent = signed_values(cells, columns, given, _numeral, dash_is_zero)
     cure = "{cure}" + ". If this is an improvement scale, give a mortality table in its place" * bool(given.assumed)
     refuse_cells(cells, columns, values < 0, "is negative", cure)
     refuse_cells(cells, columns, values > 1e100, "is too large")
     return values, is_percent
 
 
+def _numeral(text: str) -> str:
+    return text.removesuffix("%").strip().replace("−", "-")
+
+
 def signed_values(
-    cells: Cells, columns: Sequence[int], given: Given, dash_is_zero: bool = False
+    cells: Cells, columns: Sequence[int], given: Given, numeral: Callable[[str], str], dash_is_zero: bool = False
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The values[column, row], NaN where missing; and which of them were written as percentages."""
-    decimal, renames = _settled_mark(cells, columns, given.decimal), given.renames
+    """The values[column, row], NaN where missing; and which of them were written as percentages. `numeral` gives
+    a cell's number without its sign of percent, and with a plain minus."""
+    decimal, renames = _settled_mark(cells, columns, given.decimal, numeral), given.renames
     text = pa.concat_arrays([cells.columns[index].text for index in columns])
     values = np.concatenate([cells.columns[index].number for index in columns])
     plain = rf"^-?\d{{1,30}}([{decimal}]\d*)?([eE][+-]?\d{{1,2}})?$"
@@ -92,7 +97,7 @@ def signed_values(
         if each == "-" and dash_is_zero:
             cells.notices.append(Notice("dash-as-zero", f"{cells.name}: a dash is read as 0, as GENESIS defines it."))
             return 0.0
-        number = parse_number(_numeral(each), "." if STORED_PERCENT in each else decimal)
+        number = parse_number(numeral(each), "." if STORED_PERCENT in each else decimal)
         return number / 100 if number and "%" in each else number
 
     rest = np.flatnonzero(~is_plain & np.isnan(values))
@@ -108,15 +113,6 @@ def signed_values(
     unknown = f"is not a number with a decimal {MARK_NAMES[decimal]}"
     refuse_cells(cells, columns, is_unknown.reshape(shape), unknown, "{cure}. If it is a mark, say for what: {rename}")
     return values.reshape(shape), is_percent.reshape(shape)
-
-
-def _numeral(text: str) -> str:
-    """Without a sign of percent, and with a plain minus for a dash or an accountant's brackets. A whole number in
-    brackets is a footnote's."""
-    text = re.sub(r"\s*%(?=\)?$)", "", re.sub("[‐-―−－]", "-", text))
-    if match := re.fullmatch(r"\((\d*[.,]\d+)\)|(\d*[.,]\d+)-|- (\d.*)", text):
-        return f"-{match[match.lastindex or 0]}"
-    return text
 
 
 def refuse_cells(cells: Cells, columns: Sequence[int], is_faulty: np.ndarray, fault: str, cure: str = "{cure}") -> None:
@@ -136,9 +132,9 @@ def refuse_cells(cells: Cells, columns: Sequence[int], is_faulty: np.ndarray, fa
     raise InputError(f"{cells.place(row, columns[column])}: {shown} {fault}.{likewise} {cure}.", options=options)
 
 
-def _settled_mark(cells: Cells, columns: Sequence[int], stated: str | None) -> str:
+def _settled_mark(cells: Cells, columns: Sequence[int], stated: str | None, numeral: Callable[[str], str]) -> str:
     texts = [cells.columns[index].text for index in columns]
-    mark, ambiguous = decimal_mark(map(_numeral, marked(texts)), cells.is_point_ambiguous, stated)
+    mark, ambiguous = decimal_mark(map(numeral, marked(texts)), cells.is_point_ambiguous, stated)
     if ambiguous is None:
         return mark
     separator = "," if "," in ambiguous else "."
@@ -151,7 +147,7 @@ def _settled_mark(cells: Cells, columns: Sequence[int], stated: str | None) -> s
             )
         )
         return "." if separator == "," else ","
-    is_ambiguous = np.array([[_numeral(each) == ambiguous for each in text.to_pylist()] for text in texts])
+    is_ambiguous = np.array([[numeral(each) == ambiguous for each in text.to_pylist()] for text in texts])
     row, column = np.argwhere(is_ambiguous.T)[0]
     raise InputError(
         f"{cells.place(row, columns[column])}: {ambiguous} may have a decimal mark or a thousands separator, and no "

@@ -46,7 +46,7 @@ def as_table_rates(records: pd.DataFrame, notices: list[Notice]) -> pd.DataFrame
     if q.value.notna().any() and (_widths(q) == 1).all():
         if len(m := records[(records.quantity == RATE) & records.value.notna()]):
             _check_agreement(m, q)
-        records = q
+        refuse_repeats(records := q)
     rates = as_rates(records, notices)
     if "is_certain" not in rates:
         return rates

@@ -1,4 +1,4 @@
-"""The names and labels that only an improvement scale has, in the words that the readers of mortality know."""
+"""The names, labels and signs that only an improvement scale has, in the forms that the readers of mortality know."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -44,6 +44,14 @@ class ScaleNames(Renames):
         return understand(_as_label(text)) if meaning is None else meaning
 
 
+def numeral(text: str) -> str:
+    """Without a sign of percent, and with a plain minus for a dash or an accountant's brackets. A whole number in
+    brackets is a footnote's."""
+    text = re.sub(r"\s*%(?=\)?$)", "", re.sub("[‐-―−－]", "-", text))
+    match = re.fullmatch(r"\((\d*[.,]\d+)\)|(\d*[.,]\d+)-|- (\d.*)", text)
+    return f"-{match[match.lastindex or 0]}" if match else text
+
+
 def _as_label(text: str) -> str:
     """`≤ 20` is the band 0-20, and `2036 and later` is 2036+."""
     if match := _UP_TO_AGE.fullmatch(folded(text)):
@@ -59,7 +67,7 @@ def _as_name(name: str) -> str:
     if len(name) > 80 or not SCALE.search(text):
         bare = re.sub(r"\(?%\)?", "", name).strip()
         return bare if sex_named(bare) else _as_label(name)
-    rest = " ".join(re.sub(r"[%()\[\]]|\bper ?cent\w*", " ", _FILLERS.sub(" ", SCALE.sub(" ", text))).split())
+    rest = " ".join(re.sub(r"[%()\[\]]|\b(per ?cent\w*|pct)", " ", _FILLERS.sub(" ", SCALE.sub(" ", text))).split())
     if role_of(rest) in ("year", "age"):
         return rest
     if facets_of(f"rate {rest}", True):
