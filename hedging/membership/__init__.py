@@ -22,4 +22,5 @@ __all__ = [
     "summary",
     "table",
     "totals",
+    "units",
 ]

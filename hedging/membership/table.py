@@ -14,6 +14,7 @@ from ...mortality.common.text import counted, folded, some_of
 from ...mortality.tabular.cells import Cells
 from ...mortality.tabular.column_names import plain_name
 from ...mortality.tabular.decoding import Limit
+from ...mortality.tabular.pages import Page
 from ...mortality.tabular.renames import Renames
 from ...mortality.tabular.sources import one_table, pages_of
 from .columns import Columns, columns_of, fields_named, is_header
@@ -52,7 +53,7 @@ def member_table(
     cells.refuse_title(NOT_WHOLE_UNITS, "Give the amounts in whole units")
     rows = len(cells.rows)
     for heading, wanted in mapping.where.items():
-        _keep_where(cells, named, heading, wanted)
+        keep_where(cells, named, heading, wanted)
     columns = columns_of(cells, renames, any(without_tranche(field) == "reversion" for field in mapping.defaults))
     if not len(cells.rows):
         raise InputError(f"{cells.name} has a header but no members. Give one row for each member or model point.")
@@ -66,11 +67,16 @@ def member_table(
     return MemberTable(cells, columns, totals, len(cells.rows) < rows)
 
 
-def _cells(source: PortfolioSource, renames: Renames, sheet: str | None) -> Cells:
+def pages_of_rows(source: PortfolioSource, name: str) -> list[Page]:
+    """`name` is for a source that is not a file."""
     if isinstance(source, Mapping) and not isinstance(source, xr.Dataset):
-        raise InputError("The portfolio is a single mapping. Give a list of rows, a data frame or a file.")
+        raise InputError(f"{name} is a single mapping. Give a list of rows, a data frame or a file.")
     is_rows = not isinstance(source, str | PathLike | pd.DataFrame | xr.Dataset)
-    pages = pages_of(pd.DataFrame(source, dtype=object) if is_rows else source, LIMIT, "The portfolio")  # type: ignore[arg-type]
+    return pages_of(pd.DataFrame(source, dtype=object) if is_rows else source, LIMIT, name)  # type: ignore[arg-type]
+
+
+def _cells(source: PortfolioSource, renames: Renames, sheet: str | None) -> Cells:
+    pages = pages_of_rows(source, "The portfolio")
 
     def is_nearly_header(header: Sequence[str]) -> bool:
         fields = set(fields_named(header, renames)) & {"sex", "age", "birth_date", "amount"}
@@ -86,7 +92,7 @@ def _cells(source: PortfolioSource, renames: Renames, sheet: str | None) -> Cell
     return cells
 
 
-def _keep_where(cells: Cells, fields: Sequence[str | None], heading: str, wanted: str) -> None:
+def keep_where(cells: Cells, fields: Sequence[str | None], heading: str, wanted: str) -> None:
     """A column is named by its heading, its field or its place."""
     names = [(plain_name(each), f"#{at + 1}") for at, each in enumerate(cells.header)]
     places = [at for at, each in enumerate(names) if each[0] == plain_name(heading) or each[1] == heading]
