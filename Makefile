@@ -52,6 +52,7 @@ benchmark: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/dynamic.py
 	$(BIN)/longcast fit $(DATA) --out benchmark.nc
 	$(BIN)/python benchmarks/valuation.py benchmark.nc
+	$(BIN)/python benchmarks/basis.py benchmark.nc
 	$(BIN)/python benchmarks/hedge.py benchmark.nc
 	$(BIN)/python benchmarks/misspecification.py $(DATA)
 	$(BIN)/python benchmarks/service.py $(DATA)

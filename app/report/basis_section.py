@@ -40,6 +40,7 @@ def basis_section(basis: Basis, fit: Fit | None, options: ReportOptions, rates: 
     rows = [_row(lives.sel(sex=sex, age=age)) for sex in lives.sex.values]
     return {
         "record": basis.record,
+        "has_intervals": "q_lower" in lives,
         "age": age,
         "year": year,
         "figures": pd.DataFrame(rows).set_index("Lives").T.reset_index(names=""),

@@ -18,7 +18,7 @@ from ...mortality.tabular.numbers import mark_named
 from ...mortality.tabular.renames import Renames
 from ...mortality.tabular.typed_columns import Fields
 from ..membership.lexicon import words_of
-from ..membership.lives import _sex
+from ..membership.lives import read_sex
 from ..membership.member_fields import MemberFields
 from .records import CONSEQUENCE
 from .request import MAX_YEARS, ExperienceOptions
@@ -84,7 +84,7 @@ def read_grouped(fields: MemberFields, options: ExperienceOptions) -> Grouped:
             "lives, and by amounts both or neither: --rename names them amount_deaths and amount_exposure.",
             options=["rename"],
         )
-    sex, year = _sex(fields, "sex", np.ones(fields.rows, bool)), fields.choices("year", _year, None)
+    sex, year = read_sex(fields, "sex", np.ones(fields.rows, bool)), fields.choices("year", _year, None)
     age, is_open = fields.choices("age", _age, None), fields.choices("age", _open_age, None) >= 0
     fields.fault("year", year < 0, "is not a calendar year. Give each year its own rows")
     fields.fault("age", (age < 0) & ~is_open, f"is not a single age from 0 to {OLDEST_AGE}. Give each age its own rows")

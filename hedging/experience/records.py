@@ -12,7 +12,7 @@ from ...mortality.common.notices import Notice
 from ..membership.amounts import check_currency, unit_of
 from ..membership.exact_ages import exact_age
 from ..membership.field_kinds import PAYMENTS_A_YEAR
-from ..membership.lives import _sex
+from ..membership.lives import read_sex
 from ..membership.member_fields import MemberFields
 from ..membership.status import event_day
 from ..membership.units import NOT_WHOLE_UNITS
@@ -48,7 +48,7 @@ class Records:
 
 def read_records(fields: RecordFields, start: datetime.date, end: datetime.date) -> Records:
     """The days of entry, exit and death are all exposed, as are `start` and `end`. Every bad row is in one error."""
-    sex = _sex(fields, "sex", np.ones(fields.rows, bool))
+    sex = read_sex(fields, "sex", np.ones(fields.rows, bool))
     born, entered = birth_and_entry(fields)
     exited, died = exit_and_death(fields, born, entered)
     first, last = np.maximum(entered, np.datetime64(start)), np.fmin(np.fmin(exited, died), np.datetime64(end))

@@ -12,8 +12,8 @@ from ...inference.execution.scenario_blocks import Block
 from ...inference.forecasting.basis_outlook import BasisOutlook, check_pair
 from ...inference.forecasting.cohort_survival import CohortOutlook
 from ...inference.forecasting.position import OnFit, position
-from ...inference.forecasting.sources import Outlook, Span, decimal_year
-from ...mortality import Basis, InputError
+from ...inference.forecasting.sources import Span, decimal_year
+from ...mortality import Basis
 from ...mortality.basis.tables import BasisRecord
 from ...mortality.common.notices import Notice, WithNotices
 from ..basis_risk.plat import Factors
@@ -22,10 +22,10 @@ from ..membership.mapping import Reading
 from ..membership.portfolio_file import read_portfolio
 from ..membership.table import PortfolioSource
 from ..options import BookOptions
-from ..portfolio import Cover
 from .book import lay_out
 from .cash_flow_weights import cash_flow_weights
 from .cohorts import interpolation_notices
+from .outlooks import cover_of, outlook_of, valuation_date
 from .run_off import RunOff
 from .table_choice import choose_tables
 
@@ -63,9 +63,9 @@ class Liability:
     ) -> None:
         check_pair(source, fit)
         self.fit, self.basis = source if isinstance(source, Fit) else fit, source if isinstance(source, Basis) else None
-        self.outlook = outlook = _outlook(source, fit, options, simulates)
-        self.date, self._options, self._on_fit = _date(outlook, options.date), options, dict[int, np.ndarray]()
-        self.cover = _cover(outlook, self.date, options.date is not None)
+        self.outlook = outlook = outlook_of(source, fit, options, simulates)
+        self.date, self._options, self._on_fit = valuation_date(outlook, options.date), options, dict[int, np.ndarray]()
+        self.cover = cover_of(outlook, self.date, options.date is not None)
         members = read_portfolio(portfolio, self.cover, reading)
         self._rows, self._lives = len(members.lives), members.head_count
         choice = choose_tables(members, outlook.sexes, outlook.tables if isinstance(outlook, BasisOutlook) else None)
@@ -119,8 +119,9 @@ class Liability:
 
     def best_estimates(self) -> list[np.ndarray] | None:
         """A basis's own q[table, age] in each year, unless basis risk moves them."""
-        is_own = isinstance(self.outlook, BasisOutlook) and self._options.basis_risk is None
-        return self.outlook.best_estimates(self.span) if is_own else None  # type: ignore[union-attr]
+        if isinstance(self.outlook, BasisOutlook) and self._options.basis_risk is None:
+            return self.outlook.best_estimates(self.span)
+        return None
 
     def answer(self, present_values: np.ndarray) -> Answer:
         fit, on_fit = self.fit, [values for _, values in sorted(self._on_fit.items())]
@@ -149,37 +150,3 @@ def _times(q: np.ndarray, ratio: np.ndarray, keeps_certain: bool) -> np.ndarray:
     """A basis may end with a q of 1 at any age."""
     own = np.clip(q * ratio[:, ratio.shape[1] - q.shape[1] :], 0, 1)
     return np.where(q < 1, own, q) if keeps_certain else own
-
-
-def _outlook(
-    source: Fit | Basis | xr.DataArray, fit: Fit | None, options: BookOptions, simulates: bool
-) -> Outlook | BasisOutlook | CohortOutlook:
-    if isinstance(source, Basis):
-        return BasisOutlook(source, fit, options, simulates or options.basis_risk is not None)
-    if not isinstance(source, Fit | xr.DataArray):
-        raise InputError("A book is valued on a fit, a basis, or scenarios of death rates. Fit the data first.")
-    if isinstance(source, Fit) or "cohort" not in source.dims:
-        return Outlook(source, options)
-    if options.basis_risk:
-        raise InputError("A model's scenarios take no basis_risk. Use a cointegrated or two-factor model.")
-    return CohortOutlook(source)
-
-
-def _date(outlook: Outlook | BasisOutlook | CohortOutlook, date: datetime.date | None) -> datetime.date:
-    """By default, 1 January after the last year of data. A basis alone has none."""
-    if isinstance(outlook, CohortOutlook):
-        return outlook.starting(date)
-    dated = outlook.national if isinstance(outlook, BasisOutlook) else outlook
-    if date is None and dated is None and outlook.first_year:
-        raise InputError("The basis's rates change from year to year. Give the valuation --date.", options=["date"])
-    return date or (datetime.date(dated.next_year, 1, 1) if dated else datetime.date.today())
-
-
-def _cover(outlook: Outlook | BasisOutlook | CohortOutlook, date: datetime.date, is_date_chosen: bool) -> Cover:
-    cover = Cover(outlook.sexes, outlook.youngest, date, is_date_chosen)
-    if not isinstance(outlook, BasisOutlook):
-        return cover
-    national, ratio = outlook.national, outlook.tables.experience
-    is_of_fit = national is not None and (national.youngest == outlook.youngest or len(national.sexes) == 1)
-    ratings = ratio.ratings if ratio else ()
-    return cover._replace(youngest_spouse=outlook.youngest_partner, is_of_basis=not is_of_fit, ratings=ratings)

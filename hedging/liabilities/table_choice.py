@@ -32,7 +32,7 @@ def by_sex(portfolio: Portfolio, sexes: Sequence[str] = SEXES) -> TableChoice:
 
 
 def choose_tables(portfolio: Portfolio, sexes: Sequence[str], basis: Tables | None) -> TableChoice:
-    if basis is None or (basis.roles == {RETIRED} and not portfolio.levels.size):
+    if basis is None or not (basis.has_other_lives or portfolio.levels.size):
         return by_sex(portfolio, sexes)
     tables = [Lives(sex) for sex in sexes]
 

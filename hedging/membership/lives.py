@@ -31,7 +31,7 @@ def member_life(fields: MemberFields, status: np.ndarray) -> Life:
     everyone = np.ones(fields.rows, bool)
     is_child = (status == ORPHAN) | ((status == ALIVE) & fields.has("end_age"))
     born = _born(fields, "birth_date", is_child, is_adult=~is_child & (status != ALIVE))
-    return Life(_sex(fields, "sex", everyone), _age(fields, "", born, everyone), born)
+    return Life(read_sex(fields, "sex", everyone), _age(fields, "", born, everyone), born)
 
 
 def proportion_married(fields: MemberFields, has_pension: np.ndarray) -> np.ndarray:
@@ -63,7 +63,9 @@ def spouse_life(fields: MemberFields, member: Life, is_joint: np.ndarray) -> Lif
     """The other sex, and the age gap from the member, where the file does not say."""
     female, male, total = range(len(SEXES))
     has_sex, has_age = fields.has("spouse_sex"), fields.has("spouse_age") | fields.has("spouse_birth_date")
-    sex = np.where(has_sex, _sex(fields, "spouse_sex", is_joint & has_sex), np.array([male, female, total])[member.sex])
+    sex = np.where(
+        has_sex, read_sex(fields, "spouse_sex", is_joint & has_sex), np.array([male, female, total])[member.sex]
+    )
     text = "With no spouse_sex, the spouse is taken to be of the other sex ({rows})."
     fields.note("spouse-sex-assumed", is_joint & ~has_sex & (member.sex != total), text)
     born = _born(fields, "spouse_birth_date", np.zeros(fields.rows, bool), np.ones(fields.rows, bool))
@@ -94,8 +96,7 @@ def covered_sex(fields: MemberFields, cover: Cover, whose: str, life: Life, is_n
     is_young = is_needed & (life.age < youngest)
     if is_young.any():
         needed = f"from {np.min(life.age, where=is_young & (life.age >= 0), initial=OLDEST_AGE) // 1:.0f}"
-        table = f"Give the basis a table {needed}, as {'partner' if whose else 'before_retirement'}"
-        cure = table if cover.is_of_basis else f"Fit --ages {needed}"
+        cure = f"Give the basis a table {needed}, as younger_ages" if cover.is_of_basis else f"Fit --ages {needed}"
         reason = f"is younger at {cover.date} than the first age with death rates, {youngest}. {cure}"
         has_date = fields.has(f"{whose}birth_date")
         fields.fault(f"{whose}birth_date", is_young & has_date, reason, "ages")
@@ -103,7 +104,7 @@ def covered_sex(fields: MemberFields, cover: Cover, whose: str, life: Life, is_n
     return sex
 
 
-def _sex(fields: MemberFields, field: str, is_needed: np.ndarray) -> np.ndarray:
+def read_sex(fields: MemberFields, field: str, is_needed: np.ndarray) -> np.ndarray:
     sex = fields.word(field)
     fields.fault(field, is_needed & (sex < 0), "is not a sex. Write male or female")
     is_f, is_h, is_m, is_v = (fields.is_written(field, letter) for letter in "fhmv")

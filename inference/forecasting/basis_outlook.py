@@ -1,12 +1,4 @@
-"""Death probabilities year by year on a basis: alone, or with a fit's uncertainty and that of its experience ratio.
-
-A scenario's q is the fit's, times that of a draw of the ratio, times a factor for each age and year. The factors are
-found a year at a time, so that each cohort's mean survival over the scenarios is the basis's:
-
-    Σₛ Sₛ(t) qₛ(x, t) / Σₛ Sₛ(t) = the basis's q(x, t).
-
-So the basis gives the level and the improvements, and the fit the relative spread about them.
-"""
+"""Death probabilities year by year on a basis: alone, or with the uncertainty of a fit and of its experience."""
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import repeat
@@ -25,8 +17,8 @@ from ...mortality.life_table import death_probability, force_of_mortality
 from ..execution.scenario_blocks import BLOCK_SIZE, Block, in_blocks, in_step
 from ..fit_file import Fit
 from ..options import MAX_HORIZON, ScenarioOptions
+from .centring import centred, centring_factors
 from .fit_tables import FitTables
-from .implied_table import Survivors, weighted_mean
 from .sources import Outlook, Span
 
 MAX_CENTRED = 20_000  # of the scenarios, which are all held at once. More leave a Monte Carlo error of their own.
@@ -121,16 +113,16 @@ class BasisOutlook:
             return in_blocks(lambda block: work(block, _in_every_scenario(best, block.size)), self.count)
         if self._centring is None or self._centring[0] != span:
             blocks = self._uncentred(span, best, lambda _, pairs: (q for _, q in pairs), False, False, with_gaps)
-            self._centring = span, _centring_factors(best, in_step(blocks[: MAX_CENTRED // BLOCK_SIZE]))
+            self._centring = span, centring_factors(best, in_step(blocks[: MAX_CENTRED // BLOCK_SIZE]))
         factors = self._centring[1]
 
-        def centred(pairs: Pairs) -> Pairs:
+        def own_pairs(pairs: Pairs) -> Pairs:
             for (national, q), target, factor in zip(pairs, best, factors, strict=True):
-                own = _centred(q, target, factor)
+                own = centred(q, target, factor)
                 yield (national if self.national else own), own
 
         return self._uncentred(
-            span, best, lambda block, pairs: work(block, centred(pairs)), held_out, revised, with_gaps
+            span, best, lambda block, pairs: work(block, own_pairs(pairs)), held_out, revised, with_gaps
         )
 
     def _uncentred(
@@ -220,27 +212,3 @@ def _in_every_scenario(best: list[np.ndarray], count: int) -> Pairs:
     for q in best:
         same = np.broadcast_to(q[..., None], (*q.shape, count))
         yield same, same
-
-
-def _centring_factors(best: list[np.ndarray], each_year: Iterator[np.ndarray]) -> list[np.ndarray]:
-    """[row, age] for each year. One step is exact, unless a scenario's q reaches 1 and is held there."""
-    survivors, factors = Survivors(), []
-    for q, target in zip(each_year, best, strict=True):
-        alive = survivors.at_start(q.shape)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            factor = target / weighted_mean(q, alive)
-            for _ in range(20 * bool(((factor * q.max(axis=-1) > 1) & (target < 1)).any())):
-                is_high = (factor * q.max(axis=-1) > 1) & (target < 1)
-                held = np.minimum(q[is_high] * factor[is_high, None], 1)
-                factor[is_high] *= target[is_high] / weighted_mean(held, alive[is_high])
-        factors.append(factor)
-        survivors.advance(alive, _centred(q, target, factor))
-    return factors
-
-
-def _centred(q: np.ndarray, target: np.ndarray, factor: np.ndarray) -> np.ndarray:
-    """Where death is certain, or an observed rate was 0 or missing, every scenario has the basis's q."""
-    is_fixed = ~np.isfinite(factor) | (target >= 1)
-    own = q * np.where(is_fixed, 0, factor)[..., None]
-    own[is_fixed] = target[is_fixed, None]
-    return np.minimum(own, 1, out=own)

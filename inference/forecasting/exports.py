@@ -73,7 +73,7 @@ def _of_basis(basis: Basis, fit: Fit | None, options: TableOptions, earlier: int
     """With so many `earlier` years than those asked for."""
     outlook = BasisOutlook(basis, fit, options)
     first, last = (options.years[0] - earlier, options.years[1]) if options.years else _years_of_basis(outlook, options)
-    if len(outlook.tables.roles) > 1:
+    if outlook.tables.has_other_lives:
         text = "This is the basis's main table, and not that for partners or before retirement."
         outlook.notify(Notice("main-table-only", text))
     if outlook.tables.experience and outlook.tables.experience.ratings:

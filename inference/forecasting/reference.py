@@ -10,7 +10,8 @@ from ...mortality.basis.tables import tables_of
 from ...mortality.closure import OLDEST_AGE
 from ...mortality.common.notices import Notice, NoticeTexts
 from ...mortality.common.text import format_runs
-from ...mortality.life_table import force_of_mortality
+from ...mortality.life_table import death_probability, force_of_mortality
+from ...mortality.ungrouping import by_single_age
 from ..fit_file import Fit
 from ..options import ScenarioOptions
 from .basis_outlook import BasisOutlook, check_pair
@@ -29,6 +30,8 @@ def reference_rates(source: Fit | Basis, first_year: int, last_year: int, fit: F
         tables = FitTables(source, ScenarioOptions())
         known, notices = tables.outlook, list[Notice]()
         q = tables.table(max(first_year, known.first_year), min(max(last_year, known.first_year), known.last_year))
+        crude = by_single_age(source.data.rate).reindex_like(q)  # which a valuation replaces at the oldest ages
+        q = q.where(crude.isnull(), death_probability(crude.values))
         if last_year >= known.next_year:
             ahead = format_runs(years[years >= known.next_year])
             text = f"The fit's data ends in {known.next_year - 1}, so the expected deaths of {ahead} are its forecast."
@@ -36,7 +39,7 @@ def reference_rates(source: Fit | Basis, first_year: int, last_year: int, fit: F
     else:
         outlook = BasisOutlook(source, fit if tables_of(source).needs_fit else None, ScenarioOptions())
         q, notices = outlook.table(years), outlook.notices
-        if len(outlook.tables.roles) > 1:
+        if outlook.tables.has_other_lives:
             text = "The expected deaths are those of the basis's main table, for partners and before retirement too."
             notices.append(Notice("main-table-only", text))
     q = q.reindex(year=years).sel(age=slice(None, OLDEST_AGE - 1))

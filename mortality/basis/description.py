@@ -3,16 +3,15 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import numpy as np
-
-from ..common.notices import Notice
+from ..common.notices import Notice, warning
 from ..common.text import format_runs
 from .experience_ratio import ExperienceRatio
 from .projection import ALONG_COHORT, Projection
-from .specification import BEFORE_RETIREMENT, FIT, PARTNER, RETIRED, BasisFile, TableFields
+from .specification import BEFORE_RETIREMENT, FIT, PARTNER, RETIRED, YOUNGER_AGES, BasisFile, TableFields
 from .tables import OF_A_FIT, Tables
 
-_WHOSE = {RETIRED: "Table", BEFORE_RETIREMENT: "Before retirement", PARTNER: "Partners"}
+_WHOSE = {RETIRED: "Table", BEFORE_RETIREMENT: "Before retirement", PARTNER: "Partners", YOUNGER_AGES: "Younger ages"}
+_NAMES = {RETIRED: "main table", BEFORE_RETIREMENT: "table before retirement", PARTNER: "partners' table"}
 
 
 def described(roles: Mapping[str, TableFields], tables: Tables) -> list[str]:
@@ -24,20 +23,28 @@ def described(roles: Mapping[str, TableFields], tables: Tables) -> list[str]:
     return lines + ([_of_experience(tables.experience)] if tables.experience else [])
 
 
-def notices_on(tables: Tables) -> list[Notice]:
-    notices = []
-    for (role, _), own in tables.projections.items():
-        if own.scale is None and own.first_year is None and own.table is not OF_A_FIT:
-            text = "The basis has no improvements, so its death rates stay as they are for ever."
-            notices.append(Notice("no-improvements", text))
-        if own.table is not OF_A_FIT and not own.has_age[(first := tables.youngest(role)) :].all():
-            ages = format_runs(first + np.flatnonzero(~own.has_age[first:]))
-            other = BEFORE_RETIREMENT if role == RETIRED else "main"
-            whose = "main" if role == RETIRED else role
-            if len(tables.roles) > 1 and (role != BEFORE_RETIREMENT or not own.has_age[first:75].all()):
-                text = f"The basis's {whose} table lacks the ages {ages}, so its {other} table serves there."
+def notices_on(fields: TableFields, tables: Tables) -> list[Notice]:
+    """`fields` are the main table's."""
+    notices, main = [], [tables.projections[RETIRED, sex] for sex in tables.sexes]
+    if any(map(_is_constant, main)):
+        text = "The basis has no improvements, so its death rates stay as they are for ever."
+        notices.append(Notice("no-improvements", text))
+    elif fields.base_year and not fields.improvements:
+        text = (
+            "The basis's base_year is not used, as its table has years and there are no improvements. To hold the "
+            f"rates of {fields.base_year}, give improvements of 0."
+        )
+        notices.append(warning("base-year-unused", text))
+    for role in sorted(tables.roles & {RETIRED, PARTNER}, reverse=True):
+        for other, ages in tables.borrowed(role).items():
+            if other != YOUNGER_AGES and tables.projections[role, tables.sexes[0]].table is not OF_A_FIT:
+                text = f"The basis's {_NAMES[role]} lacks the ages {format_runs(ages)}, so its {_NAMES[other]} serves there."
                 notices.append(Notice("ages-borrowed", text))
     return notices
+
+
+def _is_constant(own: Projection) -> bool:
+    return own.first_year is None and own.table is not OF_A_FIT and own.scale is None
 
 
 def _of_role(fields: TableFields, projections: list[Projection]) -> str:
@@ -47,7 +54,7 @@ def _of_role(fields: TableFields, projections: list[Projection]) -> str:
     parts = [_by_sex(fields.table, _source)]
     if fields.improvements:
         parts.append(f"improved from {years('base_year')} by {_by_sex(fields.improvements, _source)}")
-    elif all(each.first_year is None and each.table is not OF_A_FIT for each in projections):
+    elif all(map(_is_constant, projections)):
         parts.append("with no improvements")
     if fields.long_term_rate:
         since = years("converge_from") or "the fit's last year"

@@ -18,7 +18,7 @@ from ..tabular.decoding import Limit, as_text, read_bytes
 from .description import described, notices_on
 from .files import BasisFiles, Locate
 from .projection import AGES, Grid, Projection
-from .specification import BEFORE_RETIREMENT, FIT, RETIRED, ROLES, BasisFields, BasisFile, TableFields, of_sex
+from .specification import FIT, PARTNER, RETIRED, ROLES, BasisFields, BasisFile, TableFields, of_sex
 from .tables import OF_A_FIT, Basis, BasisRecord, Tables
 
 LIMIT = Limit(10_000_000, "Give a basis's JSON, which names its tables as files.")
@@ -80,7 +80,7 @@ def basis_from(stated: Mapping[str, Any], name: str, locate: Locate) -> Basis:
         files=files.hashes,
         hash=hashlib.sha256(json.dumps([stated, files.hashes], sort_keys=True).encode()).hexdigest(),
     )
-    notices: list[Notice] = list(dict.fromkeys([*files.notices, *notices_on(tables)]))
+    notices: list[Notice] = list(dict.fromkeys([*files.notices, *notices_on(fields, tables)]))
     return Basis(record, notices, tables, files.paths)
 
 
@@ -131,7 +131,7 @@ def _projection(fields: TableFields, role: str, sex: str, files: BasisFiles) -> 
     if source is None:
         raise fault("table is missing. Give a file, or leave the field out.")
     table = (
-        OF_A_FIT if source == FIT else files.table(source, sex, sex in (fields.table or ()), role != BEFORE_RETIREMENT)
+        OF_A_FIT if source == FIT else files.table(source, sex, sex in (fields.table or ()), role in (RETIRED, PARTNER))
     )
     if isinstance(improvements, BasisFile):
         scale = files.scale(improvements, sex, sex in (fields.improvements or ()))

@@ -15,7 +15,7 @@ from ..dataset import sex_named
 from .experience_ratio import ExperienceRatio
 
 FIT = "fit"
-RETIRED, BEFORE_RETIREMENT, PARTNER = ROLES = "retired", "before_retirement", "partner"
+RETIRED, BEFORE_RETIREMENT, PARTNER, YOUNGER_AGES = ROLES = "retired", "before_retirement", "partner", "younger_ages"
 
 _AGES = re.compile(r"\s*(\d{1,3})\s*(?:[-–]\s*(\d{1,3})\s*|(\+)\s*)?")
 _NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)\s*%?\s*")
@@ -124,16 +124,18 @@ def _as_table(value: Any) -> Any:
 
 
 class BasisFields(TableFields):
-    """A field that `before_retirement` or `partner` leaves out is the basis's own."""
+    """A field that `before_retirement`, `partner` or `younger_ages` leaves out is the basis's own."""
 
     format: Literal[1] = 1
     name: Annotated[str, Field(max_length=200)] | None = None
     table: BySex[_Table]
     before_retirement: Annotated[TableFields, BeforeValidator(_as_table)] | None = None
     partner: Annotated[TableFields, BeforeValidator(_as_table)] | None = None
+    younger_ages: Annotated[TableFields, BeforeValidator(_as_table)] | None = None
     experience: ExperienceRatio | None = None
 
     def of_role(self, role: str) -> TableFields | None:
-        if role == RETIRED or (own := getattr(self, role)) is None:
-            return self if role == RETIRED else None
-        return self.model_copy(update={name: getattr(own, name) for name in own.model_fields_set})
+        if role == RETIRED:
+            return self
+        own = getattr(self, role)
+        return own and self.model_copy(update={name: getattr(own, name) for name in own.model_fields_set})

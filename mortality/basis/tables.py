@@ -12,7 +12,7 @@ from ..common.notices import Notice
 from ..life_table import death_probability, force_of_mortality
 from .experience_ratio import ExperienceRatio
 from .projection import AGES, Grid, Projection
-from .specification import BEFORE_RETIREMENT, RETIRED
+from .specification import BEFORE_RETIREMENT, PARTNER, RETIRED, YOUNGER_AGES
 
 OF_A_FIT = Grid(np.empty((len(AGES), 0)))  # stands for a fit's table or scale, until there is a fit
 
@@ -52,6 +52,11 @@ class Tables(NamedTuple):
         return {role for role, _ in self.projections}
 
     @property
+    def has_other_lives(self) -> bool:
+        """Whether partners, or members before they retire, have a table of their own."""
+        return not self.roles.isdisjoint((BEFORE_RETIREMENT, PARTNER))
+
+    @property
     def needs_fit(self) -> bool:
         return any(each.table is OF_A_FIT or each.scale is OF_A_FIT for each in self.projections.values())
 
@@ -81,10 +86,19 @@ class Tables(NamedTuple):
         q[-1] = 1
         return q
 
+    def borrowed(self, role: str) -> dict[str, np.ndarray]:
+        """The ages at which each other role's table serves this one, for some sex."""
+        found: dict[str, np.ndarray] = {}
+        for sex in self.sexes:
+            is_served = np.zeros(len(AGES), bool)
+            for other, ages in self._parts(Lives(sex, role)):
+                found[other], is_served = found.get(other, False) | (ages & ~is_served), is_served | ages
+        return {other: AGES[ages] for other, ages in found.items() if other != role and ages.any()}
+
     def _parts(self, lives: Lives) -> list[tuple[str, np.ndarray]]:
         """The roles whose tables serve these lives, each with the ages that it has. At an age that their own lacks,
-        the retired members' serves, and then that before retirement."""
-        roles = dict.fromkeys((lives.role, RETIRED, BEFORE_RETIREMENT))
+        the retired members' serves, then that before retirement, and last that for younger ages."""
+        roles = dict.fromkeys((lives.role, RETIRED, BEFORE_RETIREMENT, YOUNGER_AGES))
         return [(role, each.has_age) for role in roles if (each := self.projections.get((role, lives.sex)))]
 
 

@@ -14,7 +14,9 @@ import xarray as xr
 
 from longcast.app.rest.responses import XLSX
 from longcast.inference import ForecastOptions, load_fit, scenarios
+from longcast.mortality import read_basis
 
+from support.bases import basis_file, table_csv
 from support.running import QUICK, Site, in_ci_on, mounting
 from support.saved import as_text, as_xlsx
 
@@ -430,3 +432,42 @@ def test_a_dynamic_hedge_comes_at_once_and_a_long_one_as_a_job(api, fit_file, lo
     result = api.finished(first.json()["id"])["result"]
     assert result["holdings"] == answer["holdings"] and result["fit_id"] == answer["fit_id"]
     assert abs(result["simulated"][0]["sd"] - result["risk"]["sd"]) < 4 * result["simulated"][0]["sd_error"]
+
+
+def test_a_basis_gives_what_its_commands_give(api, fit_file, longcast, tmp_path):
+    path = basis_file(tmp_path, base_year=2015, improvements=0.015)
+    (tmp_path / "book.csv").write_bytes(BOOK)
+    files = [
+        ("basis", ("basis.json", path.read_bytes())),
+        ("basis_files", ("base.csv", (tmp_path / "base.csv").read_bytes())),
+    ]
+    dated = {"rate": 0.03, "date": "2025-01-01", "scenarios": 200}
+    valuing = ["value", path, tmp_path / "book.csv", "--rate", 0.03, "--date", "2025-01-01", "--scenarios", 200]
+    for route, fields, command in (
+        ("valuations", dated | {"portfolio": ROWS}, valuing),
+        ("valuations?fit=us", dated | {"portfolio": ROWS}, [*valuing, "--fit", fit_file]),
+        ("fits/us/valuations", dated | {"portfolio": ROWS}, [*valuing, "--fit", fit_file]),
+        ("life-tables", {"born": 1960}, ["life-table", path, "--born", 1960]),
+        ("exports", {"as": "scale", "wide": True}, ["export", path, "--as", "scale", "--wide"]),
+    ):
+        answer = api.post(
+            f"/v1/{route}", files=files, data={"request": json.dumps(fields)}, headers={"Accept": "text/csv"}
+        )
+        assert answer.text == longcast(*command, "--format", "csv")[1], route
+    hedging = {"request": json.dumps(dated | {"portfolio": ROWS, "instruments": [SWAP]})}
+    sized = api.post("/v1/fits/us/hedges", files=files, data=hedging)
+    assert sized.json()["basis"] == read_basis(path).record.model_dump() and "/tmp" not in sized.text
+    assert "the basis and the fit" in api.post("/v1/fits/us/report", files=files, data=hedging).text
+    table = api.get("/v1/fits/us/export?as=table&scenarios=200&years=2030").text
+    assert table == longcast("export", fit_file, "--as", "table", "--scenarios", 200, "--years", 2030)[1]
+    assert "window" in refused(api.get("/v1/fits/us/export?as=table&window=20"), 422)
+
+
+def test_a_basis_names_uploads_and_datasets_and_never_a_path(api, tmp_path):
+    table_csv(path := tmp_path / "base.csv")
+    request = {"portfolio": ROWS, "rate": 0.03, "date": "2025-01-01"}
+    for name in (str(path), "../base.csv", "base.csv"):
+        assert "Upload it" in refused(api.post("/v1/valuations", json=request | {"basis": {"table": name}}), 422)
+    stored = api.post("/v1/valuations", json=request | {"basis": {"table": "us", "base_year": 2019, "improvements": 0}})
+    assert list(stored.json()["basis"]["files"].values()) == [api.read("datasets/us")["files"][0]["sha256"]]
+    assert "no basis" in refused(api.post("/v1/valuations", json=request), 422)

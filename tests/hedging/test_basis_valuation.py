@@ -17,7 +17,7 @@ from longcast.inference import (
 )
 from longcast.mortality import InputError, read_basis
 
-from support.bases import AGES, BASE, annuity, basis, makeham, survival, table_csv
+from support.bases import AGES, BASE, SOA, annuity, basis, makeham, survival, table_csv
 from support.simulated import z_limit
 
 IMPROVED = {"base_year": 2015, "improvements": 0.015}
@@ -95,8 +95,59 @@ def test_each_life_has_the_table_of_its_role(tmp_path):
     together = worth(own, [MAN | row for row, _ in expected], finite_lives=True, scenarios=4000)
     assert together.pv.mean == pytest.approx(sum(each for _, each in expected), rel=1e-8)
     assert abs(together.pv_finite_lives.mean - together.pv.mean) < z_limit(1) * together.pv_finite_lives.mc_error
-    with pytest.raises(InputError, match="Give the basis a table from 10, as before_retirement"):
+    with pytest.raises(InputError, match="Give the basis a table from 10, as younger_ages"):
         worth(own, [MAN | {"age": 10}])
+    whole = basis(tmp_path, table="retired.csv", younger_ages="partner.csv")
+    joined = survival(lambda age, _: (partner if age < 50 else BASE["male"])[age], 10, 2025)
+    assert worth(whole, [MAN | {"age": 10}]).pv.mean == pytest.approx(annuity(joined), rel=1e-8)
+
+
+def test_am92_gives_its_published_annuity():
+    """ä(65) at 4%, in the UK actuaries' Formulae and Tables (2002)."""
+    assert round(worth(read_basis({"table": SOA / "t2360.xml"}), [MAN], rate=0.04).pv.mean, 3) == 12.276
+
+
+def experience(sd):
+    """A ratio of 80% at every age. Small pensions have 1.25 times that, large ones 0.8, and the North 1.1."""
+
+    def each_sex(curve):
+        return dict.fromkeys(("female", "male", "total"), curve)
+
+    ratings = [{"column": "amount", "edges": [1000]}, {"column": "Region", "levels": ["North", "South"]}]
+    certain = [[0], [0]]
+    loadings = {"ratio": each_sex([[sd], [sd]]), "trend": each_sex(certain), "factors": [[certain] * 2] * 2}
+    loadings["mean_factors"] = [each_sex(certain)] * 2
+    fields = {"years": [2015, 2019], "trend_until": 2019, "deaths": 100, "weights": "lives", "ages": [0, 120]}
+    fields |= {"ratio": each_sex([0.8, 0.8]), "trend": each_sex([0, 0]), "ratings": ratings, "loadings": loadings}
+    fields["mean_factors"] = [each_sex([1, 1])] * 2
+    return fields | {"factors": [[[1.25] * 2, [0.8] * 2], [[1.1] * 2, [1] * 2]]}
+
+
+def on_ratio(ratio):
+    return annuity(survival(lambda age, _: 1 - (1 - BASE["male"][age]) ** ratio, 65, 2025))
+
+
+def test_members_are_rated_by_their_whole_pension_and_their_other_columns(tmp_path):
+    own = basis(tmp_path, experience=experience(0.05))
+    cells = [("a", 600, "north"), ("b", 600, "South"), ("b", 400, "South"), ("c", 2000, ""), ("d", 10, "West")]
+    valued = worth(own, [MAN | {"id": id, "amount": amount, "Region": region} for id, amount, region in cells])
+    ratios = 0.8 * np.array([1.25 * 1.1, 0.8, 0.8, 0.8, 1.25])
+    assert valued.pv.mean == pytest.approx(
+        sum(row[1] * on_ratio(each) for row, each in zip(cells, ratios, strict=True))
+    )
+    assert [each.code for each in valued.warnings] == ["rating-unknown"]
+    assert [each.code for each in worth(own, [MAN]).warnings] == ["rating-missing"]
+
+
+def test_the_ratios_uncertainty_enters_the_value_and_adds_to_the_fits(national, tmp_path):
+    count, row = 4000, [MAN | {"Region": "South"}]
+    uncertain, certain = (basis(tmp_path, experience=experience(sd)) for sd in (0.05, 0))
+    alone = worth(uncertain, row, scenarios=count)
+    by_derivative = 0.05 * (on_ratio(np.exp(-0.01)) - on_ratio(np.exp(0.01))) / 0.02
+    limit = z_limit(2) / (2 * count) ** 0.5
+    assert alone.pv.mean == pytest.approx(on_ratio(1)) and alone.pv.sd == pytest.approx(by_derivative, rel=limit)
+    trend, both = (worth(each, row, national, scenarios=count).pv.sd for each in (certain, uncertain))
+    assert both == pytest.approx(np.hypot(trend, alone.pv.sd), rel=limit)
 
 
 def test_the_standard_formula_needs_no_fit_and_keeps_a_last_q_of_one(tmp_path):

@@ -112,6 +112,11 @@ def test_a_generational_table_is_followed_and_can_be_carried_on(shared, tmp_path
     )
 
 
+def test_a_base_year_that_would_be_ignored_is_questioned(tmp_path):
+    table(basis(tmp_path, base_year=2012, improvements=0.01), "2012-2020").to_series().to_csv(tmp_path / "years.csv")
+    assert [each.code for each in basis(tmp_path, table="years.csv", base_year=2015).notices] == ["base-year-unused"]
+
+
 def test_the_record_has_each_files_hash(tmp_path):
     path = basis_file(tmp_path, base_year=2012, improvements=0.01)
     record = read_basis(path).record

@@ -32,10 +32,10 @@ def scale_csv(path, rate, years, ages=AGES):
     return path.name
 
 
-def basis_file(folder, name="basis.json", **fields):
+def basis_file(folder, **fields):
     """On `BASE`, unless the fields have a table."""
-    (folder / name).write_text(json.dumps({"table": table_csv(folder / "base.csv")} | fields))
-    return folder / name
+    (folder / "basis.json").write_text(json.dumps({"table": table_csv(folder / "base.csv")} | fields))
+    return folder / "basis.json"
 
 
 def basis(folder, **fields):

@@ -5,11 +5,11 @@ from typing import Annotated, Any, BinaryIO, Literal, TypeVar
 from fastapi import APIRouter, Query, Response
 from pydantic import ConfigDict, Field
 
-from ....inference import ArvizOptions, FitOptions, TableOptions
+from ....inference import ArvizOptions, FitOptions
 from ....inference.checking.for_arviz import exported
-from ....inference.options import DEFAULT_MODEL, LikelihoodName, ModelName
+from ....inference.options import DEFAULT_MODEL, LikelihoodName, ModelName, Sex
 from ....models import PriorOptions
-from ....mortality.common.request import Strict
+from ....mortality.common.request import Level, Strict
 from ...operations.basis import Mortality
 from ...operations.exports import exported_table
 from ...operations.validation import from_json
@@ -29,13 +29,18 @@ class PriorQuery(Strict):
     likelihood: LikelihoodName | None = Field(default=None, description="lc and cbd have other priors under counts")
 
 
-class ExportQuery(ArvizOptions, TableOptions):
+class ExportQuery(ArvizOptions):
     """`model`, `window` and `draws` are for ArviZ, and the others for a table or a scale. Both take a `seed`."""
 
     # FastAPI 0.115 passes a query's fields by their names, and not by their aliases.
     model_config = ConfigDict(validate_by_name=True)
 
     as_: Literal["arviz", "table", "scale"] = Field(alias="as", examples=["arviz"])
+    quantile: Level | None = Field(default=None, description="Of survival: 0.95 is long-lived. Default: the mean.")
+    years: str | None = Field(default=None, description="Such as 2025-2100")
+    sex: Sex | None = None
+    scenarios: int | None = None
+    jump_off: Literal["fitted", "actual"] | None = None
     wide: bool = Field(default=False, description="Ages down and years across")
 
     def part(self, kind: type[_Part]) -> _Part:

@@ -1,0 +1,49 @@
+"""The mortality that a book is valued on, and the date and the lives that follow from it."""
+
+import datetime
+
+import xarray as xr
+
+from ...inference import Fit
+from ...inference.forecasting.basis_outlook import BasisOutlook
+from ...inference.forecasting.cohort_survival import CohortOutlook
+from ...inference.forecasting.sources import Outlook
+from ...mortality import Basis, InputError
+from ..options import BookOptions
+from ..portfolio import Cover
+
+AnyOutlook = Outlook | BasisOutlook | CohortOutlook
+
+
+def outlook_of(
+    source: Fit | Basis | xr.DataArray, fit: Fit | None, options: BookOptions, simulates: bool
+) -> AnyOutlook:
+    if isinstance(source, Basis):
+        return BasisOutlook(source, fit, options, simulates or options.basis_risk is not None)
+    if not isinstance(source, Fit | xr.DataArray):
+        raise InputError("A book is valued on a fit, a basis, or scenarios of death rates. Fit the data first.")
+    if isinstance(source, Fit) or "cohort" not in source.dims:
+        return Outlook(source, options)
+    if options.basis_risk:
+        raise InputError("A model's scenarios take no basis_risk. Use a cointegrated or two-factor model.")
+    return CohortOutlook(source)
+
+
+def valuation_date(outlook: AnyOutlook, date: datetime.date | None) -> datetime.date:
+    """By default, 1 January after the last year of data. A basis alone has none."""
+    if isinstance(outlook, CohortOutlook):
+        return outlook.starting(date)
+    dated = outlook.national if isinstance(outlook, BasisOutlook) else outlook
+    if date is None and dated is None and outlook.first_year:
+        raise InputError("The basis's rates change from year to year. Give the valuation --date.", options=["date"])
+    return date or (datetime.date(dated.next_year, 1, 1) if dated else datetime.date.today())
+
+
+def cover_of(outlook: AnyOutlook, date: datetime.date, is_date_chosen: bool) -> Cover:
+    cover = Cover(outlook.sexes, outlook.youngest, date, is_date_chosen)
+    if not isinstance(outlook, BasisOutlook):
+        return cover
+    national, ratio = outlook.national, outlook.tables.experience
+    is_of_fit = national is not None and (national.youngest == outlook.youngest or len(national.sexes) == 1)
+    ratings = ratio.ratings if ratio else ()
+    return cover._replace(youngest_spouse=outlook.youngest_partner, is_of_basis=not is_of_fit, ratings=ratings)
