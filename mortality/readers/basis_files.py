@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ..common.errors import InputError
-from ..common.notices import Notice
+from ..common.notices import Notice, warning
 from ..common.text import folded
+from ..dataset import SEXES
 from ..tabular.pages import Page
 from ..tabular.sources import Source, pages_of
 from .ages_and_years import year_of
@@ -38,6 +39,7 @@ _OF_A_FIT = {
     "zeros-at-oldest-ages",
 }
 _ADULT_AGES = (40, 95)
+_LEAST_AT_90 = 0.025  # about a sixth of today's death rate
 _SHORTEST_SPAN = 4  # years of age
 
 
@@ -53,6 +55,9 @@ def basis_tables(sources: Sequence[Source], sheets: str | Sequence[str], given: 
         table for pages, own in zip(books, chosen, strict=True) for table in read_tables(pages, own, None, given, read)
     ]
     records = pd.concat([table.records for table in tables])
+    if records.sex.nunique() == 1 and SEXES[records.sex.iloc[0]] != "total":  # the other's sheet may be at fault
+        for notices in (table.notices for table in tables):
+            notices[:] = [warning(each.code, each) if each.code == "sheet-passed-over" else each for each in notices]
     if (records.groupby("sex").year.nunique() == 1).all() and not any(map(_has_years, records.origin.unique())):
         return [replace(table, records=table.records.assign(year=NO_YEAR)) for table in tables]
     if (is_undated := records.year == NO_YEAR).any():
@@ -81,13 +86,15 @@ class Rise(NamedTuple):
 
 
 def rise_with_age(records: pd.DataFrame) -> Rise:
-    """Zeros say nothing: they may be a table's padding, or where a scale has tapered off."""
+    """Zeros say nothing: they may be a table's padding, or where a scale has tapered off. Numbers that are still
+    small from age 90 on count as flat."""
     adults = records[records.age.between(*_ADULT_AGES) & np.isfinite(records.value)]
     typical = adults.groupby("age").value.median()
+    oldest = records[records.age >= 90].groupby("age").value.median()
     positive = typical[typical > 0]
     if typical.empty or np.ptp(typical.index) < _SHORTEST_SPAN:
         return Rise(np.nan, np.nan)
-    if positive.nunique() < 2 or (typical < 0).any():
+    if positive.nunique() < 2 or (typical < 0).any() or 0 < oldest.max() < _LEAST_AT_90:
         return Rise(0, 0)
     ages, logs = positive.index.to_numpy(), np.log(positive.to_numpy())
     return Rise(np.polyfit(ages, logs, 1)[0], np.corrcoef(ages, logs)[0, 1] if positive.nunique() > 4 else np.nan)

@@ -69,7 +69,7 @@ def _read_values(
     cells: Cells, columns: Sequence[int], given: Given, dash_is_zero: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     values, is_percent = signed_values(cells, columns, given, _numeral, dash_is_zero)
-    cure = "{cure}" + ". If this is an improvement scale, give a mortality table in its place" * bool(given.assumed)
+    cure = "Correct it; or if this is an improvement scale, give a mortality table" if given.assumed else "{cure}"
     refuse_cells(cells, columns, values < 0, "is negative", cure)
     refuse_cells(cells, columns, values > 1e100, "is too large")
     return values, is_percent
@@ -111,7 +111,8 @@ def signed_values(
 
     shape = len(columns), len(cells.rows)
     unknown = f"is not a number with a decimal {MARK_NAMES[decimal]}"
-    refuse_cells(cells, columns, is_unknown.reshape(shape), unknown, "{cure}. If it is a mark, say for what: {rename}")
+    cure = ("Correct it" if given.assumed else "{cure}") + ". If it is a mark, say for what: {rename}"
+    refuse_cells(cells, columns, is_unknown.reshape(shape), unknown, cure)
     return values.reshape(shape), is_percent.reshape(shape)
 
 

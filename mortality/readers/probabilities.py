@@ -25,7 +25,6 @@ from .row_filter import check_filtered
 from .usable_ages import single_age_table
 
 _LEAST_SLOPE = 0.02
-_LEAST_AT_90 = 0.025  # a sixth of today's rate
 # Actuaries also call q a rate, so only these words leave no doubt of m.
 _CENTRAL = r"centra|(?<![a-z])n?m ?[_(]?[xy]?t?(?![a-z])"
 _CONVERTED = {"probabilities-converted", "band-probabilities-converted", "survivors-converted"}
@@ -77,7 +76,7 @@ def _read_table(found: Found, sheet: str | None, context: Context) -> Table:
     cure = f"If it does hold q, say so with --rename {argument(reference(origin.cells, origin.index), meaning)}"
     cure = "Name its sheet or its numbers qx, if it does hold q" if origin.layout.is_matrix else cure
     rise = rise_with_age(rates)
-    is_flat = rise.slope < _LEAST_SLOPE or rates.value[rates.age >= 90].where(lambda m: m > 0).max() < _LEAST_AT_90
+    is_flat = rise.slope < _LEAST_SLOPE
     is_named = IMPROVEMENT.search(folded(f"{heading} {sheet or ''}"))
     if not is_q and (is_flat or (is_named and not rise.correlation > 0.9)):
         raise Unclear(

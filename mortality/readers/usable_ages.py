@@ -17,7 +17,8 @@ def single_age_table(name: str, data: xr.Dataset, notices: list[Notice]) -> xr.D
     if data.rate.isnull().all():
         raise InputError(f"{name} has no probabilities of death. Give q or l by age, or both deaths and exposures.")
     is_crude = bool((data.deaths * data.exposure).notnull().any())
-    return _unbroken(name, -np.expm1(-_single_ages(name, data, is_crude, notices)), is_crude, notices)
+    rate = _single_ages(name, data, is_crude, notices)
+    return _unbroken(name, rate.copy(data=-np.expm1(-rate.values)), is_crude, notices)
 
 
 def _single_ages(name: str, data: xr.Dataset, is_crude: bool, notices: list[Notice]) -> xr.DataArray:
@@ -59,6 +60,8 @@ def _unbroken(name: str, q: xr.DataArray, is_crude: bool, notices: list[Notice])
     if (is_padding := (q == 0) & ~is_within).any():
         text = f"{name}: the zeros at ages {ages(is_padding)} are taken for padding, and are not used."
         notices.append(Notice("padding-unused", text))
+    if (is_late := ~is_later & is_later.any("year")).any():
+        notices.append(warning("youngest-ages-missing", f"{name} has q at ages {ages(is_late)} in some years only."))
     if (is_zero := (q == 0) & is_used & (q.age >= 50)).any():
         notices.append(warning("zero-probabilities", f"{name} has q = 0, so no deaths, at ages {ages(is_zero)}."))
     if (is_after := is_used & (q < 1) & ((q == 1).cumsum("age") > 0)).any():

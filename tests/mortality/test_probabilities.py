@@ -179,3 +179,10 @@ def test_the_social_security_projection(shared):
     path = shared / "data" / "formats" / "DeathProbsE_M_Alt2_TR2025.csv"
     expected = pd.read_csv(path, skiprows=1, index_col=0).T
     check(read_probabilities(path), [expected], sex=["male"], age=range(120), year=expected.columns.values)
+
+
+def test_a_missing_sheet_of_one_sex_or_a_missing_first_age_gets_a_warning(write):
+    table = pd.DataFrame({2020: [np.nan, 0.02], 2021: [0.01, 0.02]}, pd.Index([60, 61], name="age"))
+    found = read_probabilities(write(workbook({"Male": table, "Female": table.iloc[:0]})))
+    warnings = {found.notices.codes[each] for each in found.notices if is_warning(each)}
+    assert warnings == {"sheet-passed-over", "youngest-ages-missing"}

@@ -4,7 +4,6 @@ import io
 from pathlib import Path
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 import xarray as xr
@@ -17,6 +16,8 @@ from longcast.mortality.common.notices import is_warning
 from longcast.mortality.readers.probabilities import read_probabilities
 from longcast.mortality.scales.read import read_scale
 
+from support.portfolios import excel
+
 AGES = np.arange(40, 100)
 Q = 1e-3 * np.exp(0.1 * (AGES - 40))
 
@@ -26,14 +27,9 @@ def warnings_of(scale):
 
 
 def workbook(sheets, number_format="General"):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-        for cell in (cell for row in sheet.iter_rows() for cell in row if isinstance(cell.value, float)):
-            cell.number_format = number_format
+    book = excel(io.BytesIO(), **sheets)
+    for cell in (cell for sheet in book for row in sheet.iter_rows() for cell in row if isinstance(cell.value, float)):
+        cell.number_format = number_format
     book.save(file := io.BytesIO())
     return file.getvalue()
 
@@ -107,6 +103,11 @@ def test_a_table_and_its_scale_in_one_workbook(write):
     path = write(workbook({"Base": table, "Improvements": [["age", 2020, 2021], [60, 0.01, -0.02]]}))
     assert read_scale(path).values.tolist() == [[[0.01, -0.02]]]
     np.testing.assert_allclose(read_probabilities(path).sel(sex="male"), Q, rtol=1e-14)
+
+
+def test_improvements_may_rise_with_age_if_they_stay_small():
+    rates = 0.002 * np.exp(0.035 * (AGES - 40))
+    np.testing.assert_array_equal(read_scale(pd.DataFrame({"age": AGES, "male": rates}))[0], rates)
 
 
 def test_a_band_has_its_rate_at_each_age(write):
