@@ -50,8 +50,8 @@ def export(
     from ...mortality.common.errors import InputError, flag
 
     if others := [name for name in (_OF_A_TABLE if kind == Export.arviz else _OF_ARVIZ) if flags[name]]:
-        dropped = " and ".join(flag("format" if name == "style" else name) for name in others)
-        raise InputError(f"--as {kind} takes no {dropped}. Drop that.")
+        others = ["format" if name == "style" else name for name in others]
+        raise InputError(f"--as {kind} takes no {' or '.join(map(flag, others))}. Drop it.", options=["as", *others])
     (_for_arviz if kind == Export.arviz else _as_table)(path, out, flags)
 
 
@@ -71,7 +71,10 @@ def _as_table(path: Path, out: Path | None, flags: dict[str, Any]) -> None:
     if style == "xlsx" and out is None:
         raise InputError("A workbook cannot go to standard output. Name its file with --out.", options=["out"])
     if out and not flags["style"] and out.suffix.lower() in (".nc", ".xls", ".parquet"):
-        raise InputError(f"A {flags['kind']} is not written as {out.suffix}. End --out in .csv, .xlsx, .xml or .json.")
+        raise InputError(
+            f"A {flags['kind']} is not written as {out.suffix}. End --out in .csv, .xlsx, .xml or .json.",
+            options=["out"],
+        )
     mortality = mortality_of(path, flags["fit"])
     check_destination(out, [path, flags["fit"], *mortality.paths])
     content, notices = exported_table(mortality, flags["kind"].value, options, style or "csv", flags["wide"])

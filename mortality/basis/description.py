@@ -38,8 +38,8 @@ def notices_on(fields: TableFields, tables: Tables) -> list[Notice]:
     for role in sorted(tables.roles & {RETIRED, PARTNER}, reverse=True):
         for other, ages in tables.borrowed(role).items():
             if other != YOUNGER_AGES and tables.projections[role, tables.sexes[0]].table is not OF_A_FIT:
-                text = f"The basis's {_NAMES[role]} lacks the ages {format_runs(ages)}, so its {_NAMES[other]} serves there."
-                notices.append(Notice("ages-borrowed", text))
+                lacks = f"The basis's {_NAMES[role]} lacks the ages {format_runs(ages)}"
+                notices.append(Notice("ages-borrowed", f"{lacks}, so its {_NAMES[other]} serves there."))
     return notices
 
 
