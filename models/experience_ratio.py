@@ -23,13 +23,14 @@ CORRELATION_YEARS = 15  # of age, for the Matérn 3/2 process
 
 # The size of each part is lognormal, with this median and this sd of its log. Sizes are in log m, at age 65.
 SIZES = {
-    "level": (0.15, 0.5),  # schemes lie mostly within 70-130% of a nation or a standard table
-    "convergence": (0.15, 0.7),  # as much again at 65, but gone by 100, as social differences are
+    "level": (0.25, 0.5),  # schemes lie mostly within 60-150% of a nation or a standard table
+    "convergence": (0.15, 0.7),  # a difference that is gone by 100, as social ones are
     "curve": (0.04, 1.0),  # often nothing, but large where the reference has the wrong shape
     "sex": (0.07, 0.7),  # women against men: less than one scheme against another
-    "trend": (0.01, 0.5),  # a year: the gap in improvement between social groups, or between a table and events
-    "year": (0.01, 1.0),  # nothing against a nation's own rates, and a winter's 2-3% against a table
+    "trend": (0.015, 0.5),  # a year: 1% parts social groups, and 2% a table without improvements from events
+    "year": (0.006, 1.2),  # nothing against a nation's own rates, and a winter's 2-3% against a table
     "pandemic": (0.05, 0.8),  # likewise, and 10-20% against a table
+    "last_year": (0.002, 2.0),  # mostly nothing more, but 5% or more in one study of 20, as deaths are reported late
     "rating": (0.15, 0.7),  # the smallest pensions have up to twice the mortality of the largest
 }
 
@@ -77,7 +78,7 @@ def ratio_design(cells: pd.DataFrame, ratings: Sequence[Rating] = ()) -> RatioDe
     }
     of_trend = {"trend": np.hstack([np.kron(both, np.hstack([lasting, tilt / 2])), np.kron(apart, lasting / 2)])}
     of_ratings = [{"rating": np.kron(_levels(rating), np.hstack([fading, lasting / 2]))} for rating in ratings]
-    of_years = {"year": np.eye(len(years))}
+    of_years = {"year": np.eye(len(years)), "last_year": np.eye(len(years))[:, -1:]}
     if is_pandemic.any():
         of_years["pandemic"] = np.hstack([is_pandemic, np.eye(len(years))[:, is_pandemic[:, 0]] / 2])
     blocks = [of_ratio, of_trend, *of_ratings, of_years]

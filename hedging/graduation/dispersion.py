@@ -50,7 +50,7 @@ def _estimated(
     phi = np.full(len(deaths), max(((deaths - fitted) ** 2).sum() / max(deaths.sum(), 1), 1))
     for _ in range(10):
         likelihood = Likelihood(design, deaths / phi, expected / phi)
-        beta, parameters = likelihood.mode(sd, beta)
+        beta, _, _, parameters = likelihood.mode(sd, beta)
         fitted = expected * np.exp(likelihood.log_ratio(beta))
         squares = np.bincount(sex, (deaths - fitted) ** 2 / (fitted + phi))
         freedom = np.bincount(sex, fitted / (fitted + phi)) * max(1 - parameters / len(deaths), 0.1)

@@ -1,4 +1,4 @@
-"""What the reader of a graduation should know: a doubtful unit, a clear trend, and the pandemic's part in it."""
+"""What the reader of a graduation should know: a doubtful unit, a clear trend, and years that stand apart."""
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ DOUBTFUL_RATIO = 2.5  # or its reciprocal. Only impaired lives are further from 
 IMPOSSIBLE_RATIO = 50
 LEAST_TREND = 0.0025  # a year
 LEAST_EXCESS = 0.03
+LEAST_ODD_YEAR = 0.1  # more than a hard winter
 FEW_CELLS = 20
 
 
@@ -23,8 +24,8 @@ def unit_notices(deaths: float, expected: float, weights: str) -> list[Notice]:
     """A warning if the totals are further apart than chance and any scheme would put them. Beyond that, an error."""
 
     def is_beyond(ratio: float) -> bool:
-        """By two standard errors, as the root of a Poisson count has one of ½."""
-        return not (expected / ratio) ** 0.5 - 1 <= deaths**0.5 <= (expected * ratio) ** 0.5 + 1
+        """By three standard errors, as the root of a Poisson count has one of ½."""
+        return not (expected / ratio) ** 0.5 - 1.5 <= deaths**0.5 <= (expected * ratio) ** 0.5 + 1.5
 
     text = (
         f"Deaths are {deaths / expected:,.1%} of those expected, by {weights}, so a unit is probably wrong. Exposure "
@@ -62,6 +63,23 @@ def trend_notices(
         "--trend-until YEAR runs it on."
     )
     return [warning("experience-trend", text)]
+
+
+def year_notices(design: RatioDesign, mean: np.ndarray, covariance: np.ndarray) -> list[Notice]:
+    """About the year, outside the pandemic, that is furthest from the others, if it is too far to be the weather."""
+    effects = _year_effects(design)[~np.isin(design.years, PANDEMIC_YEARS)]
+    if not len(effects):
+        return []
+    worst = np.abs(effects @ mean).argmax()
+    effect, sd = _moments(effects[worst] - effects.mean(axis=0), mean, covariance)
+    if abs(effect) < max(CLEAR * sd, LEAST_ODD_YEAR):
+        return []
+    text = (
+        f"Deaths in {np.setdiff1d(design.years, PANDEMIC_YEARS)[worst]} were about {abs(np.expm1(effect)):.0%} "
+        f"{'below' if effect < 0 else 'above'} what the other years imply. That is taken as passing, but it moves the "
+        "ratio and widens its interval. If that year's deaths or exposure are incomplete, leave it out of the study."
+    )
+    return [warning("experience-year", text)]
 
 
 def pandemic_notices(

@@ -13,7 +13,7 @@ from ...mortality.basis.experience_ratio import MAX_RATINGS, MAX_TREND_YEARS, Ex
 from ...mortality.common.notices import Notice
 from ...mortality.dataset import SEXES
 from .dispersion import scaled_likelihood
-from .findings import dispersion_notices, pandemic_notices, trend_notices, unit_notices
+from .findings import dispersion_notices, pandemic_notices, trend_notices, unit_notices, year_notices
 from .laplace import posterior
 from .tabulation import tabulated
 
@@ -74,6 +74,7 @@ def graduate(
         ) from None
     notices += dispersion_notices(likelihood)
     notices += trend_notices(likelihood, mean, covariance, trend_until)
+    notices += year_notices(design, mean, covariance)
     return ratio, notices + pandemic_notices(likelihood, cells, mean, covariance)
 
 

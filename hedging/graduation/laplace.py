@@ -1,13 +1,24 @@
 """The posterior of `experience_ratio_model`, by Laplace's approximation with the parts' sizes integrated over."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ...models.experience_ratio import RatioDesign
 
-POINTS = (128, 128, 512)  # in each round of importance sampling
-_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29)  # one for each part
+POINTS = (64, 64, 128, 256, 512, 1024, 2048)  # in each round of importance sampling
+ENOUGH_POINTS = 100  # the effective number at which the rounds stop
+_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31)  # one for each part
+
+
+class Mode(NamedTuple):
+    """β's mode given the sizes, the likelihood's expansion at the last step, and the effective number of parameters."""
+
+    beta: np.ndarray
+    linear: np.ndarray
+    information: np.ndarray
+    parameters: float
 
 
 @dataclass(frozen=True)
@@ -33,8 +44,8 @@ class Likelihood:
         information = to_table.T @ ((to_cells.T @ to_cells.multiply(fitted[:, None]).tocsr()) @ to_table)
         return to_table.T @ (to_cells.T @ (self.deaths - fitted)) + information @ about, information
 
-    def mode(self, sd: np.ndarray, beta: np.ndarray) -> tuple[np.ndarray, float]:
-        """β's mode by Newton's method from `beta`, and the effective number of parameters."""
+    def mode(self, sd: np.ndarray, beta: np.ndarray) -> Mode:
+        """By Newton's method from `beta`."""
         density = self.log_density(beta, sd)
         for _ in range(100):
             linear, information = self.expanded(beta)
@@ -45,30 +56,31 @@ class Likelihood:
             beta = beta + step
             if density - before < 0.01:
                 break
-        return beta, float((covariance * information).sum())
+        return Mode(beta, linear, information, float((covariance * information).sum()))
 
 
 def posterior(likelihood: Likelihood, start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """β's posterior mean and covariance.
 
     Given the sizes, β is normal under a second-order expansion of the likelihood. The sizes are integrated over by
-    importance sampling, at points of a Kronecker sequence, so no random number is drawn. Each round moves the proposal
-    to the last round's posterior, and the expansion to its mode.
+    importance sampling, at points of a Kronecker sequence, so no random number is drawn. The proposal is logistic, for
+    its tails. Each round moves it to the last round's posterior, and the expansion to the mode there.
     """
-    from scipy.special import ndtri, softmax
+    from scipy.special import logit, softmax
 
     part = likelihood.design.part
     log_median, spread = likelihood.design.log_size_prior
     centre, width, beta = np.zeros(len(spread)), np.full(len(spread), 1.3), start
     for count in POINTS:
-        beta = likelihood.mode(np.exp(log_median + spread * centre)[part], beta)[0]
-        linear, information = likelihood.expanded(beta)
-        normal = ndtri(np.outer(np.arange(1, count // 2 + 1), np.sqrt(_PRIMES[: len(spread)])) % 1)
-        normal = np.vstack([normal, -normal])
-        points = centre + width * normal
+        beta, linear, information, _ = likelihood.mode(np.exp(log_median + spread * centre)[part], beta)
+        uniform = np.outer(np.arange(1, count // 2 + 1), np.sqrt(_PRIMES[: len(spread)])) % 1
+        uniform = np.vstack([uniform, 1 - uniform])
+        points = centre + width * logit(uniform) * 3**0.5 / np.pi
         sds = np.exp(log_median + spread * points)[:, part]
         evidence = np.array([_factored(linear, information, sd)[0] for sd in sds])
-        weights = softmax(evidence + (normal**2 - points**2).sum(axis=1) / 2)
+        weights = softmax(evidence - (points**2 / 2 + np.log(uniform * (1 - uniform))).sum(axis=1))
+        if 1 / (weights @ weights) >= ENOUGH_POINTS:
+            break
         centre = weights @ points
         width = 1.2 * np.sqrt(weights @ (points - centre) ** 2 + width**2 * (weights @ weights))
 
@@ -87,7 +99,9 @@ def _factored(linear: np.ndarray, information: np.ndarray, sd: np.ndarray) -> tu
 
     precision = information * np.outer(sd, sd)
     precision.flat[:: len(sd) + 1] += 1
-    root = dpotrf(precision, lower=True)[0]
+    root, failure = dpotrf(precision, lower=True)
+    if failure:  # by rounding, at sizes far out in the tails
+        return -np.inf, root
     whitened = dtrtrs(root, sd * linear, lower=True)[0]
     return whitened @ whitened / 2 - np.log(root.diagonal()).sum(), root
 
