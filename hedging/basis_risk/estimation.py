@@ -11,6 +11,7 @@ from ...mortality.common.text import counted, format_runs
 from ...mortality.dataset import DIMS, notices_of
 from ...mortality.life_table import death_probability
 from ...mortality.ungrouping import by_single_age, usable_bands
+from .misfit import Residuals, misfit_notices
 from .plat import BasisRisk, age_weight, is_positive
 
 MIN_YEARS = 3
@@ -25,8 +26,14 @@ def fit_basis_risk(
 
     `experience` has deaths and exposures, in lives or in amounts, as `read_mortality` gives them. Each year's θ is
     fitted by quasi-likelihood. The chance in a small portfolio's deaths is taken out of `sd`, and goes into `mean_sd`.
+    Years that a fit excluded count too, as the nation's rates were observed in them. There is a warning if the
+    experience has another shape by age than the model's, or a trend.
     """
-    rate = national.data.rate.where(national.data.used) if isinstance(national, Fit) else national.rate
+    if isinstance(national, Fit):
+        excluded = list(national.options.exclude_years or ())
+        rate = national.data.rate.where(national.data.used | national.data.year.isin(excluded))
+    else:
+        rate = national.rate
     if "deaths" not in experience or "exposure" not in experience or not (experience.exposure > 0).any():
         raise InputError("The portfolio's experience needs deaths and exposures by age and year. Rates are not enough.")
     if is_banded(experience):
@@ -58,8 +65,8 @@ def fit_basis_risk(
         raise InputError(
             f"The experience is for {' and '.join(deaths.sex.values)}, and the national rates are for "
             f"{' and '.join(rate.sex.values)}, ages {format_runs(rate.age.values)}, years "
-            f"{format_runs(rate.year.values)}. They share fewer than {MIN_YEARS} years of {MIN_AGES} ages for any sex, "
-            "excluded years aside. Give experience within those, with a column for sex."
+            f"{format_runs(rate.year.values)}. They share fewer than {MIN_YEARS} years of {MIN_AGES} ages for any sex. "
+            "Give experience within those, with a column for sex."
         )
     if left_out := int((is_given & ~is_used).sum()):
         ages, years_used = deaths.age.values[is_used.any(axis=(0, 2))], deaths.year.values[is_used.any(axis=(0, 1))]
@@ -80,7 +87,19 @@ def fit_basis_risk(
             "The experience is too thin, or too far from the national rates, to fit basis risk to. Check that its "
             "deaths and exposures are in the same unit, with exposure in years; or give the parameters yourself."
         )
+    residuals = []
+    for index in np.flatnonzero(is_used.any(axis=(1, 2))).tolist():
+        died, exposed, chance = (np.where(is_used, part, 0)[index] for part in (deaths.values, exposure.values, q))
+        expected, slope = _expected(exposed, chance, 1 + weight * parameters["mean"][deaths.sex.values[index]])
+        residuals.append(Residuals(died, expected, weight * slope))
+    notices += misfit_notices(residuals, deaths.age.values, deaths.year.values)
     return BasisRisk.model_validate({**parameters, "start_age": start_age}), notices
+
+
+def _expected(exposure: np.ndarray, q: np.ndarray, factor: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean deaths μ where the portfolio's q is the nation's times `factor`, and ∂μ / ∂`factor`."""
+    own = np.minimum(q * factor, 0.99)
+    return -exposure * np.log1p(-own), exposure * q / (1 - own)
 
 
 def _fit_one_sex(
@@ -96,8 +115,7 @@ def _fit_one_sex(
 
     is_used, pooled, variances = exposure > 0, 0.0, np.array([1.0, 0.0])
     for _ in range(200):
-        own = np.minimum(q * (1 + weight * pooled), 0.99)
-        expected, slope = -exposure * np.log1p(-own), exposure * q / (1 - own)
+        expected, slope = _expected(exposure, q, 1 + weight * pooled)
         variance = np.where(is_used, variances[0] * expected + variances[1] * slope**2, 1)
         information = ((weight * slope) ** 2 / variance).sum(axis=0)
         steps = (weight * slope * (deaths - expected) / variance).sum(axis=0) / information

@@ -1,12 +1,17 @@
 import json
+import re
+from contextlib import suppress
 
 import numpy as np
 import pytest
 import xarray as xr
+from scipy import stats
 
 from longcast.hedging import ValuationOptions, fit_basis_risk, value
 from longcast.hedging.basis_risk.estimation import PRIOR_SD
-from longcast.mortality import InputError
+from longcast.hedging.basis_risk.misfit import FALSE_ALARMS
+from longcast.inference import FitOptions, fit
+from longcast.mortality import InputError, read_mortality
 
 from support.by_hand import gompertz
 from support.simulated import z_limit
@@ -114,3 +119,66 @@ def test_the_command_fits_the_books_own_experience(longcast, us, old_fit_file, t
     basis = light["options"]["basis_risk"]
     assert abs(basis["mean"]["male"] - TRUE["mean"]) < z_limit(1) * basis["mean_sd"]["male"]
     assert light["pv"]["mean"] > national["pv"]["mean"]
+
+
+def codes(own, national):
+    return {notice.code for notice in fit_basis_risk(own, national)[1]}
+
+
+def times(own, factor):
+    return own.assign(deaths=own.deaths * factor)
+
+
+@pytest.mark.parametrize(
+    ("lives", "noise_sd", "sd", "years", "pension_sd"),
+    [(100, 0, 0, 20, 0), (2000, 0, 0.06, 5, 0), (100_000, 0.05, 0.1, 20, 0), (300, 0, 0.03, 10, 1)],
+)
+@pytest.mark.parametrize("runs", [60, pytest.param(1000, marks=pytest.mark.study)])
+def test_a_true_model_is_seldom_questioned(us, lives, noise_sd, sd, years, pension_sd, runs):
+    rng, alarms = np.random.default_rng(6), 0
+    for _ in range(runs):
+        own = experience(us, rng, lives, noise_sd, sd=sd).isel(year=slice(-years, None))
+        if pension_sd:
+            cell = np.repeat(np.arange(own.deaths.size), own.deaths.values.ravel().astype(int))
+            amounts = np.bincount(cell, rng.lognormal(-(pension_sd**2) / 2, pension_sd, len(cell)), own.deaths.size)
+            own["deaths"] = own.deaths.copy(data=amounts.reshape(own.deaths.shape))
+        with suppress(InputError):  # a few of the thinnest are refused
+            alarms += bool(codes(own, us))
+    print(f"{alarms} false alarms in {runs}")
+    assert alarms <= stats.binom.isf(0.001 / 4, runs, 2 * FALSE_ALARMS)
+
+
+@pytest.mark.parametrize("pension", [1, 15_000])
+def test_another_shape_or_a_trend_is_named_with_its_size(us, pension):
+    own = experience(us, np.random.default_rng(7), 1_000_000, pension=pension, sd=0)
+    tilted = times(own, 1 + 0.01 * (own.age - 75))
+    basis, (by_age,) = fit_basis_risk(tilted, us)
+    assert by_age.code == "basis-risk-age-shape" and by_age.startswith("Check this")
+    below, young, above, old = map(int, re.search(r"(\d+)% below.* (\d+) and (\d+)% above.*? (\d+)", by_age).groups())
+    factor = 1 + basis.mean["male"] * np.minimum((120 - own.age) / 55, 1)
+    model = -own.exposure * np.log(1 - (1 - np.exp(-us.rate)) * factor)
+    gap = 100 * (tilted.deaths.sum("year") / model.sum("year") - 1).sel(sex="male", age=[young, old])
+    assert young < 63 and old > 86 and [-below, above] == pytest.approx(gap.values.tolist(), abs=1)
+    (by_year,) = fit_basis_risk(times(own, 1 - 0.01 * (own.year - 2009.5)), us)[1]
+    assert by_year.code == "basis-risk-trend" and "fell by about 1.0% a year, and by 2019 was 10% below" in by_year
+    assert all("leaves this out" in each and "--save-basis BASIS.json" in each for each in (by_age, by_year))
+
+
+def test_a_misfit_too_small_to_matter_is_passed_over(us):
+    own = experience(us, np.random.default_rng(8), 10**9, sd=0)
+    assert not codes(times(own, (1 + 0.001 * (own.age - 75)) * (1 - 0.001 * (own.year - 2010))), us)
+
+
+@pytest.mark.parametrize(
+    ("case", "wanted"),
+    [("converging", {"age-shape"}), ("trend", {"age-shape", "trend"}), ("2020-2024", {"fitted"})],
+)
+def test_the_shared_cases_are_questioned_where_they_do_not_fit(shared, dutch, case, wanted):
+    own = read_mortality(shared / "cases" / "books" / f"experience-{case}.csv")
+    assert codes(own, dutch) == {f"basis-risk-{code}" for code in wanted}
+
+
+def test_years_that_the_fit_excluded_are_compared_with_their_observed_rates(us):
+    options = FitOptions(model="lc-svd", ages="60-89", years="1990-2019", exclude_years="2016-2018")
+    own = experience(us, np.random.default_rng(9), 5000).sel(year=slice(2015, 2019))
+    assert fit_basis_risk(own, fit(us, options)) == fit_basis_risk(own, us)
