@@ -72,11 +72,12 @@ def _by_age(sexes: Sequence[Residuals], ages: np.ndarray) -> list[Notice]:
     if chdtrc(freedom, statistic) >= FALSE_ALARMS or np.average(misfit**2, weights=fitted) < LEAST_MISFIT**2:
         return []
 
-    worst = np.argmax((fitted * misfit**2).sum(axis=(1, 2)))
+    worst = int(np.argmax((fitted * misfit**2).sum(axis=(1, 2))))
     at_age = fitted[worst].sum(axis=1)
     share = at_age.cumsum() / at_age.sum()
     shown = np.flatnonzero((share >= 0.02) & (share - at_age / at_age.sum() <= 0.98) & (at_age > 0))
-    by_age = _over((fitted * misfit)[worst].sum(axis=1), at_age)[shown]
+    smoothed = sexes[worst].deaths - sexes[worst].unexplained + (fitted * misfit)[worst]
+    by_age = smoothed.sum(axis=1)[shown] / at_age[shown] - 1
     ends = " and ".join(
         f"{abs(by_age[index]):.0%} {'below' if by_age[index] < 0 else 'above'} the model's at age {ages[shown[index]]}"
         for index in sorted({by_age.argmin(), by_age.argmax()})
@@ -113,9 +114,9 @@ def _by_year(sexes: Sequence[Residuals], years: np.ndarray) -> list[Notice]:
     if 2 * stdtr(freedom, -abs(slope) / error) >= FALSE_ALARMS or abs(slope * time[-1]) < LEAST_MISFIT:
         return []
     text = (
-        f"The experience does not have one level in all years, as basis risk assumes: against the nation's, its "
+        "The experience does not have one level in all years, as basis risk assumes: against the nation's, its "
         f"mortality {'fell' if slope < 0 else 'rose'} by about {abs(slope):.1%} a year, and by {years[-1]} was "
-        f"{abs(slope * time[-1]):.0%} {'below' if slope < 0 else 'above'} the model's."
+        f"{abs(slope * time[-1]):.0%} {'below' if slope < 0 else 'above'} its average."
     )
     return [warning("basis-risk-trend", f"{text} {_CURE}")]
 
