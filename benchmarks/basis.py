@@ -73,6 +73,20 @@ def reconciliation(path: Path, folder: Path, year: int) -> None:
         print(
             f"At {date}, seed {seed}: the largest gap is {gaps[worst]:+.3%}, at {age}{' with a spouse' * bool(reversion)}"
         )
+    for age in (25, 65):
+        row, options = (
+            {"sex": "male", "age": age, "amount": 1, "start_age": 65},
+            ValuationOptions(rate=RATE, date=f"{year}-01-01"),
+        )
+        for name, more in (
+            ("alone", {}),
+            ("with a spouse", {"reversion": 0.6, "spouse_age": age}),
+            ("with a factor of 2", {"mortality_factor": 2}),
+        ):
+            alone, centred = (value(table, [row | more], options, fit=each).pv.mean for each in (None, fit))
+            print(
+                f"A basis with the fit, against the basis alone, for a man of {age} {name}: {centred / alone - 1:+.3%}"
+            )
     generational_table(fit, TableOptions(quantile=0.995)).to_series().to_csv(folder / "high.csv")
     row, options = {"sex": "male", "age": 65, "amount": 1}, ValuationOptions(rate=RATE, date=f"{year}-01-01")
     high, pv = value(read_basis({"table": folder / "high.csv"}), [row], options).pv.mean, value(fit, [row], options).pv

@@ -74,9 +74,9 @@ def value(
     flags = dict(locals())
     from ... import hedging
     from ...mortality.common.notices import Notice
+    from ...mortality.common.validation import from_flags, from_json, parse_json
     from ..operations.basis import mortality_of
     from ..operations.book import BookFiles, add_from_files, take_reading
-    from ..operations.validation import from_flags, from_json, parse_json
     from ..outputs.book import describe_valuation, valuation_table
     from .terminal import check_destination, emit, listing_bad_rows, style_of
 

@@ -59,9 +59,9 @@ def _as_table(path: Path, out: Path | None, flags: dict[str, Any]) -> None:
     from ...inference import TableOptions
     from ...mortality import InputError
     from ...mortality.common.atomic_write import replacing
+    from ...mortality.common.validation import from_flags
     from ..operations.basis import mortality_of
     from ..operations.exports import exported_table
-    from ..operations.validation import from_flags
     from .terminal import check_destination, notify
 
     options, style = (
@@ -91,7 +91,7 @@ def _for_arviz(path: Path, out: Path | None, flags: dict[str, Any]) -> None:
     from ...inference.checking.for_arviz import exported
     from ...mortality import InputError
     from ...mortality.common.atomic_write import replacing
-    from ..operations.validation import from_flags
+    from ...mortality.common.validation import from_flags
     from .terminal import check_destination, notify
 
     if out is None:

@@ -55,7 +55,7 @@ def forecast(
     """Forecast central death rates: means and quantiles."""
     flags = dict(locals())
     from ...inference import ForecastOptions, load_fit
-    from ..operations.validation import from_flags
+    from ...mortality.common.validation import from_flags
     from ..outputs.forecast import forecast_table
     from ..outputs.table import aligned
     from .terminal import check_destination, emit
@@ -97,10 +97,10 @@ def report(
     flags = dict(locals())
     from ...mortality import InputError
     from ...mortality.common.atomic_write import replacing
+    from ...mortality.common.validation import from_flags
     from ..operations.basis import mortality_of
     from ..operations.book import BookFiles, static_hedge
     from ..operations.report import ReportOptions, backtest_from, with_sweep
-    from ..operations.validation import from_flags
     from ..report.document import compose
     from .request_files import read_request, take_basis
     from .terminal import check_destination, notify

@@ -105,7 +105,7 @@ Scheduler = Annotated[str | None, option("ADDRESS", "A Dask cluster to fit on, w
 
 def fit_options(kind: type[_Options], flags: dict[str, Any]) -> _Options:
     """With the priors that their file holds."""
-    from ..operations.validation import from_flags
+    from ...mortality.common.validation import from_flags
     from .request_files import read_priors
     from .terminal import check_destination
 

@@ -68,8 +68,8 @@ def life_table(
     from ...inference.results.storage import is_fit_file
     from ...mortality import InputError
     from ...mortality.basis.reading import is_basis_file
+    from ...mortality.common.validation import from_flags
     from ..operations.basis import mortality_of
-    from ..operations.validation import from_flags
     from ..outputs.forecast import describe_life_table, life_table_of
     from .terminal import check_destination, emit
 

@@ -30,8 +30,8 @@ def price(
     flags = dict(locals())
     from ... import hedging
     from ...inference import load_fit
+    from ...mortality.common.validation import from_json
     from ..operations.book import BookFiles, add_from_files
-    from ..operations.validation import from_json
     from ..outputs.pricing import describe_prices, prices_table
     from .request_files import json_style, read_request
     from .terminal import check_destination, emit

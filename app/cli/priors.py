@@ -19,7 +19,7 @@ def priors(
     flags = dict(locals())
     from ...inference import FitOptions, load_fit
     from ...mortality import InputError
-    from ..operations.validation import from_flags
+    from ...mortality.common.validation import from_flags
     from ..outputs.priors import default_priors_table, describe_priors, priors_table
     from .terminal import check_destination, emit
 

@@ -7,8 +7,8 @@ from typing import Any
 from ...models import PriorOptions
 from ...mortality import Basis, InputError, read_basis
 from ...mortality.basis.reading import basis_from, relative_to
+from ...mortality.common.validation import from_json, parse_json
 from ...mortality.tabular.decoding import Limit, as_text, read_bytes
-from ..operations.validation import from_json, parse_json
 from .terminal import style_of
 
 _LIMIT = Limit(100_000_000, "Give its portfolio as a file, with --portfolio.")

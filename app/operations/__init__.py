@@ -1,3 +1,3 @@
-"""What the commands, the routes and the pages share: checking a request, and joining it with its files."""
+"""What the commands, the routes and the pages share: joining a request with its files."""
 
-__all__ = ["basis", "book", "compare_fits", "data_files", "experience", "exports", "pricing", "report", "validation"]
+__all__ = ["basis", "book", "compare_fits", "data_files", "experience", "exports", "pricing", "report"]

@@ -13,12 +13,13 @@ from ...inference import Fit
 from ...mortality import Basis, InputError, read_mortality
 from ...mortality.common.errors import flag
 from ...mortality.common.notices import Notice
+from ...mortality.common.validation import from_json, parse_json
 from ...mortality.tabular.decoding import Limit, as_text, read_bytes
 from ...mortality.tabular.renames import parse_renames
 from .basis import Mortality
-from .validation import from_json, parse_json
 
 _CURVE_OPTIONS = ("currency", "curve_sheet", "curve_kind", "curve_compounding", "curve_unit", "curve_date")
+_GRADUATING = "`longcast experience FILE --against BASIS.json --save-basis NEW.json`"
 _MAPPING_LIMIT = Limit(1_000_000, "Give the JSON that `longcast members --save-mapping` writes.")
 _MAPPING_PAIRS = {
     "unit": ("units", "amount=month"),
@@ -132,7 +133,7 @@ def add_from_files(
         if basis is not None:
             raise InputError(
                 "--experience measures a book against the nation, and not against a basis. Add it to the basis, with "
-                "`longcast experience FILE --against BASIS.json --save-basis NEW.json`.",
+                f"{_GRADUATING}.",
                 options=["experience"],
             )
         if fit is None:

@@ -8,8 +8,8 @@ from ...hedging import Experience, ExperienceOptions, experience
 from ...inference import Fit
 from ...mortality import Basis, InputError
 from ...mortality.basis.writing import basis_with
+from ...mortality.common.validation import from_json
 from .book import BookFiles, take_reading
-from .validation import from_json
 
 
 def study(

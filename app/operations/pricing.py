@@ -11,7 +11,7 @@ from ...inference import Fit
 from ...models.continuous.parameters import Model
 from ...mortality import InputError
 from ...mortality.common.request import Strict
-from .validation import from_json
+from ...mortality.common.validation import from_json
 
 _CALIBRATIONS: dict[str, Any] = {
     "prices": PriceCalibration,

@@ -10,8 +10,8 @@ from ...inference import BacktestOptions
 from ...inference.options import MAX_HORIZON, REFERENCE_RATE, as_read_now
 from ...mortality.common.notices import as_notices
 from ...mortality.common.request import ACCEPTED, Rate, Strict
+from ...mortality.common.validation import from_json
 from ..outputs.table import Table
-from .validation import from_json
 
 PREMIUMS = (0.0, 0.01, 0.025, 0.05, 0.1, 0.2)
 

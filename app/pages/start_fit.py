@@ -9,8 +9,8 @@ from fastapi.concurrency import run_in_threadpool
 from ...inference.options import DEFAULT_MODEL, ModelName
 from ...models.checks import modelled_sexes
 from ...mortality import InputError
+from ...mortality.common.validation import from_json
 from ...mortality.readers.vocabulary import COUNTING_DATES
-from ..operations.validation import from_json
 from ..outputs.data import data_facts
 from ..rest.dependencies import By, Shared
 from ..rest.routes.datasets import get_dataset, upload_dataset

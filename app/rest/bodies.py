@@ -11,7 +11,7 @@ from starlette.exceptions import HTTPException
 from starlette.types import Message
 
 from ...mortality import InputError
-from ..operations.validation import from_json, parse_json
+from ...mortality.common.validation import from_json, parse_json
 from ..store.datasets import MAX_FILES, Upload
 
 MAX_JSON_BYTES = 1_000_000

@@ -12,9 +12,9 @@ from fastapi import Request
 from ...hedging import HedgeOptions, ValuationOptions, hedge, value
 from ...mortality import InputError
 from ...mortality.common.notices import Notice
+from ...mortality.common.validation import from_json
 from ..operations.basis import Mortality
 from ..operations.book import BookFiles, add_from_files, take_portfolio, take_reading
-from ..operations.validation import from_json
 from ..outputs.book import hedge_table, valuation_table
 from ..outputs.table import Table
 from ..store.datasets import MAX_FILES, Upload, notices_without_folder, saved

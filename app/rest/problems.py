@@ -13,8 +13,8 @@ from starlette.requests import ClientDisconnect
 
 from ...mortality import InputError
 from ...mortality.common.errors import with_field_names
+from ...mortality.common.validation import refusal
 from ...mortality.tabular.bad_rows import BadRows, Fault
-from ..operations.validation import refusal
 from ..outputs.html import render
 from ..runtime.logs import log
 from ..store.errors import Refusal

@@ -5,9 +5,9 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from ...mortality import InputError
+from ...mortality.common.validation import from_json, parse_json
 from ...mortality.readers.read import LIMIT
 from ...mortality.tabular.decoding import as_text
-from ..operations.validation import from_json, parse_json
 from ..store import datasets
 
 _SETTLE_SECONDS = 2

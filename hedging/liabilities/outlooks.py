@@ -34,7 +34,7 @@ def valuation_date(outlook: AnyOutlook, date: datetime.date | None) -> datetime.
     if isinstance(outlook, CohortOutlook):
         return outlook.starting(date)
     dated = outlook.national if isinstance(outlook, BasisOutlook) else outlook
-    if date is None and dated is None and outlook.first_year:
+    if date is None and dated is None and isinstance(outlook, BasisOutlook) and outlook.tables.is_dated:
         raise InputError("The basis's rates change from year to year. Give the valuation --date.", options=["date"])
     return date or (datetime.date(dated.next_year, 1, 1) if dated else datetime.date.today())
 

@@ -189,9 +189,11 @@ class BasisOutlook:
             )
             if (is_missing := np.isnan(own) & is_needed).any():
                 year = int(is_missing.any(axis=0).argmax())
+                has_year = not np.isnan(own[:-1, year]).all()
+                cure = "Give it those ages" if has_year else "Choose a later date, or give it that year"
                 raise InputError(
                     f"The basis has no death rate for the sex {lives.sex} in {years[year]}, at age "
-                    f"{format_runs(np.flatnonzero(is_missing[:, year]), 3)}. Choose a later date, or give it that year."
+                    f"{format_runs(np.flatnonzero(is_missing[:, year]), 3)}. {cure}."
                 )
         for own in tables.projections.values():
             if own.scale is None and own.first_year and (last := own.table.last_year or 0) < years[-1]:

@@ -81,18 +81,27 @@ def _of_basis(basis: Basis, fit: Fit | None, options: TableOptions, earlier: int
     if options.quantile is None:
         q = outlook.table(np.arange(first, last + 1))
     elif outlook.is_uncertain:
-        q = implied_table(outlook, first, last, options.quantile)
-        outlook.notify(*_on_scenarios(options, first))
+        start, years = _first_uncertain_year(outlook), np.arange(first, last + 1)
+        ahead = implied_table(outlook, start, max(last, start), options.quantile).reindex(year=years)
+        q = ahead if first >= start else ahead.fillna(outlook.table(years))
+        outlook.notify(*_on_scenarios(options, start))
     else:
         raise InputError("A basis alone has no quantiles. Give --fit for its uncertainty.", options=["fit"])
     return (q.sel(sex=["total"]) if outlook.is_unisex else q), outlook.notices
 
 
+def _first_uncertain_year(outlook: BasisOutlook) -> int:
+    """That after the fit's data, or else after the experience."""
+    ratio = outlook.tables.experience
+    after = outlook.national.next_year if outlook.national else ratio.years[1] + 1 if ratio else 0
+    return max(after, outlook.first_year)
+
+
 def _years_of_basis(outlook: BasisOutlook, options: TableOptions) -> tuple[int, int]:
     """A generational table's own; or from the base year, for as long as a forecast may be."""
     projections = outlook.stated.projections.values()
-    if outlook.national and (options.quantile or not outlook.stated.first_year):
-        first = max(outlook.national.next_year, outlook.first_year)
+    if outlook.is_uncertain and (options.quantile or not outlook.stated.first_year):
+        first = _first_uncertain_year(outlook)
         return first, min(first + OLDEST_AGE - outlook.youngest, outlook.last_year)
     if not (first := outlook.stated.first_year or 0):
         raise InputError(

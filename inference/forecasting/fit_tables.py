@@ -1,13 +1,16 @@
 """A fit as a generational table and as an improvement scale, for a basis that names it."""
 
+from functools import cache, cached_property
+
 import numpy as np
 import xarray as xr
 
+from ...models.structural.priors import PANDEMIC_YEARS
 from ...mortality import InputError
 from ...mortality.basis.grids import scale_grid, table_grid
 from ...mortality.basis.projection import Projection
 from ...mortality.basis.tables import OF_A_FIT, Tables
-from ...mortality.common.notices import Notice
+from ...mortality.common.notices import Notice, warning
 from ...mortality.common.text import format_runs
 from ...mortality.ungrouping import by_single_age
 from ..fit_file import Fit, members_of
@@ -28,36 +31,47 @@ class FitTables:
         years = np.arange(first_year, min(last_year + 1, self.outlook.next_year))
         return self._then_forecast(self.outlook.observed(years), last_year).sel(year=slice(first_year, None))
 
-    def scale(self, last_year: int) -> xr.DataArray:
-        """f[sex, age, year], from as far back as there are fitted rates. Observed ones would add each cell's noise."""
-        members = members_of(self._fit)
+    def scale(self, last_year: int, of_trend: bool = False) -> xr.DataArray:
+        """f[sex, age, year], from as far back as there are fitted rates. Observed ones would add each cell's noise. One
+        `of_trend` follows the trend in the forecast too, if the model has one."""
+        members, next_year = members_of(self._fit), self.outlook.next_year
         parts = members.decomposition
-        rate = xr.apply_ufunc(np.exp, parts.trend()) if parts else xr.apply_ufunc(members.family.rate, members.fitted())
+        ahead = max(last_year + 1 - next_year, 0) if of_trend else 0
+        rate = (
+            xr.apply_ufunc(np.exp, parts.trend(ahead))
+            if parts
+            else xr.apply_ufunc(members.family.rate, members.fitted())
+        )
         bands = {name: self._fit.data[name] for name in ("last_age",) if name in self._fit.data.coords}
         past = self.outlook.closed(by_single_age(rate.transpose("sex", "age", "year").assign_coords(bands)))
-        years = format_runs(past.year.values[1:])
+        years = format_runs(past.year.values[1:]) if not (parts and of_trend) else "every year"
         text = f"The fit's improvements in {years} are those of its {'trend' if parts else 'fitted rates'}."
-        if parts and parts.excess(1) is not None:
-            text += (
-                f" They leave the pandemic out, so {self.outlook.next_year} brings in what is left of its excess. "
-                "That suits a base table which leaves it out too."
-            )
+        if self._has_excess:
+            text += " They leave the pandemic out"
+            text += "." if of_trend else f", and {next_year} brings in what is left of its excess."
         self.outlook.notify(Notice("past-improvements", text))
-        return improvements_of(self._then_forecast(past, last_year))
+        return improvements_of(past if parts and of_trend else self._then_forecast(past, last_year))
+
+    @cached_property
+    def _has_excess(self) -> bool:
+        parts = members_of(self._fit).decomposition
+        return parts is not None and parts.excess(1) is not None
 
     def within(self, tables: Tables, last_year: int) -> Tables:
         """A basis's `tables` up to `last_year`, with the fit's own wherever they name it."""
         projections = tables.projections.values()
         last_year = max(last_year, *(max(each.base_year or 0, each.converge_from or 0) for each in projections))
         last_year = min(max(last_year, self.outlook.next_year + 1), self.outlook.last_year)
-        needs_table, needs_scale = (any(each[part] is OF_A_FIT for each in projections) for part in (0, 2))
-        table = self.table(self.outlook.first_year, last_year) if needs_table else None
-        scale = self.scale(last_year) if needs_scale else None
+        table, scale = cache(self.table), cache(self.scale)
 
         def filled(own: Projection, sex: str) -> Projection:
-            if own.table is OF_A_FIT and table is not None:
-                own = own._replace(table=table_grid(table.sel(sex=sex), "The fit", False)[0])
-            return self._with_scale(own, scale.sel(sex=sex)) if own.scale is OF_A_FIT and scale is not None else own
+            if own.table is OF_A_FIT:
+                own = own._replace(
+                    table=table_grid(table(self.outlook.first_year, last_year).sel(sex=sex), "The fit", False)[0]
+                )
+            if own.scale is OF_A_FIT:  # a passing excess must not be taken for the rate from which to converge
+                own = self._with_scale(own, scale(last_year, own.long_term_rate is not None).sel(sex=sex))
+            return own
 
         shared = {key: own for key, own in tables.projections.items() if key[1] in self.outlook.sexes}
         return tables._replace(projections={key: filled(own, key[1]) for key, own in shared.items()})
@@ -71,6 +85,15 @@ class FitTables:
                 options=["windows"],
             )
         start = self.outlook.next_year + (-1 if members_of(self._fit).decomposition else 1)
+        if (own.converge_from or start) < start and not members_of(self._fit).decomposition:
+            text = f"Convergence begins from one year's change, in {own.converge_from}, which is mostly chance."
+            self.outlook.notify(warning("converges-from-noise", f"{text} Give a converge_from of {start} or later."))
+        if self._has_excess and PANDEMIC_YEARS[0] <= (own.base_year or 0) < self.outlook.next_year:
+            text = (
+                f"Its improvements take the base table of {own.base_year} to leave the pandemic out. If that table has "
+                "the year's own deaths, its mortality stays too high for good: give one for 2019."
+            )
+            self.outlook.notify(warning("pandemic-base-year", text))
         grid = scale_grid(scale.isel(age=slice(-1)))
         return own._replace(scale=grid, converge_from=own.converge_from or start)
 

@@ -1,6 +1,7 @@
 """A basis in words."""
 
-from collections.abc import Callable, Mapping
+import datetime
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from ..common.notices import Notice, warning
@@ -11,6 +12,7 @@ from .specification import BEFORE_RETIREMENT, FIT, PARTNER, RETIRED, YOUNGER_AGE
 from .tables import OF_A_FIT, Tables
 
 _WHOSE = {RETIRED: "Table", BEFORE_RETIREMENT: "Before retirement", PARTNER: "Partners", YOUNGER_AGES: "Younger ages"}
+_LATE = 10  # years from now
 _NAMES = {RETIRED: "main table", BEFORE_RETIREMENT: "table before retirement", PARTNER: "partners' table"}
 
 
@@ -25,11 +27,15 @@ def described(roles: Mapping[str, TableFields], tables: Tables) -> list[str]:
 
 def notices_on(fields: TableFields, tables: Tables) -> list[Notice]:
     """`fields` are the main table's."""
-    notices, main = [], [tables.projections[RETIRED, sex] for sex in tables.sexes]
-    if any(map(_is_constant, main)):
+    notices = list(_without_effect(tables))
+    constant = {role for (role, _), own in tables.projections.items() if _is_constant(own)}
+    if constant == tables.roles:
         text = "The basis has no improvements, so its death rates stay as they are for ever."
         notices.append(Notice("no-improvements", text))
-    elif fields.base_year and not fields.improvements:
+    elif lacking := [name for role, name in _NAMES.items() if role in constant]:
+        text = f"The basis has no improvements for its {' or its '.join(lacking)}, though it has for others. Add them."
+        notices.append(warning("no-improvements", text))
+    if fields.base_year and not fields.improvements and RETIRED not in constant:
         text = (
             "The basis's base_year is not used, as its table has years and there are no improvements. To hold the "
             f"rates of {fields.base_year}, give improvements of 0."
@@ -41,6 +47,18 @@ def notices_on(fields: TableFields, tables: Tables) -> list[Notice]:
                 lacks = f"The basis's {_NAMES[role]} lacks the ages {format_runs(ages)}"
                 notices.append(Notice("ages-borrowed", f"{lacks}, so its {_NAMES[other]} serves there."))
     return notices
+
+
+def _without_effect(tables: Tables) -> Iterator[Notice]:
+    """A table or a scale that runs far ahead leaves nothing for what follows it to do."""
+    this_year = datetime.date.today().year
+    for own in tables.projections.values():
+        if (own.base_year or 0) > this_year + _LATE:
+            text = f"The basis's improvements begin only after {own.base_year}. To use them sooner, give a base_year."
+            yield warning("improvements-late", text)
+        elif (own.converge_from or 0) > this_year + _LATE + ALONG_COHORT:
+            text = f"The basis's long-term rate counts only after {own.converge_from}. Give an earlier converge_from."
+            yield warning("convergence-late", text)
 
 
 def _is_constant(own: Projection) -> bool:

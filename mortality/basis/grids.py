@@ -13,10 +13,11 @@ _SHORTEST = 80  # a year whose rates end sooner, where others go on, has a gap a
 
 
 def table_grid(q: xr.DataArray, name: str, closes: bool) -> tuple[Grid, list[Notice]]:
-    """From q[age] or q[age, year]. A q of 1 holds at older ages. If it `closes`, Kannisto's curve extends any other."""
+    """From q[age] or q[age, year]. If it `closes`, a q of 1 holds at older ages, and Kannisto's curve extends any other.
+    If not, another table takes over where it ends, so a q of 1 only marks that end."""
     grid = _grid(q)
     values = grid.values
-    values[np.maximum.accumulate(values >= 1)] = 1
+    values[np.maximum.accumulate(values >= 1)] = 1 if closes else np.nan
     is_known = ~np.isnan(values[:OLDEST_AGE])
     if not is_known.any():
         raise InputError(f"{name} has no death probabilities below age {OLDEST_AGE}. Give a mortality table.")

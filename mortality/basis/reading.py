@@ -22,6 +22,7 @@ from .specification import FIT, PARTNER, RETIRED, ROLES, BasisFields, BasisFile,
 from .tables import OF_A_FIT, Basis, BasisRecord, Tables
 
 LIMIT = Limit(10_000_000, "Give a basis's JSON, which names its tables as files.")
+_SLASHES = "In JSON, write a path with / in place of each backslash."
 _Fault = Callable[[str], InputError]
 
 
@@ -50,7 +51,11 @@ def is_basis_file(path: Path) -> bool:
 
 def basis_in(path: Path, locate: Locate) -> Basis:
     raw = read_bytes(path, LIMIT)
-    basis = basis_from(parse_json(as_text(path, raw), str(path)), str(path), locate)
+    try:
+        stated = parse_json(as_text(path, raw), str(path))
+    except InputError as error:
+        raise InputError(f"{error} {_SLASHES}" if "escape" in str(error) else str(error)) from None
+    basis = basis_from(stated, str(path), locate)
     basis.record.files = {path.name: hashlib.sha256(raw).hexdigest()} | basis.record.files
     basis.record.name = basis.record.defined.get("name") or path.name
     return basis
@@ -94,6 +99,8 @@ def _as_json(value: Any) -> Any:
 
 def relative_to(folder: Path) -> Locate:
     def locate(name: str) -> Mapping[str, Path]:
+        if not name.isprintable():
+            raise InputError(f"{name!r} is no file's name. {_SLASHES}")
         return {name: folder / (PureWindowsPath(name).as_posix() if "\\" in name else name)}
 
     return locate
@@ -130,6 +137,8 @@ def _projection(fields: TableFields, role: str, sex: str, files: BasisFiles) -> 
     source, improvements, long_term = needed("table"), needed("improvements"), needed("long_term_rate")
     if source is None:
         raise fault("table is missing. Give a file, or leave the field out.")
+    if source == improvements == FIT and not long_term:
+        raise fault("the fit's table has the fit's improvements already. Drop improvements and base_year.")
     table = (
         OF_A_FIT if source == FIT else files.table(source, sex, sex in (fields.table or ()), role in (RETIRED, PARTNER))
     )

@@ -19,6 +19,7 @@ RETIRED, BEFORE_RETIREMENT, PARTNER, YOUNGER_AGES = ROLES = "retired", "before_r
 
 _AGES = re.compile(r"\s*(\d{1,3})\s*(?:[-–]\s*(\d{1,3})\s*|(\+)\s*)?")
 _NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)\s*%?\s*")
+_MEANT_AS_NUMBER = re.compile(r"[-+\d.,%\s]+")
 _Value = TypeVar("_Value")
 _Text = Annotated[str, Field(min_length=1, max_length=1000, coerce_numbers_to_str=True)]
 _Year = Annotated[int, Field(ge=1700, le=2300, strict=True)]
@@ -88,12 +89,16 @@ def _number(low: float, high: float, example: str) -> BeforeValidator:
     return BeforeValidator(read)
 
 
+def _is_fit(value: Any) -> bool:
+    return isinstance(value, str) and value.lower() == FIT
+
+
 def _kind(value: Any) -> str:
     """The brackets keep these tags out of messages."""
     if isinstance(value, Mapping):
         return "[numbers]" if any(_AGES.fullmatch(str(key)) for key in value) else "[file]"
-    if isinstance(value, list) or (isinstance(value, str) and not _NUMBER.fullmatch(value)):
-        return "[fit]" if value == FIT else "[file]"
+    if isinstance(value, list) or (isinstance(value, str) and not _MEANT_AS_NUMBER.fullmatch(value)):
+        return "[fit]" if _is_fit(value) else "[file]"
     return "[numbers]"
 
 
@@ -101,8 +106,8 @@ BySex = Annotated[dict[Literal["female", "male", "total"], _Value], BeforeValida
 ByAge = Annotated[dict[int, _Value], BeforeValidator(_by_age), Field(min_length=1)]
 _Rates = ByAge[Annotated[float, _number(-0.1, 0.1, '0.015 or "1.5%"')]]
 _File = Annotated[BasisFile, BeforeValidator(_as_file), Tag("[file]")]
-_Fit = Annotated[Literal["fit"], Tag("[fit]")]
-_Table = Annotated[_File | _Fit, Discriminator(lambda value: "[fit]" if value == FIT else "[file]")]
+_Fit = Annotated[Literal["fit"], BeforeValidator(str.lower), Tag("[fit]")]
+_Table = Annotated[_File | _Fit, Discriminator(lambda value: "[fit]" if _is_fit(value) else "[file]")]
 _Improvements = Annotated[_File | _Fit | Annotated[_Rates, Tag("[numbers]")], Discriminator(_kind)]
 
 

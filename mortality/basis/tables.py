@@ -66,6 +66,12 @@ class Tables(NamedTuple):
         own = [self.projections[RETIRED, sex] for sex in self.sexes]
         return max(filter(None, (each.first_year for each in own)), default=None)
 
+    @property
+    def is_dated(self) -> bool:
+        """Whether any of its rates change from year to year."""
+        has_trend = self.experience is not None and self.experience.trend_until > self.experience.years[1]
+        return has_trend or any(each.first_year for each in self.projections.values())
+
     def ratio_of(self, lives: Lives) -> ExperienceRatio | None:
         return self.experience if lives.role in self.rated_roles else None
 

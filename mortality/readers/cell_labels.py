@@ -27,7 +27,7 @@ def stated_for(cells: Cells, layout: Layout, title: Title, is_sheet: bool, conte
     named, renamed, declared, given = context
     if title.is_by_cohort and layout.is_matrix:
         raise Unclear(
-            f"{cells.name} is a table by year of birth, says its title or its name. Give one by calendar year and age."
+            f"{cells.name} is a table by year of birth, says a title or a heading. Give one by calendar year and age."
         )
     if title.is_by_cohort:
         layout.notices.append(

@@ -22,7 +22,7 @@ from .records import POPULATION, PROBABILITY, RATE, SURVIVORS, Origin, Table, pl
 from .row_filter import columns_named, mixed_places
 from .row_labels import RowLabels, label_rows
 from .sex_checks import sex_in_notes
-from .titles import Title, per_in, read_title
+from .titles import Title, names_cohorts, per_in, read_title
 from .vocabulary import PLURALS, plain
 
 # Such ages are half a year from the age last birthday at death, on average.
@@ -67,8 +67,9 @@ def read_table(found: Found, sheet: str | None, context: Context) -> Table:
 def label_table(found: Found, sheet: str | None, context: Context) -> Labelled:
     cells, declared, given = found.read(), context.declared, context.given
     title = read_title(cells.name, found.title)
-    title = title._replace(is_by_cohort=title.is_by_cohort or read_title(cells.name, [sheet or ""]).is_by_cohort)
     layout = find_layout(cells, found.above, given, declared)
+    corner = [layout.names[index] for index in layout.labels.values() if layout.is_matrix]
+    title = title._replace(is_by_cohort=title.is_by_cohort or any(map(names_cohorts, [sheet or "", *corner])))
     stated = stated_for(cells, layout, title, sheet is not None, context)
     cells.refuse_merges(
         merge

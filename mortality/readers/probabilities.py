@@ -27,6 +27,7 @@ from .usable_ages import single_age_table
 _LEAST_SLOPE = 0.02
 # Actuaries also call q a rate, so only these words leave no doubt of m.
 _CENTRAL = r"centra|(?<![a-z])n?m ?[_(]?[xy]?t?(?![a-z])"
+_FORCE = re.compile(r"(?<![a-z])(mu|μ) ?[_(]?[xy]?(?![a-z])|force|hazard|intensit|sterftekracht")
 _CONVERTED = {"probabilities-converted", "band-probabilities-converted", "survivors-converted"}
 
 
@@ -75,6 +76,11 @@ def _read_table(found: Found, sheet: str | None, context: Context) -> Table:
     meaning = f"{sex} q" if sex else "q"
     cure = f"If it does hold q, say so with --rename {argument(reference(origin.cells, origin.index), meaning)}"
     cure = "Name its sheet or its numbers qx, if it does hold q" if origin.layout.is_matrix else cure
+    if "quantity-assumed" in codes and _FORCE.search(folded(" ".join([heading, *found.title, sheet or ""]))):
+        raise Unclear(
+            f"{table.name} speaks of a force of mortality, which is not q. Give q; or if it is the force at the middle "
+            "of each year of age, name it m."
+        )
     rise = rise_with_age(rates)
     is_flat = rise.slope < _LEAST_SLOPE
     is_named = IMPROVEMENT.search(folded(f"{heading} {sheet or ''}"))

@@ -47,7 +47,8 @@ _NOTES = re.compile(r"\W*(notes?|source|bron|quelle|toelichting|fuente|fonte|kal
 _PROJECTION = r"\bproject(ed|ions?)\b|forecast|prognose|vorausberechnung|prevision|proyeccion|framskriv|fremskriv"
 _COHORT = (
     r"\bcohort|year of birth|birth year|geboortejaar|geburtsjahr|kohorte|annee de naissance|generationen|generatietafel"
-    r"|(par|de) generation|generacion|ano de nacimiento|anno di nascita|per generazion|fodelsear|fødselsar"
+    r"|\byob\b|jahrgang|\btg[hf] ?05\b|[/\\] ?generations?\b|(par|de) generation|generacion"
+    r"|ano de nacimiento|anno di nascita|per generazion|fodelsear|fødselsar"
 )
 _ISSUED = re.compile(
     r"(last |date )?(published|released?|updated|modified|extracted|downloaded|gewijzigd|stand\b|mis a)"
@@ -93,14 +94,18 @@ def read_title(name: str, lines: Sequence[str]) -> Title:
         _quantity_and_units(text)._replace(sex=sex),
         is_sex_in_prose=not own_lines,
         is_projection=bool(re.search(_PROJECTION, text)),
-        is_by_cohort=any(
-            re.search(_COHORT, line) and not re.search(r"\bperiod\b|calendar year", line) for line in lines
-        ),
+        is_by_cohort=any(map(names_cohorts, lines)),
         is_initial=bool(re.search(INITIAL, text)),
         period=next((match[0] for line in lines if (match := PERIOD.search(line))), None),
         possible_per=possible_per,
         is_genesis=bool(_GENESIS.match(text)),
     )
+
+
+def names_cohorts(text: str) -> bool:
+    """Whether it says that a table's years are those of birth."""
+    text = folded(text).replace("_", " ")
+    return bool(re.search(_COHORT, text) and not re.search(r"\bperiod\b|calendar year", text))
 
 
 def read_heading(name: str, text: str) -> Facets:

@@ -1,9 +1,12 @@
 """From one table of a scale, long or a matrix, to records of fractions."""
 
 import re
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
+from ..age_bands import MAX_AGE
 from ..common.errors import InputError
 from ..common.notices import Notice
 from ..common.text import folded
@@ -12,7 +15,8 @@ from ..readers.given import Context
 from ..readers.layout import argument, reference
 from ..readers.long_form import Labelled, label_table, records_of
 from ..readers.records import KEY, RATE, Table
-from ..readers.vocabulary import PLURALS, QUANTITIES, facets_of, plain
+from ..readers.vocabulary import PLURALS, QUANTITIES, facets_of, plain, role_of
+from ..tabular.cells import Cells
 from ..tabular.pages import Found
 from .names import SCALE, numeral
 from .sizes import as_fractions, check_not_mortality, check_words, check_yearly, not_a_scale
@@ -20,6 +24,7 @@ from .sizes import as_fractions, check_not_mortality, check_words, check_yearly,
 
 def read_improvements(found: Found, sheet: str | None, context: Context, unit: str | None) -> Table:
     title = [*found.title, sheet or ""]
+    found = found._replace(read=partial(_up_to_the_oldest_age, found.read))
     table = _improvements(label_table(found, sheet, context), bool(SCALE.search(folded(" ".join(title)))))
     cells, columns = table.cells, list(table.layout.values)
     check_words(cells.name, folded(" ".join([*title, *(cells.header[index] for index in columns)])), table.notices)
@@ -39,6 +44,18 @@ def read_improvements(found: Found, sheet: str | None, context: Context, unit: s
     check_yearly(cells.name, records)
     refuse_cells(cells, columns, np.abs(fractions) >= 1, "is a change of 100% or more in a year", "Correct it")
     return Table(cells.name, table.title, records, cells.notices + table.notices, False, [])
+
+
+def _up_to_the_oldest_age(read: Callable[[], Cells]) -> Cells:
+    """Some models' scales run on to 150, long after every life has ended."""
+    cells = read()
+    texts, codes = cells.columns[
+        next((at for at, name in enumerate(cells.header) if role_of(name) == "age"), 0)
+    ].distinct()
+    if {str(MAX_AGE), str(MAX_AGE + 1)} <= set(texts):
+        cells.keep(~np.isin(texts, [str(age) for age in range(MAX_AGE + 1, 200)])[codes])
+        cells.notices.append(Notice("rows-not-read", f"{cells.name}: the ages above {MAX_AGE} are not read."))
+    return cells
 
 
 def _improvements(table: Labelled, is_titled: bool) -> Labelled:

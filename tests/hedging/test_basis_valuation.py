@@ -102,6 +102,39 @@ def test_each_life_has_the_table_of_its_role(tmp_path):
     assert worth(whole, [MAN | {"age": 10}]).pv.mean == pytest.approx(annuity(joined), rel=1e-8)
 
 
+def test_a_q_of_one_before_retirement_only_ends_that_table(tmp_path):
+    ended = {"male": np.where(AGES < 62, BASE["male"], 1), "female": BASE["female"]}
+    own, row = (
+        basis(tmp_path, before_retirement=table_csv(tmp_path / "early.csv", ended, AGES[:63])),
+        [MAN | {"age": 40, "start_age": 65}],
+    )
+    assert worth(own, row).pv.mean == pytest.approx(worth(basis(tmp_path), row).pv.mean)
+
+
+def test_the_pandemics_excess_is_no_rate_to_converge_from(national, tmp_path):
+    fields = {"base_year": 2012, "improvements": "fit", "long_term_rate": 0.01}
+    for year in (2022, 2023, 2024):
+        own = basis(tmp_path, **fields, converge_from=year)
+        rates = improvement_scale(own, TableOptions(years="2013-2050"), fit=national).sel(age=75)
+        assert np.abs(rates.sel(year=slice(2022, None)).diff("year")).max() < 0.01 and rates[
+            :, -1
+        ].values == pytest.approx(0.01)
+    own = basis(tmp_path, base_year=2021, improvements="fit")
+    assert [each.code for each in worth(own, [MAN | {"term": 2}], national, scenarios=100).warnings] == [
+        "pandemic-base-year"
+    ]
+
+
+def test_a_quantile_of_a_basis_is_one_table_whichever_years_are_asked_for(old_fit, tmp_path):
+    own = basis(tmp_path, **IMPROVED)
+    whole, part = (
+        generational_table(own, TableOptions(quantile=0.9, scenarios=200, years=years), fit=old_fit)
+        for years in ("2018-2030", "2026-2028")
+    )
+    assert part.values == pytest.approx(whole.sel(year=part.year).values, rel=1e-9)
+    assert whole.sel(sex="male", age=70, year=2018) == pytest.approx(improved(BASE["male"])(70, 2018))
+
+
 def test_am92_gives_its_published_annuity():
     """ä(65) at 4%, in the UK actuaries' Formulae and Tables (2002)."""
     assert round(worth(read_basis({"table": SOA / "t2360.xml"}), [MAN], rate=0.04).pv.mean, 3) == 12.276

@@ -149,7 +149,11 @@ def _without_deaths(rows, since, until):
         (lambda rows: pd.concat([rows, rows[:500]]), "duplicate-rows", "date of death"),
         (lambda rows: pd.concat([rows, rows[rows.death_date.isna()]]), "duplicate-rows", "amount"),
         (lambda rows: rows.assign(amount=rows.amount * rows.death_date.isna()), "amounts-of-the-dead", "cleared"),
-        (lambda rows: rows.assign(exit_date=(rows.death_date - pd.Timedelta(days=1)).clip("2019")), "death-after-exit", ""),
+        (
+            lambda rows: rows.assign(exit_date=(rows.death_date - pd.Timedelta(days=1)).clip("2019")),
+            "death-after-exit",
+            "",
+        ),
         (lambda rows: rows.rename(columns={"death_date": "Kuolinpäivä"}), "column-unexplained", "Kuolinpäivä"),
         (lambda rows: rows.assign(status=np.where(rows.index % 2, "X", "alive")), "status-unknown", "'X'"),
         (

@@ -46,7 +46,9 @@ def test_the_interval_by_amounts_rests_on_their_squares(study):
     life = {"sex": "m", "birth_date": "1940-01-01", "entry_date": "2019-01-01"}
     total = study([life | {"amount": 1}, life | {"amount": 3, "death_date": "2019-12-31"}], end=2019).total
     m = rate("male", 79, 2019)
-    assert (total.amount_ratio, total.amount_lower, total.amount_upper) == pytest.approx(ratio_interval(3, 4 * m, 10 * m, 0.9))
+    assert (total.amount_ratio, total.amount_lower, total.amount_upper) == pytest.approx(
+        ratio_interval(3, 4 * m, 10 * m, 0.9)
+    )
 
 
 def test_the_true_ratios_are_found_by_band(study, scheme):
@@ -135,7 +137,13 @@ def test_other_layouts_of_grouped_data_agree(study):
     both = rows.groupby(["year", "age"], as_index=False).sum().assign(sex="total")
     subtotals = rows.groupby(["year", "sex"], as_index=False).sum().assign(age="Total")
     dutch = rows.set_axis(["Jaar", "Leeftijd", "Geslacht", "Overledenen", "Persoonsjaren"], axis=1)
-    for layout in (wide.reset_index(), read_mortality(rows), pd.concat([rows, both]), pd.concat([rows, subtotals]), dutch):
+    for layout in (
+        wide.reset_index(),
+        read_mortality(rows),
+        pd.concat([rows, both]),
+        pd.concat([rows, subtotals]),
+        dutch,
+    ):
         assert study(layout).total.model_dump() == pytest.approx(study(rows).total.model_dump())
 
 

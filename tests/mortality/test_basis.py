@@ -105,7 +105,7 @@ def test_a_generational_table_is_followed_and_can_be_carried_on(shared, tmp_path
     path = shared / "data" / "formats" / "DeathProbsE_M_Alt2_TR2025.csv"
     given = pd.read_csv(path, skiprows=1, index_col=0)
     q = generational_table(read_basis({"table": {"male": path}})).sel(age=slice(100))
-    assert q[0].values.T == pytest.approx(given.values[:, :101], rel=1e-14)
+    assert pytest.approx(given.values[:, :101], rel=1e-14) == q[0].values.T
     later = table(read_basis({"table": {"male": path}, "base_year": 2030, "improvements": 0.01}), "2029-2032")
     assert later.sel(age=70)[0].values == pytest.approx(
         given.loc[[2029, 2030, 2030, 2030], "70"] * 0.99 ** np.r_[0, 0:3]
@@ -115,6 +115,47 @@ def test_a_generational_table_is_followed_and_can_be_carried_on(shared, tmp_path
 def test_a_base_year_that_would_be_ignored_is_questioned(tmp_path):
     table(basis(tmp_path, base_year=2012, improvements=0.01), "2012-2020").to_series().to_csv(tmp_path / "years.csv")
     assert [each.code for each in basis(tmp_path, table="years.csv", base_year=2015).notices] == ["base-year-unused"]
+
+
+def test_what_would_have_no_effect_is_questioned(tmp_path):
+    far = scale_csv(tmp_path / "far.csv", lambda *_: 0.01, range(2013, 2250), AGES[60:62])
+    table(basis(tmp_path, base_year=2012, improvements=0.01), "2248-2250").to_series().to_csv(tmp_path / "years.csv")
+    for fields, code in (
+        ({"table": "years.csv", "improvements": 0.02}, "improvements-late"),
+        ({"base_year": 2012, "improvements": far, "long_term_rate": 0.02}, "convergence-late"),
+        ({"table": "years.csv", "partner": "base.csv"}, "no-improvements"),
+    ):
+        assert [each.code for each in basis(tmp_path, **fields).notices if is_warning(each)] == [code]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Age \\ Year of birth",
+        "Alter/Geburtsjahr",
+        "Age/Cohort",
+        "leeftijd\\geboortejaar",
+        "Age / Génération",
+        "TGH05\nAge",
+    ],
+)
+def test_a_table_by_year_of_birth_is_not_taken_for_calendar_years(write, header):
+    rows = [f"{age}" + f",{BASE['male'][age]}" * 20 for age in range(50, 121)]
+    path = write("\n".join([",".join([header, *map(str, range(1950, 1970))]), *rows]))
+    with pytest.raises(InputError, match="by year of birth"):
+        read_basis({"table": path})
+
+
+@pytest.mark.parametrize("heading", ["mu_x", "μx", "force of mortality", "hazard"])
+def test_a_force_of_mortality_is_not_taken_for_q(tmp_path, heading):
+    with pytest.raises(InputError, match="force of mortality"):
+        basis(tmp_path, table=table_csv(tmp_path / "force.csv", {heading: BASE["male"]}))
+
+
+def test_a_scale_may_run_to_age_150(tmp_path):
+    scale = scale_csv(tmp_path / "long.csv", lambda age, _: 0.01 * (age < 100), range(2013, 2016), range(20, 151))
+    own = basis(tmp_path, base_year=2012, improvements=scale)
+    assert table(own, 2014).sel(sex="male", age=70).item() == pytest.approx(BASE["male"][70] * 0.99**2)
 
 
 def test_the_record_has_each_files_hash(tmp_path):
@@ -152,6 +193,9 @@ def test_a_table_of_the_other_sex_is_questioned():
         ({"table": None}, "table"),
         ({"table": "young.csv"}, "ends at age 59"),
         ({"partner": {"table": {"male": "base.csv"}}}, "partner: table has nothing for the sex female"),
+        ({"table": "Fit", "base_year": 2019, "improvements": "fit"}, "already"),
+        ({"base_year": 2012, "improvements": "1,5%"}, "1,5% is not a number"),
+        ({"table": "tables\base.csv"}, "in place of each backslash"),
         ({"format": 2}, "format"),
     ],
 )

@@ -22,7 +22,7 @@ BASE = {"male": makeham(), "female": makeham(0.65)}
 
 def table_csv(path, by_sex=BASE, ages=AGES):
     rows = [f"{age},{','.join(repr(float(q[age])) for q in by_sex.values())}" for age in ages]
-    path.write_text("\n".join([f"age,{','.join(by_sex)}", *rows, ""]))
+    path.write_text("\n".join([f"age,{','.join(by_sex)}", *rows, ""]), "utf-8")
     return path.name
 
 

@@ -7,9 +7,9 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import HTMLResponse
 
+from ....mortality.common.validation import from_json
 from ...operations.basis import Mortality
 from ...operations.report import ReportOptions
-from ...operations.validation import from_json
 from ...outputs.forecast import life_table_of
 from ...store import home_fits
 from .. import schemas

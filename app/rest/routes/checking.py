@@ -10,9 +10,9 @@ from ....inference.checking.for_arviz import exported
 from ....inference.options import DEFAULT_MODEL, LikelihoodName, ModelName, Sex
 from ....models import PriorOptions
 from ....mortality.common.request import Level, Strict
+from ....mortality.common.validation import from_json
 from ...operations.basis import Mortality
 from ...operations.exports import exported_table
-from ...operations.validation import from_json
 from ...outputs.priors import default_priors_table, priors_table
 from ...store import home_fits
 from ..dependencies import Shared

@@ -10,10 +10,10 @@ from fastapi.responses import FileResponse
 from starlette.exceptions import HTTPException
 
 from ....mortality import InputError
+from ....mortality.common.validation import from_json
 from ....mortality.readers.read import LIMIT
 from ....mortality.readers.vocabulary import COUNTING_DATES
 from ...operations.data_files import SOURCES
-from ...operations.validation import from_json
 from ...outputs.data import data_table
 from ...outputs.forecast import life_table_of
 from ...outputs.table import Table

@@ -12,9 +12,9 @@ from ....hedging import HedgeOptions, PriceRequest, calibrate, dynamic_hedge, he
 from ....hedging.dynamic.run import effort
 from ....inference import Fit
 from ....mortality import InputError
+from ....mortality.common.validation import from_json
 from ...operations.book import take_portfolio
 from ...operations.pricing import calibration_request, dynamic_request, hedge_scenarios, posterior_file
-from ...operations.validation import from_json
 from ...outputs.book import hedge_table
 from ...outputs.dynamic_hedge import dynamic_table
 from ...outputs.pricing import calibration_table, prices_table
