@@ -70,9 +70,8 @@ def reconciliation(path: Path, folder: Path, year: int) -> None:
                 on_table, on_fit = (value(each, [row], options).pv.mean for each in (table, fit))
                 gaps[age, reversion] = on_table / on_fit - 1
         age, reversion = worst = max(gaps, key=lambda key: abs(gaps[key]))
-        print(
-            f"At {date}, seed {seed}: the largest gap is {gaps[worst]:+.3%}, at {age}{' with a spouse' * bool(reversion)}"
-        )
+        spouse = " with a spouse" * bool(reversion)
+        print(f"At {date}, seed {seed}: the largest gap is {gaps[worst]:+.3%}, at {age}{spouse}")
     for age in (25, 65):
         row, options = (
             {"sex": "male", "age": age, "amount": 1, "start_age": 65},

@@ -13,8 +13,8 @@ _SHORTEST = 80  # a year whose rates end sooner, where others go on, has a gap a
 
 
 def table_grid(q: xr.DataArray, name: str, closes: bool) -> tuple[Grid, list[Notice]]:
-    """From q[age] or q[age, year]. If it `closes`, a q of 1 holds at older ages, and Kannisto's curve extends any other.
-    If not, another table takes over where it ends, so a q of 1 only marks that end."""
+    """From q[age] or q[age, year]. If it `closes`, a q of 1 holds at older ages, and Kannisto's curve extends any
+    other. If not, another table takes over where it ends, so a q of 1 only marks that end."""
     grid = _grid(q)
     values = grid.values
     values[np.maximum.accumulate(values >= 1)] = 1 if closes else np.nan

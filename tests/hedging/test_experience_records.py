@@ -30,7 +30,8 @@ def scheme():
         "A;M;24/03/1940;13/04/2005;;22/11/2020\nB;F;29/02/1944;15/03/2020;30/06/2022;31/12/9999",
         "Deelnemers\n\nGeslacht,Geboortedatum,Ingangsdatum,Datum uittreding,Overlijdensdatum\n"
         "M,24-03-1940,13-04-2005,,22-11-2020\nV,29-02-1944,15-03-2020,30-06-2022,",
-        "Sex,Born,Exposure start,Exposure end,Died\nM,24-Mar-40,13-Apr-05,22-Nov-20,Y\nF,29-Feb-44,15-Mar-20,30-Jun-22,N",
+        "Sex,Born,Exposure start,Exposure end,Died\nM,24-Mar-40,13-Apr-05,22-Nov-20,Y\n"
+        "F,29-Feb-44,15-Mar-20,30-Jun-22,N",
         "Sex,DOB,Issue Date,Termination Date,Termination Reason\n"
         "M,3/24/1940,4/13/2005,11/22/2020,Death\nF,2/29/1944,3/15/2020,6/30/2022,Lapse",
         "sex,dob,Retirement date,exit,Status\nm,14694,38455,44157,Deceased\nf,16131,43905,44742,Transferred out",
