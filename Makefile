@@ -53,6 +53,8 @@ benchmark: $(VENV)/.installed-dev
 	$(BIN)/longcast fit $(DATA) --out benchmark.nc
 	$(BIN)/python benchmarks/valuation.py benchmark.nc
 	$(BIN)/python benchmarks/basis.py benchmark.nc
+	$(BIN)/python benchmarks/experience.py benchmark.nc
+	$(BIN)/python benchmarks/graduation.py
 	$(BIN)/python benchmarks/hedge.py benchmark.nc
 	$(BIN)/python benchmarks/misspecification.py $(DATA)
 	$(BIN)/python benchmarks/service.py $(DATA)

@@ -13,13 +13,12 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-import numpy as np
 from fund import AS_AT, fund
 from study import LONGCAST, measure
 
 from longcast.hedging import ValuationOptions, value
-from longcast.inference import TableOptions, generational_table, load_fit
-from longcast.mortality import read_basis
+from longcast.inference import Fit, TableOptions, generational_table, load_fit
+from longcast.mortality import Basis, read_basis
 
 ROUNDS, MEMBERS, RATE = 3, 20_000, 0.03
 AGES = (0, 20, 40, 55, 65, 75, 85, 95, 100, 105, 110, 115)
@@ -50,50 +49,37 @@ def speed(path: Path, folder: Path, year: int) -> None:
         print(f"{MEMBERS:,} members on {name}: {seconds[name]:.1f} s, {max(memory):.0f} MB, {ratio:.2f} of the fit's")
 
 
+def pension(age: int, **terms: float) -> list[dict[str, object]]:
+    return [{"sex": "male", "age": age, "amount": 1, "start_age": 65, "spouse_age": age, "reversion": 0} | terms]
+
+
+def exported(fit: Fit, path: Path, quantile: float | None = None) -> Basis:
+    generational_table(fit, TableOptions(quantile=quantile)).to_series().to_csv(path)
+    return read_basis({"table": path})
+
+
 def reconciliation(path: Path, folder: Path, year: int) -> None:
     """Of a pension from 65, with and without a spouse's. Another seed shows the Monte Carlo error too."""
     fit = load_fit(path)
-    generational_table(fit).to_series().to_csv(folder / "whole.csv")
-    table = read_basis({"table": folder / "whole.csv"})
+    table = exported(fit, folder / "whole.csv")
     for date, seed in ((f"{year}-01-01", 0), (f"{year}-01-01", 1), (f"{year + 2}-12-31", 0)):
         options, gaps = ValuationOptions(rate=RATE, date=date, seed=seed), {}
         for age in AGES:
-            for reversion in (0, 0.6)[: 1 + (age >= 20)]:
-                row = {
-                    "sex": "male",
-                    "age": age,
-                    "amount": 1,
-                    "start_age": 65,
-                    "reversion": reversion,
-                    "spouse_age": age,
-                }
-                on_table, on_fit = (value(each, [row], options).pv.mean for each in (table, fit))
-                gaps[age, reversion] = on_table / on_fit - 1
-        age, reversion = worst = max(gaps, key=lambda key: abs(gaps[key]))
-        spouse = " with a spouse" * bool(reversion)
-        print(f"At {date}, seed {seed}: the largest gap is {gaps[worst]:+.3%}, at {age}{spouse}")
+            for share in (0, 0.6) if age else (0,):
+                on_table, on_fit = (value(each, pension(age, reversion=share), options).pv for each in (table, fit))
+                gaps[f"{age}, with a reversion of {share:.0%}"] = on_table.mean / on_fit.mean - 1
+        worst = max(gaps, key=lambda key: abs(gaps[key]))
+        print(f"At {date}, seed {seed}: the largest gap is {gaps[worst]:+.3%}, at {worst}")
+
+    options = ValuationOptions(rate=RATE, date=f"{year}-01-01")
     for age in (25, 65):
-        row, options = (
-            {"sex": "male", "age": age, "amount": 1, "start_age": 65},
-            ValuationOptions(rate=RATE, date=f"{year}-01-01"),
-        )
-        for name, more in (
-            ("alone", {}),
-            ("with a spouse", {"reversion": 0.6, "spouse_age": age}),
-            ("with a factor of 2", {"mortality_factor": 2}),
-        ):
-            alone, centred = (value(table, [row | more], options, fit=each).pv.mean for each in (None, fit))
-            print(
-                f"A basis with the fit, against the basis alone, for a man of {age} {name}: {centred / alone - 1:+.3%}"
-            )
-    generational_table(fit, TableOptions(quantile=0.995)).to_series().to_csv(folder / "high.csv")
-    row, options = {"sex": "male", "age": 65, "amount": 1}, ValuationOptions(rate=RATE, date=f"{year}-01-01")
-    high, pv = value(read_basis({"table": folder / "high.csv"}), [row], options).pv.mean, value(fit, [row], options).pv
-    print(
-        "An annuity at 65, above its mean: {:.2%} on the 99.5% table, and {:.2%} at its own 99.5% quantile".format(
-            *(np.array([high, pv.value_at_risk]) / pv.mean - 1)
-        )
-    )
+        for terms in ({}, {"reversion": 0.6}, {"mortality_factor": 2}):
+            alone, centred = (value(table, pension(age, **terms), options, fit=each).pv.mean for each in (None, fit))
+            print(f"A basis with the fit, against the basis alone, at {age} with {terms}: {centred / alone - 1:+.3%}")
+
+    high, pv = (value(each, pension(65), options).pv for each in (exported(fit, folder / "high.csv", 0.995), fit))
+    on_table, own = high.mean / pv.mean - 1, pv.value_at_risk / pv.mean - 1
+    print(f"An annuity at 65, above its mean: {on_table:.2%} on the 99.5% table, and {own:.2%} at its own quantile")
 
 
 if __name__ == "__main__":

@@ -5,9 +5,6 @@ from typing import TYPE_CHECKING
 
 from .basis_risk.estimation import fit_basis_risk
 from .basis_risk.plat import BasisRisk
-from .experience.request import ExperienceOptions
-from .experience.results import Experience
-from .experience.study import experience
 from .membership.mapping import MemberMapping
 from .membership.summary import Members, members
 from .options import HedgeOptions, ValuationOptions
@@ -16,13 +13,17 @@ from .static.sizing import Hedge, hedge
 from .valuation.present_value import Valuation, value
 
 # The continuous-time models need much of SciPy, whose import would add a second or two to every forecast and valuation.
+# An experience study would add a tenth.
 _ON_FIRST_USE = {
     "Calibration": ".pricing.calibration",
     "DynamicHedge": ".dynamic.results",
+    "Experience": ".experience_study.results",
+    "ExperienceOptions": ".experience_study.request",
     "PriceRequest": ".pricing.requests",
     "Prices": ".pricing.prices",
     "calibrate": ".pricing.calibration",
     "dynamic_hedge": ".dynamic.run",
+    "experience": ".experience_study.study",
     "model_scenarios": ".pricing.simulation",
     "price": ".pricing.prices",
 }
@@ -30,6 +31,9 @@ _ON_FIRST_USE = {
 if TYPE_CHECKING:
     from .dynamic.results import DynamicHedge
     from .dynamic.run import dynamic_hedge
+    from .experience_study.request import ExperienceOptions
+    from .experience_study.results import Experience
+    from .experience_study.study import experience
     from .pricing.calibration import Calibration, calibrate
     from .pricing.prices import Prices, price
     from .pricing.requests import PriceRequest

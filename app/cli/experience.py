@@ -35,7 +35,7 @@ def experience(
     save_basis: Annotated[Path | None, option("BASIS.json", "Save the reference times a smooth ratio.")] = None,
     graduate: _Graduate = False,
     rating: _Rating = None,
-    weights: Annotated[str | None, option("lives|amounts", "Default: amounts, unless they are a rating.")] = None,
+    weights: Annotated[str | None, option("lives|amounts", "Default: amounts, if there are any.")] = None,
     trend_until: Annotated[int | None, option("YEAR", "When the ratio's trend stops. Default: with the study.")] = None,
     sheet: Annotated[str | None, option("NAME", "The sheet, if several in the workbook would do.")] = None,
     rename: Rename = None,

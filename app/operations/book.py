@@ -83,18 +83,18 @@ def _pairs(option: str, texts: Sequence[str], example: str) -> dict[str, str]:
     return pairs
 
 
-def take_portfolio(fields: dict[str, Any], file: Path | None, name: str) -> Path | list[dict[str, Any]]:
-    """The rows that the request called `name` lists, which leave its `fields`; or else the `file`."""
-    rows = fields.pop("portfolio", None)
+def take_rows(
+    fields: dict[str, Any], file: Path | None, name: str, field: str = "portfolio"
+) -> Path | list[dict[str, Any]]:
+    """The rows that the request called `name` lists as `field`, which leave its `fields`; or else the `file`."""
+    rows = fields.pop(field, None)
     if (rows is None) == (file is None):
         raise InputError(
-            f"Give the portfolio once: as the list `portfolio` in {name}, or as the file --portfolio.",
-            options=["portfolio"],
+            f"Give the {field} once: as the list `{field}` in {name}, or as the file {flag(field)}.", options=[field]
         )
     if file is None and not (isinstance(rows, list) and rows and all(isinstance(row, dict) for row in rows)):
         raise InputError(
-            f"{name}: portfolio is not a list of rows. List them, or give the file as --portfolio.",
-            options=["portfolio"],
+            f"{name}: {field} is not a list of rows. List them, or give the file as {flag(field)}.", options=[field]
         )
     return file or rows
 
@@ -180,7 +180,7 @@ def static_hedge(
             "This hedge is sized on a fit's scenarios. Name the fit with --fit FIT.nc, or give a model.",
             options=["fit"],
         )
-    book, reading = take_portfolio(fields, portfolio, name), take_reading(fields, files, name)
+    book, reading = take_rows(fields, portfolio, name), take_reading(fields, files, name)
     notices = add_from_files(fields, fit if stated is None else None, files, basis)
     options = from_json(HedgeOptions, fields, name)
     source = mortality.source if stated is None else hedge_scenarios(stated, options, fit, name)

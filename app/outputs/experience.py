@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...hedging import Experience
-from ...hedging.experience.results import Graduation
+from ...hedging.experience_study.results import Graduation
 from ...mortality.basis.experience_ratio import ExperienceRatio
 from .table import Table
 from .wording import PEOPLE, warning_lines

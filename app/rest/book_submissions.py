@@ -14,7 +14,7 @@ from ...mortality import InputError
 from ...mortality.common.notices import Notice
 from ...mortality.common.validation import from_json
 from ..operations.basis import Mortality
-from ..operations.book import BookFiles, add_from_files, take_portfolio, take_reading
+from ..operations.book import BookFiles, add_from_files, take_reading, take_rows
 from ..outputs.book import hedge_table, valuation_table
 from ..outputs.table import Table
 from ..store.datasets import MAX_FILES, Upload, notices_without_folder, saved
@@ -146,7 +146,7 @@ def calculate_on(
     service: Service, stored: StoredFit | None, operation: Operation, opened: Unpacked, fields: dict[str, Any]
 ) -> tuple[Any, Mortality]:
     beside, of_basis = opened.beside, {"basis": fields.pop("basis", None)}
-    book, reading = take_portfolio(fields, opened.portfolio, NAME), take_reading(fields, beside, NAME)
+    book, reading = take_rows(fields, opened.portfolio, NAME), take_reading(fields, beside, NAME)
     check_size(from_json(operation.options, fields | ({"curve": {1: 0}} if beside.curve else {}), NAME))
     with service.turn():
         mortality = mortality_of(service, stored, of_basis, opened)

@@ -35,6 +35,14 @@ def audit(reference: str, stored: StoredFit, scenario_seed: int | None = None) -
     return facts if scenario_seed is None else facts | {"scenario_seed": scenario_seed}
 
 
+def optional_fit(service: Service, reference: str | None) -> tuple[StoredFit | None, dict[str, Any]]:
+    """The fit that a query may name, and its audit."""
+    if not reference:
+        return None, {}
+    stored = home_fits.find(service.store, reference)
+    return stored, audit(reference, stored)
+
+
 def audit_headers(facts: Mapping[str, Any]) -> dict[str, str]:
     """`Longcast-Fit-Id` and so on, for the formats that have no room for them."""
     named = {f"Longcast-{name.replace('_', '-').title()}": str(value) for name, value in facts.items()}

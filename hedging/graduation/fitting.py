@@ -33,14 +33,16 @@ def graduate(
     it has `amount_deaths`, `amount_expected` and, if known, `amount_squared_expected`, which is Σ amount² · exposure ·
     m. The i-th of `ratings` has its level in `rating_i`, from 0, with −1 for a blank.
 
-    `weights` is by default amounts, as a liability is, unless there are none or a rating on `amount` accounts for them.
-    The ratio is held from `trend_until`, which is by default the study's last year.
+    `weights` is by default amounts, as a liability is, unless there are none. That holds with a rating on `amount` too,
+    since the larger pensions of a band outlive the others. The ratio is held from `trend_until`, which is by default
+    the study's last year.
     """
     cells = _added_up(cells, ratings)
     has_amounts = "amount_expected" in cells
     if weights == "amounts" and not has_amounts:
         raise InputError("The experience has no amounts to weight by. Add a column of amounts, or weight it by lives.")
-    weights = weights or ("amounts" if has_amounts and all(each.column != "amount" for each in ratings) else "lives")
+    weights = weights or ("amounts" if has_amounts else "lives")
+    cells = cells if weights == "amounts" else cells.drop(columns=_AMOUNTS, errors="ignore")
     first, last = int(cells["year"].min()), int(cells["year"].max())
     if trend_until is not None and not last <= trend_until <= last + MAX_TREND_YEARS:
         raise InputError(

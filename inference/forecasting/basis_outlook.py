@@ -21,7 +21,8 @@ from .centring import centred, centring_factors
 from .fit_tables import FitTables
 from .sources import Outlook, Span
 
-MAX_CENTRED = 20_000  # of the scenarios, which are all held at once. More leave a Monte Carlo error of their own.
+# The scenarios that find the centring factors are all held at once. Any others leave a Monte Carlo error in the mean.
+MAX_CENTRED, MAX_CENTRED_ROWS = 20_000, 100_000  # scenarios; and scenarios times tables
 _LAST_DAY = 0.997  # of a year
 _SHORT_TABLE = 20  # years ahead
 
@@ -109,11 +110,14 @@ class BasisOutlook:
         """As `Outlook.run`, with a pair of q for each year: the fit's own for each row's sex, and the basis's. Without
         a fit, both are the basis's. A `revised` run leaves the experience ratio at its best estimate."""
         best = self.best_estimates(span)
+        if not self.national:
+            self.notify(Notice("no-trend-risk", "The basis has no uncertainty in its trend. --fit adds a forecast's."))
         if not self.is_uncertain:
             return in_blocks(lambda block: work(block, _in_every_scenario(best, block.size)), self.count)
         if self._centring is None or self._centring[0] != span:
             blocks = self._uncentred(span, best, lambda _, pairs: (q for _, q in pairs), False, False, with_gaps)
-            self._centring = span, centring_factors(best, in_step(blocks[: MAX_CENTRED // BLOCK_SIZE]))
+            most = max(min(MAX_CENTRED, MAX_CENTRED_ROWS // len(self.lives)) // BLOCK_SIZE, 1)
+            self._centring = span, centring_factors(best, in_step(blocks[:most]))
         factors = self._centring[1]
 
         def own_pairs(pairs: Pairs) -> Pairs:
@@ -184,9 +188,8 @@ class BasisOutlook:
         youngest = (span.youngest + (years - np.ceil(span.start)).clip(0))[None]
         ages = np.arange(OLDEST_AGE + 1)[:, None]
         for lives, own in zip(self.lives, q, strict=True):
-            is_needed = (ages >= np.maximum(youngest, max(tables.youngest(lives.role), self.youngest))) & (
-                ages <= span.oldest
-            )
+            first = youngest.clip(max(tables.youngest(lives.role), self.youngest))
+            is_needed = (ages >= first) & (ages <= span.oldest)
             if (is_missing := np.isnan(own) & is_needed).any():
                 year = int(is_missing.any(axis=0).argmax())
                 has_year = not np.isnan(own[:-1, year]).all()

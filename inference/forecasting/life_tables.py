@@ -19,7 +19,7 @@ from .basis_outlook import BasisOutlook, Pairs, check_pair
 from .position import percentile
 from .sources import Outlook, Span
 
-AnyOutlook = Outlook | BasisOutlook
+_Outlook = Outlook | BasisOutlook
 
 
 def life_table(source: Fit | Basis | xr.Dataset, options: LifeTableOptions, *, fit: Fit | None = None) -> xr.Dataset:
@@ -49,7 +49,7 @@ def from_year(basis: Basis, fit: Fit | None, year: int, age: int, rate: float) -
     return _life_table(BasisOutlook(basis, fit, options), options, age)
 
 
-def _life_table(outlook: AnyOutlook, options: LifeTableOptions, from_age: int) -> xr.Dataset:
+def _life_table(outlook: _Outlook, options: LifeTableOptions, from_age: int) -> xr.Dataset:
     ages = np.arange(outlook.youngest, OLDEST_AGE + 1)
     if options.born is not None:
         years, table = options.born + ages, _birth_cohort(outlook, options.born, from_age, options.rate)
@@ -104,11 +104,11 @@ def _on_columns(options: LifeTableOptions, has_scenarios: bool) -> list[Notice]:
     return [Notice("q-does-not-chain", f"{text} For rates to value on, use `longcast export --as table`.")]
 
 
-def _period(outlook: AnyOutlook, year: int, interest: float) -> np.ndarray:
+def _period(outlook: _Outlook, year: int, interest: float) -> np.ndarray:
     return _tabulate(outlook, Span(year, 1, outlook.youngest), lambda years: single_table(next(years), interest))
 
 
-def _cohorts(outlook: AnyOutlook, year: int, interest: float) -> np.ndarray:
+def _cohorts(outlook: _Outlook, year: int, interest: float) -> np.ndarray:
     """The lives of each age on 1 January of `year`, as far as the rates follow them to 120."""
     ages = OLDEST_AGE - outlook.youngest + 1
     years = max(min(ages - 1, outlook.last_year - year + 1), 1)
@@ -131,7 +131,7 @@ def _cohorts(outlook: AnyOutlook, year: int, interest: float) -> np.ndarray:
     return table[:, :, -years - 1 :]
 
 
-def _birth_cohort(outlook: AnyOutlook, born: int, from_age: int, interest: float) -> np.ndarray:
+def _birth_cohort(outlook: _Outlook, born: int, from_age: int, interest: float) -> np.ndarray:
     """The lives born on 1 January of `born`, from the first age from `from_age` on that there are rates for."""
     first = max(from_age, outlook.youngest, outlook.first_year - born)
     if young := [age for age in (outlook.missing_years - born).tolist() if first <= age < PENSION_AGES[0]]:
@@ -151,7 +151,7 @@ def _birth_cohort(outlook: AnyOutlook, born: int, from_age: int, interest: float
     return _tabulate(outlook, Span(born + first, OLDEST_AGE - first, first), table)
 
 
-def _tabulate(outlook: AnyOutlook, span: Span, table: Callable[[Iterator[np.ndarray]], np.ndarray]) -> np.ndarray:
+def _tabulate(outlook: _Outlook, span: Span, table: Callable[[Iterator[np.ndarray]], np.ndarray]) -> np.ndarray:
     """[column, sex, age, scenario]. A basis's sexes are followed by its fit's own."""
     if isinstance(outlook, Outlook):
         return np.concatenate(outlook.run(span, lambda _, years: table(years), with_gaps=True), axis=-1)
@@ -162,7 +162,7 @@ def _tabulate(outlook: AnyOutlook, span: Span, table: Callable[[Iterator[np.ndar
     return np.concatenate(outlook.run_pairs(span, of_both, with_gaps=True), axis=-1)
 
 
-def _too_few_years(outlook: AnyOutlook) -> str:
+def _too_few_years(outlook: _Outlook) -> str:
     years = format_runs(range(outlook.first_year, outlook.last_year + 1))
     cure = "Make a fit with `longcast fit` and give that" if outlook.count == 1 else "Choose an earlier year"
     return f"A cohort needs rates until it is {OLDEST_AGE}, and there are rates for {years} only. {cure}."

@@ -22,7 +22,7 @@ _NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)\s*%?\s*")
 _MEANT_AS_NUMBER = re.compile(r"[-+\d.,%\s]+")
 _Value = TypeVar("_Value")
 _Text = Annotated[str, Field(min_length=1, max_length=1000, coerce_numbers_to_str=True)]
-_Year = Annotated[int, Field(ge=1700, le=2300, strict=True)]
+_Year = Annotated[int, Field(ge=1700, le=2300)]
 
 
 def _listed(value: Any) -> Any:

@@ -80,7 +80,7 @@ def test_a_hedge_and_the_report_take_a_basis(longcast, own, book, by_hand, old_f
         sized = json.loads(longcast("hedge", *more, "--fit", old_fit_file, "--portfolio", book)[1])
         assert sized["prices"] == pytest.approx([by_hand / 1000 - 1]) and sized["on_fit"]
     both = "report", old_fit_file, "--basis", own, "--hedge", request, "--portfolio", book
-    for command, words in ((["report", own], "no allowance"), (both, "Men: the basis and the fit")):
+    for command, words in ((["report", own], "no uncertainty in its trend"), (both, "Men: the basis and the fit")):
         assert longcast(*command, "--out", tmp_path / "report.html")[0] == 0
         page = (tmp_path / "report.html").read_text()
         assert words in page and "&lt;b&gt;Accounts" in page and "<b>" not in page

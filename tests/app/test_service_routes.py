@@ -349,6 +349,8 @@ def test_keys_have_scopes_and_are_stored_hashed(site, us_csv):
     assert len(api.read("jobs")["items"]) == 3
     refused(api.delete(f"/v1/jobs/{jobs[1]}"), 403)
     refused(api.post("/v1/fits/us/valuations", json={}), 404)
+    for route in ("members", "experience", "valuations", "life-tables", "exports", "reports"):
+        refused(api.post(f"/v1/{route}", json={}), 422)
     assert not any(read.encode() in path.read_bytes() for path in site.folder.rglob("*") if path.is_file())
     for name in ("read", "write"):
         site.run("keys", "revoke", name)

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 from scipy.stats import poisson
 
 from longcast.hedging import ExperienceOptions, experience
-from longcast.hedging.experience.tabulation import ratio_interval
+from longcast.hedging.experience_study.tabulation import ratio_interval
 from longcast.mortality import InputError, read_mortality
 
 from support.experience import codes, grouped, members, rate, studier

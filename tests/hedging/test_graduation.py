@@ -129,11 +129,11 @@ def test_money_or_duplicates_add_no_confidence(unit):
     assert level(money)[0] == pytest.approx(level(lives)[0], abs=level(lives)[1] / 10)
 
 
-def test_amounts_are_the_weights_unless_a_rating_accounts_for_them(rated):
+def test_amounts_are_the_weights_with_or_without_a_rating(rated):
     cells = in_bands(50_000)
     by_amounts, by_lives = (graduate(cells, weights=weights)[0] for weights in (None, "lives"))
     unsquared = graduate(cells.drop(columns="amount_squared_expected"))[0]
-    assert (by_amounts.weights, by_lives.weights, rated.weights) == ("amounts", "lives", "lives")
+    assert (by_amounts.weights, by_lives.weights, rated.weights) == ("amounts", "lives", "amounts")
     for sex, mix in (("female", [0.7, 0.2, 0.1]), ("male", [0.2, 0.4, 0.4])):
         true = np.average([1.2, 0.9, 0.6], weights=np.multiply(mix, [2, 10, 40]))
         assert all(holds(true, ratio, sex) for ratio in (by_amounts, unsquared, rated))

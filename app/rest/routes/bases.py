@@ -11,13 +11,12 @@ from ....mortality.common.validation import from_json
 from ...operations.basis import Mortality
 from ...operations.report import ReportOptions
 from ...outputs.forecast import life_table_of
-from ...store import home_fits
 from .. import schemas
 from ..basis_uploads import BASIS_FORM
 from ..book_submissions import FORM, NAME, VALUATION, Submission, calculate, mortality_of, submission_of, unpacked
 from ..dependencies import Service, Shared
 from ..openapi import download, table, takes
-from ..responses import EXPORTS, TABLES, Accept, audit, audit_headers, encoded, html, preferred
+from ..responses import EXPORTS, TABLES, Accept, audit_headers, encoded, html, optional_fit, preferred
 from .books import BOOK_EXAMPLE
 from .checking import table_download
 
@@ -41,9 +40,9 @@ async def value_on_basis(request: Request, service: Shared, fit: AddedFit = None
     """A portfolio's value on a basis. With a fit it has a distribution, and the basis's place in the fit's own."""
 
     def answer(given: Submission) -> Response:
-        stored, media_type = home_fits.find(service.store, fit) if fit else None, preferred(accept, TABLES)
+        (stored, facts), media_type = optional_fit(service, fit), preferred(accept, TABLES)
         result = calculate(service, stored, VALUATION, given, given.fields())
-        facts = audit(fit, stored, result.options.seed) if fit and stored else {}
+        facts |= {"scenario_seed": result.options.seed} if result.scenarios > 1 else {}
         return Response(encoded(VALUATION.tabulate(result), facts, media_type), 200, audit_headers(facts), media_type)
 
     async with submission_of(request) as given:
@@ -107,9 +106,8 @@ async def _on_basis(
     """`work` is given the request's other fields, and the facts that name the fit."""
 
     def answer(given: Submission) -> Response:
-        stored, fields = home_fits.find(service.store, fit) if fit else None, given.fields()
+        (stored, facts), fields = optional_fit(service, fit), given.fields()
         with unpacked(given, _FORM) as opened, service.turn():
-            facts = audit(fit, stored) if fit and stored else {}
             return work(mortality_of(service, stored, fields, opened), fields, facts)
 
     async with submission_of(request, form=_FORM) as given:

@@ -7,15 +7,14 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import Field
 
 from ....hedging import Experience, ExperienceOptions
-from ....mortality import InputError
+from ...operations.book import take_rows
 from ...operations.experience import new_basis, study
 from ...outputs.experience import experience_table, for_workbook
-from ...store import home_fits
 from ..basis_uploads import BASIS_FORM
 from ..book_submissions import MEMBER_FORM, NAME, Submission, mortality_of, submission_of, unpacked
 from ..dependencies import Shared
 from ..openapi import FILE, READING, table, takes
-from ..responses import TABLES, XLSX, Accept, audit, audit_headers, encoded, preferred
+from ..responses import TABLES, XLSX, Accept, audit_headers, encoded, optional_fit, preferred
 
 router = APIRouter(prefix="/v1", tags=["Bases"])
 _Reference = Annotated[
@@ -62,25 +61,16 @@ async def study_experience(request: Request, service: Shared, fit: _Reference = 
     """Actual over expected deaths, by lives and by amounts. With `graduate`, the JSON holds a new basis."""
 
     def answer(given: Submission) -> Response:
-        stored, media_type = home_fits.find(service.store, fit) if fit else None, preferred(accept, TABLES)
+        (stored, facts), media_type = optional_fit(service, fit), preferred(accept, TABLES)
         fields = given.fields()
         with unpacked(given, _FORM) as opened, service.turn():
-            records = _records(fields.pop("records", None), dict(opened.files).get("records"))
+            records = take_rows(fields, dict(opened.files).get("records"), NAME, "records")
             reference = mortality_of(service, stored, fields, opened)
             result = study(records, reference.source, reference.added_fit, fields, opened.beside, NAME)
         result.notices = opened.shown(result.notices)
         made = experience_table(result, new_basis(result, reference.source, None))
-        facts = audit(fit, stored) if fit and stored else {}
         content = encoded(for_workbook(made) if media_type == XLSX else made, facts, media_type)
         return Response(content, 200, audit_headers(facts), media_type)
 
     async with submission_of(request, form=_FORM) as given:
         return await run_in_threadpool(answer, given)
-
-
-def _records(rows: Any, file: Any) -> Any:
-    if (rows is None) == (file is None):
-        raise InputError("Give the records once: as the list `records` in the request, or as the file `records`.")
-    if file is None and not (isinstance(rows, list) and rows and all(isinstance(row, dict) for row in rows)):
-        raise InputError(f"{NAME}: records is not a list of rows. List them, or send them as a file.")
-    return file or rows

@@ -5,7 +5,7 @@ from fastapi.concurrency import run_in_threadpool
 
 from ....hedging import Members, members
 from ....mortality import InputError
-from ...operations.book import take_portfolio, take_reading
+from ...operations.book import take_reading, take_rows
 from ...outputs.members import members_table
 from .. import schemas
 from ..book_submissions import MEMBER_FORM, NAME, Submission, submission_of, unpacked
@@ -27,7 +27,7 @@ async def understand_members(request: Request, service: Shared, accept: Accept =
     def answer(given: Submission) -> Response:
         fields, media_type = given.fields(), preferred(accept, TABLES)
         with unpacked(given) as opened, service.turn():
-            book, reading = take_portfolio(fields, opened.portfolio, NAME), take_reading(fields, opened.beside, NAME)
+            book, reading = take_rows(fields, opened.portfolio, NAME), take_reading(fields, opened.beside, NAME)
             if others := sorted(fields.keys() - {"date"}):
                 raise InputError(f"{NAME}: there is no option {others[0][:40]!r}. Give portfolio, date and mapping.")
             understood = members(book, date=fields.get("date"), **reading)

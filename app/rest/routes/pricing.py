@@ -13,7 +13,7 @@ from ....hedging.dynamic.run import effort
 from ....inference import Fit
 from ....mortality import InputError
 from ....mortality.common.validation import from_json
-from ...operations.book import take_portfolio
+from ...operations.book import take_rows
 from ...operations.pricing import calibration_request, dynamic_request, hedge_scenarios, posterior_file
 from ...outputs.book import hedge_table
 from ...outputs.dynamic_hedge import dynamic_table
@@ -149,7 +149,7 @@ async def hedge_on_model(
     def work(asked: _Asked) -> Response:
         if "strategy" in asked.fields:
             return dynamic(asked)
-        fit, model, book = asked.fit(), asked.fields.pop("model", None), take_portfolio(asked.fields, None, _NAME)
+        fit, model, book = asked.fit(), asked.fields.pop("model", None), take_rows(asked.fields, None, _NAME)
         options = from_json(HedgeOptions, asked.fields, _NAME)
         check_size(options)
         asked.facts["scenario_seed"] = options.seed

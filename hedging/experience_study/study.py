@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...inference import Fit
+from ...inference.forecasting.basis_outlook import check_pair
 from ...inference.forecasting.reference import reference_rates, reference_record
 from ...mortality import Basis, InputError
 from ...mortality.common.notices import Notice
@@ -44,8 +45,7 @@ def experience(
     options = options or ExperienceOptions()
     if not isinstance(against, Fit | Basis):
         raise InputError(f"The reference is a {type(against).__name__}. Give what load_fit or read_basis returns.")
-    if fit is not None and isinstance(against, Fit):
-        raise InputError("--fit is for a basis that needs one, and the reference is a fit. Drop it.", options=["fit"])
+    check_pair(against, fit)
     observed = read_experience(records, options, Reading(sheet, rename, decimal))
     by, ratings = _factors(observed, options.by, "by"), _factors(observed, options.rating, "rating")
     rate, of_reference = _rates(observed, against, fit)
