@@ -188,7 +188,7 @@ class BasisValuationAnswer(Valuation):
 class BasisLifeTable(BaseModel):
     """With a fit, it also has the fields that name that fit, and its rows have `fit_percentile`."""
 
-    basis: BasisRecord
+    basis: BasisRecord | None = Field(default=None, description="Absent where only a fit was named")
     life_table: dict[str, Any] = Field(description="The options")
     notices: list[str]
     rows: list[LifeTableRow]
