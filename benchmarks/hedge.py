@@ -15,6 +15,8 @@ import numpy as np
 
 from longcast.hedging import HedgeOptions, hedge
 from longcast.hedging.liabilities.liability import Liability
+from longcast.hedging.liabilities.outlooks import Assumptions
+from longcast.hedging.membership.portfolio_file import read_portfolio
 from longcast.hedging.static.barrier_solver import objective_value, optimise
 from longcast.hedging.static.instruments import include, present_values
 from longcast.hedging.static.objective import Preference
@@ -63,7 +65,8 @@ def main(path: str) -> None:
         times.append(time.perf_counter() - start)
     print(f"hedge(), with both sets of scenarios: {median(times):.1f} s ({min(times):.1f} to {max(times):.1f})")
 
-    book = Liability(fit, BOOK, OPTIONS, None)
+    assumptions = Assumptions(fit, OPTIONS)
+    book = Liability(assumptions, read_portfolio(BOOK, assumptions.cover))
     include(book, OPTIONS.instruments)
     values, legs = present_values(book, OPTIONS.instruments, {1: OPTIONS.rate})
     expected = legs.mean(axis=0)

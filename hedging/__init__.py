@@ -3,14 +3,19 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from .analysis_of_change.results import Change
+from .analysis_of_change.steps import change
 from .basis_risk.estimation import fit_basis_risk
 from .basis_risk.plat import BasisRisk
 from .membership.mapping import MemberMapping
 from .membership.summary import Members, members
-from .options import HedgeOptions, ValuationOptions
+from .options import HedgeOptions, Stress, ValuationOptions
+from .pack import YearEnd, year_end
 from .readers.curve_file import read_curve
 from .static.sizing import Hedge, hedge
-from .valuation.present_value import Valuation, value
+from .valuation.inputs import ValuationInputs
+from .valuation.present_value import value
+from .valuation.results import Valuation
 
 # The continuous-time models need much of SciPy, whose import would add a second or two to every forecast and valuation.
 # An experience study would add a tenth.
@@ -52,6 +57,7 @@ else:
 __all__ = [
     "BasisRisk",
     "Calibration",
+    "Change",
     "DynamicHedge",
     "Experience",
     "ExperienceOptions",
@@ -61,9 +67,13 @@ __all__ = [
     "Members",
     "PriceRequest",
     "Prices",
+    "Stress",
     "Valuation",
+    "ValuationInputs",
     "ValuationOptions",
+    "YearEnd",
     "calibrate",
+    "change",
     "dynamic_hedge",
     "experience",
     "fit_basis_risk",
@@ -73,4 +83,5 @@ __all__ = [
     "price",
     "read_curve",
     "value",
+    "year_end",
 ]

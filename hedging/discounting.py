@@ -17,6 +17,11 @@ def discount_factors(curve: Mapping[float, float], times: np.ndarray) -> np.ndar
     return np.exp(np.interp(times, maturities, logs) - last_forward(curve) * np.maximum(times - maturities[-1], 0))
 
 
+def shifted(curve: Mapping[float, float], by: float) -> dict[float, float]:
+    """With each spot rate so much higher."""
+    return {maturity: rate + by for maturity, rate in curve.items()}
+
+
 def last_forward(curve: Mapping[float, float]) -> float:
     """The force of interest before the last maturity."""
     maturities, logs = _log_discounts(curve)

@@ -8,11 +8,14 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from ..inference.options import ScenarioOptions, Sex
 from ..mortality.closure import OLDEST_AGE
-from ..mortality.common.request import Level, Rate, Strict
+from ..mortality.common.request import AS_LIST, Level, Rate, Share, Span, Strict
 from .basis_risk.plat import BasisRisk
 from .discounting import MAX_MATURITY, Curve, check_last_forward
 
 MAX_INSTRUMENTS = 100
+MAX_STRESSES = 20
+
+RegimeName = Literal["eu", "eu-2027", "uk"]
 
 
 def _iso_date(value: Any) -> Any:
@@ -44,16 +47,72 @@ class BookOptions(ScenarioOptions):
         return self.curve or {float(MAX_MATURITY): self.rate or 0.0}
 
 
+class Stress(Strict):
+    """A change to the assumptions. docs/sensitivities.md gives each field's equation.
+
+    At `ages`, in the calendar `years` and for a `sex`, each q is multiplied by `factor` and then has `excess` added.
+    Every life has the mortality of one `age_shift` years older. `long_term_shift` is added to the long-term rate of
+    improvement, and `rate_shift` to each spot rate.
+    """
+
+    name: Annotated[str, Field(min_length=1, max_length=100)]
+    factor: Annotated[float, Field(ge=0.1, le=10)] = 1.0
+    excess: Annotated[Rate, Field(ge=0, le=0.1)] = 0.0
+    ages: Span | None = None
+    years: Span | None = None
+    sex: Literal["female", "male"] | None = None
+    age_shift: Annotated[int, Field(ge=-10, le=10)] = 0
+    long_term_shift: Annotated[Rate, Field(ge=-0.03, le=0.03)] = 0.0
+    rate_shift: Annotated[Rate, Field(ge=-0.1, le=0.1)] = 0.0
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if not self._moves_q and (self.ages or self.years or self.sex):
+            raise ValueError("ages, years and sex say where a factor or an excess applies, so give one of those")
+        if not self._moves_mortality and not self.rate_shift:
+            raise ValueError("give a factor, excess, age_shift, long_term_shift or rate_shift")
+        return self
+
+    @property
+    def _moves_q(self) -> bool:
+        return self.factor != 1 or self.excess != 0
+
+    @property
+    def _moves_mortality(self) -> bool:
+        return self._moves_q or bool(self.age_shift or self.long_term_shift)
+
+
 class ValuationOptions(BookOptions):
     """How to value a book. docs/valuation.md describes each option.
 
     Discount at a flat annual effective `rate`, or on a `curve` of such spot rates by maturity in years. `date` is the
     valuation date; by default, 1 January after the fit's last year. `level` is that of VaR and CVaR.
+
+    The book is split `by` columns, each a name or one with its bands' edges, such as `age=60,70`. `by_member` gives
+    each row's value. `stresses` imply `sensitivities`. A `risk_margin` implies `solvency`; `cost_of_capital`, `taper`
+    (λ) and `taper_floor` replace the numbers of its regime, which is by default the EU's at the date.
     """
 
     level: Level = 0.995
     finite_lives: bool = False
     solvency: bool = False
+    by: Annotated[tuple[Annotated[str, Field(min_length=1, max_length=300)], ...], Field(max_length=4), AS_LIST] = ()
+    by_member: bool = False
+    sensitivities: bool = False
+    stresses: Annotated[tuple[Stress, ...], Field(max_length=MAX_STRESSES)] = ()
+    risk_margin: RegimeName | None = None
+    cost_of_capital: Annotated[Rate, Field(ge=0, le=0.25)] | None = None
+    taper: Share | None = None
+    taper_floor: Share | None = None
+
+    @property
+    def _has_sensitivities(self) -> bool:
+        return self.sensitivities or bool(self.stresses)
+
+    @property
+    def _has_capital(self) -> bool:
+        margin = self.risk_margin, self.cost_of_capital, self.taper, self.taper_floor
+        return self.solvency or any(each is not None for each in margin)
 
 
 class Instrument(Strict):

@@ -43,14 +43,16 @@ class Benefit(NamedTuple):
 class Portfolio:
     """The rows of a file that have a value, and their `benefits`.
 
-    `sex` and `age` are [(member, spouse), row], with the sex as its place in the cover's, and the age as rated. Where
-    there is no spouse's pension, the spouse is a copy of the member. `married` is the chance that there is a spouse,
-    and `factor` multiplies the member's q. Rows with the same `person` are the same lives. A member `is_partner` who
-    has survived another, and has `levels`[row, rating] of the cover's rating factors, with −1 for a blank.
+    `sex`, `age` and `born` are [(member, spouse), row], with the sex as its place in the cover's, the age as rated,
+    and NaT for a birth that the file does not date. Where there is no spouse's pension, the spouse is a copy of the
+    member. `married` is the chance that there is a spouse, and `factor` multiplies the member's q. Rows with the same
+    `person` are the same lives. A member `is_partner` who has survived another, and has `levels`[row, rating] of the
+    cover's rating factors, with −1 for a blank.
     """
 
     sex: np.ndarray
     age: np.ndarray
+    born: np.ndarray
     factor: np.ndarray
     married: np.ndarray
     lives: np.ndarray

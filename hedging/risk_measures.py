@@ -47,6 +47,13 @@ def value_at_risk(values: np.ndarray, level: float) -> float:
     return float(np.quantile(values, level, method="inverted_cdf"))
 
 
+def tail_weights(values: np.ndarray, level: float) -> np.ndarray:
+    """Of each scenario in the CVaR. They add to 1, and those at the VaR share what the worse ones leave."""
+    var = value_at_risk(values, level)
+    worse = (values > var) / (len(values) * (1 - level))
+    return worse + (values == var) * (1 - worse.sum()) / (values == var).sum()
+
+
 def quantile_error(values: np.ndarray, level: float) -> float:
     """The standard error of `value_at_risk`, from the order statistics two binomial deviations either side."""
     reach = 2 * (level * (1 - level) / len(values)) ** 0.5

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from ...mortality.basis.experience_ratio import MAX_RATINGS
-from ...mortality.common.request import Label, Level, Strict
+from ...mortality.common.request import AS_LIST, Label, Level, Strict
 from ..membership.field_kinds import PAYMENTS_A_YEAR, UNITS
 
 MAX_YEARS = 150
@@ -26,7 +26,6 @@ def _day_or_year(month_and_day: str) -> BeforeValidator:
 
 
 _Text = Annotated[str, Field(min_length=1, max_length=300, coerce_numbers_to_str=True)]
-_AS_LIST = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
 
 
 class ExperienceOptions(Strict):
@@ -43,10 +42,10 @@ class ExperienceOptions(Strict):
 
     start: Annotated[Annotated[datetime.date, _day_or_year("01-01")] | None, Field(alias="from")] = None
     end: Annotated[Annotated[datetime.date, _day_or_year("12-31")] | None, Field(alias="to")] = None
-    by: Annotated[tuple[_Text, ...], Field(max_length=6), _AS_LIST] = ()
+    by: Annotated[tuple[_Text, ...], Field(max_length=6), AS_LIST] = ()
     interval: Level = 0.9
     graduate: bool = False
-    rating: Annotated[tuple[_Text, ...], Field(max_length=MAX_RATINGS), _AS_LIST] = ()
+    rating: Annotated[tuple[_Text, ...], Field(max_length=MAX_RATINGS), AS_LIST] = ()
     weights: Literal["lives", "amounts"] | None = None
     trend_until: Label | None = None
     unit: dict[_Text, _Text] = Field(default_factory=dict)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...mortality.tabular.row_groups import group_numbers
-from .factors import BLANK, Factor
+from ..membership.grouping import BLANK, Factor
 from .tally import BY_AMOUNTS, BY_LIVES, MEASURES, Observed
 
 MAX_ROWS = 200_000

@@ -3,4 +3,16 @@
 The members are added up once, into cash-flow weights on the survival of cohorts, so the scenarios never see them.
 """
 
-__all__ = ["book", "cash_flow_weights", "cohorts", "liability", "row_values", "run_off"]
+__all__ = [
+    "best_estimate",
+    "book",
+    "cash_flow_weights",
+    "cohorts",
+    "collector",
+    "expected_values",
+    "liability",
+    "moments",
+    "outlooks",
+    "run_off",
+    "schedule",
+]

@@ -13,6 +13,8 @@ from ..portfolio import Portfolio
 from .cohorts import Cohorts, Mix, cohorts_of
 from .table_choice import TableChoice, by_sex
 
+_BY_ROW = ("source", "amount", "spouse_amount", "married", "factor", "person", "lives")
+
 
 class Book(NamedTuple):
     """A row is one benefit. Rows `starts`[g] to `starts`[g + 1] have the terms `terms`[g], and pay for at most
@@ -36,6 +38,23 @@ class Book(NamedTuple):
     cohorts: Cohorts
     discount: np.ndarray
     years: int
+
+    def only(self, rows: np.ndarray | slice) -> "Book":
+        """These rows, which must be in order, on the same cohorts."""
+        places = np.arange(*rows.indices(len(self.amount))) if isinstance(rows, slice) else rows
+        starts = np.searchsorted(places, self.starts)
+        groups = np.flatnonzero(np.diff(starts))
+        return self._replace(
+            terms=self.terms[groups],
+            term_years=self.term_years[groups],
+            starts=np.append(starts[groups], len(places)),
+            member=self.member.of(rows),
+            spouse=self.spouse.of(rows),
+            **{name: getattr(self, name)[rows] for name in _BY_ROW},
+        )
+
+    def discounted_on(self, curve: Mapping[float, float]) -> "Book":
+        return self._replace(discount=_discount(curve, self.years))
 
 
 def lay_out(portfolio: Portfolio, curve: Mapping[float, float], choice: TableChoice | None = None) -> Book:
@@ -62,6 +81,10 @@ def lay_out(portfolio: Portfolio, curve: Mapping[float, float], choice: TableCho
         person=portfolio.person[source],
         lives=portfolio.lives[source],
         cohorts=cohorts,
-        discount=discount_factors(curve, np.arange((years + 1) * STEPS_A_YEAR + 1) / STEPS_A_YEAR),
+        discount=_discount(curve, years),
         years=years,
     )
+
+
+def _discount(curve: Mapping[float, float], years: int) -> np.ndarray:
+    return discount_factors(curve, np.arange((years + 1) * STEPS_A_YEAR + 1) / STEPS_A_YEAR)

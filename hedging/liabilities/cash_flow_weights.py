@@ -3,11 +3,11 @@
 The members are added up once, and the scenarios never see them. The last axis of the weights is (cash, present value).
 """
 
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 
+from ...inference.execution.scenario_blocks import in_threads
 from ...mortality.common.jit import kernel, step
 from ..contracts import DEFERRAL, FROM_DEATH, GUARANTEE
 from .book import Book
@@ -20,13 +20,14 @@ class Places(NamedTuple):
     """What has weights, each as a sorted key with a digit in base `cohorts` for each cohort.
 
     A pair is two cohorts, the lesser first. A start is (j, member's cohort), where a guarantee begins near year j. A
-    trio is a start and a spouse's cohort.
+    trio is a start and a spouse's cohort, and has weights for `offset_years`.
     """
 
     pairs: np.ndarray
     starts: np.ndarray
     trios: np.ndarray
     cohorts: int
+    offset_years: int
 
 
 class CashFlowWeights(NamedTuple):
@@ -43,28 +44,33 @@ class CashFlowWeights(NamedTuple):
     places: Places
 
 
-def cash_flow_weights(book: Book) -> CashFlowWeights:
+def places_of(book: Book) -> Places:
     cohorts, (deferral, guarantee) = len(book.cohorts.age), book.terms[:, [DEFERRAL, GUARANTEE]].T
     starting_years = int(deferral.max(where=guarantee > 0, initial=-2)) + 2
     shapes = (cohorts, cohorts), (starting_years, cohorts), (starting_years, cohorts, cohorts)
     is_pair, is_start, is_trio = (np.zeros(shape, bool) for shape in shapes)
     _mark(book, is_pair, is_start, is_trio)
-    places = Places(np.flatnonzero(is_pair), np.flatnonzero(is_start), np.flatnonzero(is_trio), cohorts)
+    offset_years = int(guarantee.max(where=deferral > 0, initial=0)) + 4
+    return Places(np.flatnonzero(is_pair), np.flatnonzero(is_start), np.flatnonzero(is_trio), cohorts, offset_years)
+
+
+def cash_flow_weights(book: Book, places: Places | None = None) -> CashFlowWeights:
+    """The `places` may be those of a book of which this is a part."""
+    places = places or places_of(book)
     by_age = np.argsort(book.member.cohort[book.starts[:-1], 0], kind="stable")  # keeps the weights in the cache
 
     def of_half(half: int) -> CashFlowWeights:
         weights = CashFlowWeights(
-            np.zeros((cohorts, book.years, 2, 2)),
+            np.zeros((places.cohorts, book.years, 2, 2)),
             np.zeros((len(places.pairs), book.years, 3, 2)),
             np.zeros((len(places.starts), book.years, 2)),
-            np.zeros((len(places.trios), int(guarantee.max(where=deferral > 0, initial=0)) + 4, 2, 2)),
+            np.zeros((len(places.trios), places.offset_years, 2, 2)),
             places,
         )
         _add_up(book, by_age[half::_HALVES].copy(), weights)
         return weights
 
-    with ThreadPoolExecutor(_HALVES) as pool:
-        total, *others = pool.map(of_half, range(_HALVES))
+    total, *others = in_threads(of_half, range(_HALVES))
     for other in others:
         for into, more in zip(total[:-1], other[:-1], strict=True):
             into += more

@@ -38,7 +38,9 @@ class Mix(NamedTuple):
     cohort: np.ndarray
     share: np.ndarray
 
-    def of(self, rows: np.ndarray) -> "Mix":
+    def of(self, rows: np.ndarray | slice) -> "Mix":
+        if isinstance(rows, slice):
+            return Mix(self.cohort[rows], self.share[rows])
         return Mix(self.cohort.take(rows, axis=0), self.share.take(rows, axis=0))
 
 

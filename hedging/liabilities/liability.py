@@ -1,35 +1,34 @@
 """A book together with the mortality that it faces: what a valuation and a hedge both start from."""
 
 import datetime
-from collections.abc import Callable, Iterator
-from typing import TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
-import xarray as xr
 
-from ...inference import Fit
 from ...inference.execution.scenario_blocks import Block
-from ...inference.forecasting.basis_outlook import BasisOutlook, check_pair
+from ...inference.forecasting.basis_outlook import BasisOutlook
 from ...inference.forecasting.cohort_survival import CohortOutlook
 from ...inference.forecasting.position import OnFit, position
 from ...inference.forecasting.sources import Span, decimal_year
-from ...mortality import Basis
 from ...mortality.basis.tables import BasisRecord
 from ...mortality.common.notices import Notice, WithNotices
 from ..basis_risk.plat import Factors
 from ..discounting import last_forward
-from ..membership.mapping import Reading
-from ..membership.portfolio_file import read_portfolio
-from ..membership.table import PortfolioSource
-from ..options import BookOptions
+from ..options import Stress
+from ..portfolio import Portfolio
 from .book import lay_out
-from .cash_flow_weights import cash_flow_weights
+from .cash_flow_weights import CashFlowWeights, Places, cash_flow_weights, places_of
 from .cohorts import interpolation_notices
-from .outlooks import cover_of, outlook_of, valuation_date
+from .collector import Collector
+from .moments import BlockMoments, Moments
+from .outlooks import Assumptions
 from .run_off import RunOff
+from .stresses import LongRun, Stressed
 from .table_choice import choose_tables
 
-Years = Iterator[tuple[np.ndarray, np.ndarray]]
+Years = Iterator[tuple[np.ndarray, ...]]
 _Result = TypeVar("_Result")
 
 
@@ -49,46 +48,113 @@ class Answer(WithNotices):
 
 
 class Liability:
-    """On a fit, on scenarios, or on a basis with or without a `fit`. A caller that `simulates` lives needs scenarios
-    even where the rates are certain."""
+    """The members, on the assumptions for whose cover they were read."""
 
-    def __init__(
-        self,
-        source: Fit | Basis | xr.DataArray,
-        portfolio: PortfolioSource,
-        options: BookOptions,
-        reading: Reading,
-        fit: Fit | None = None,
-        simulates: bool = False,
-    ) -> None:
-        check_pair(source, fit)
-        self.fit, self.basis = source if isinstance(source, Fit) else fit, source if isinstance(source, Basis) else None
-        self.outlook = outlook = outlook_of(source, fit, options, simulates)
-        self.date, self._options, self._on_fit = valuation_date(outlook, options.date), options, dict[int, np.ndarray]()
-        self.cover = cover_of(outlook, self.date, options.date is not None)
-        members = read_portfolio(portfolio, self.cover, reading)
-        self._rows, self._lives = len(members.lives), members.head_count
+    def __init__(self, assumptions: Assumptions, members: Portfolio) -> None:
+        self.fit, self.basis, self.options = assumptions.fit, assumptions.basis, assumptions.options
+        self.date, self.cover, self._on_fit = assumptions.date, assumptions.cover, dict[int, np.ndarray]()
+        self.outlook = outlook = assumptions.outlook
+        self.rows, self._lives = len(members.lives), members.head_count
         choice = choose_tables(members, outlook.sexes, outlook.tables if isinstance(outlook, BasisOutlook) else None)
-        self._table_sexes = [each.sex for each in choice.tables]
+        self.tables = choice.tables
         if isinstance(outlook, BasisOutlook):
             outlook.follow(choice.tables[len(outlook.sexes) :])
-        self.book = lay_out(members, options._spot_rates, choice)
+        self.book = lay_out(members, self.options._spot_rates, choice)
         cohorts = self.book.cohorts
         outlook.notify(*members.notices, *interpolation_notices(self.book.member))
         if isinstance(outlook, CohortOutlook):
             outlook.check(cohorts.age, "the portfolio")
-        self.weights = cash_flow_weights(self.book)
-        self.sexes = {self._table_sexes[index] for index in cohorts.table}
+        self.sexes = {self.tables[index].sex for index in cohorts.table}
         self.span = Span(decimal_year(self.date), self.book.years, int(cohorts.age[0]), cohorts.oldest)
+
+    @cached_property
+    def places(self) -> Places:
+        return places_of(self.book)
+
+    @cached_property
+    def weights(self) -> CashFlowWeights:
+        return cash_flow_weights(self.book, self.places)
+
+    @property
+    def first_year(self) -> int:
+        """The calendar year that holds most of the first projection year."""
+        return int(self.span.start + 0.5)
 
     def run_off(self, block: Block) -> RunOff:
         return RunOff(self.book, self.weights, self.span.oldest, block.size)
 
     def run(
-        self, work: Callable[[Block, Years], _Result], *, held_out: bool = False, revised: bool = False
+        self,
+        work: Callable[[Block, Years], _Result],
+        *,
+        held_out: bool = False,
+        revised: bool = False,
+        on_fit: bool = True,
     ) -> list[_Result]:
-        """As `Outlook.run` over `span`, with a pair of q for each year: the nation's, and the portfolio's."""
-        options, outlook = self._options, self.outlook
+        """As `Outlook.run` over `span`, with a pair of q for each year: the nation's, and the portfolio's. A basis with
+        a fit is also valued `on_fit` alone, for the `answer`."""
+        if not (on_fit and self.basis and self.fit) or held_out or revised:
+            return self._run(self.span, work, held_out, revised)
+        return self._run(self.span, lambda block, years: work(block, self._also_on_fit(block, years)))
+
+    def collect(self, *collectors: Collector[Any, Any] | None, on_fit: bool = False) -> None:
+        """Take each of them through the portfolio's scenarios, in one pass."""
+        given = [each for each in collectors if each]
+
+        def follow(block: Block, years: Years) -> None:
+            followers = [each.start(block) for each in given]
+            for _, q in years:
+                for follower in followers:
+                    follower.advance(q)
+            for each, follower in zip(given, followers, strict=True):
+                each.collect(block, follower)
+
+        self.run(follow, on_fit=on_fit)
+
+    def moments(self) -> Collector[BlockMoments, Moments]:
+        book, places, oldest, total = self.book, self.places, self.span.oldest, self.outlook.count
+        return Collector(
+            lambda block: BlockMoments(book, places, oldest, block.size, total), lambda each: each.moments, Moments.plus
+        )
+
+    def run_stressed(
+        self, span: Span, stresses: Sequence[Stress], work: Callable[[Block, Years], _Result]
+    ) -> list[_Result]:
+        """Over a `span` that reaches age 120, with the portfolio's q in each year and then its q under each stress.
+
+        A basis is stressed itself, and its scenarios are centred afresh.
+        """
+        outlook, sexes, long_run = self.outlook, [each.sex for each in self.tables], self.long_run
+        stressed = [Stressed(stress, span, sexes, long_run) for stress in stresses]
+        if not isinstance(outlook, BasisOutlook):
+
+            def with_each(years: Years) -> Years:
+                return ((q, *(each(year, q) for each in stressed)) for year, (_, q) in enumerate(years))
+
+            return self._run(span, lambda block, years: work(block, with_each(years)))
+        others = []
+        for stress, each in zip(stresses, stressed, strict=True):
+            shift = 0 if long_run else stress.long_term_shift
+            best = outlook.with_long_term_shift(span, shift) if shift else outlook.best_estimates(span)
+            others.append([each(year, q[..., None])[..., 0] for year, q in enumerate(best)])
+        return self._run(span, lambda block, years: work(block, (each[1:] for each in years)), others=others)
+
+    @property
+    def long_run(self) -> LongRun | None:
+        """None for a basis that states a long-term rate, and so has its own way of converging."""
+        if isinstance(self.outlook, BasisOutlook):
+            return None if self.outlook.tables.has_long_term_rate else LongRun(self.first_year - 1, 0)
+        return LongRun(self.outlook.next_year - 1, (self.fit.options.long_term_rate if self.fit else None) or 0)
+
+    def _run(
+        self,
+        span: Span,
+        work: Callable[[Block, Years], _Result],
+        held_out: bool = False,
+        revised: bool = False,
+        others: Sequence[list[np.ndarray]] = (),
+    ) -> list[_Result]:
+        options, outlook = self.options, self.outlook
         if options.curve and max(options.curve) < self.span.years - 1:
             end, forward = max(options.curve), np.expm1(last_forward(options.curve))
             outlook.notify(
@@ -98,37 +164,30 @@ class Liability:
                 )
             )
         if isinstance(outlook, CohortOutlook):
-            return outlook.run_pairs(self.span, work)
-        ages = np.arange(outlook.youngest, self.span.oldest + 1)
-        factors = Factors(options.basis_risk, self._table_sexes, self.sexes, ages) if options.basis_risk else None
+            return outlook.run_pairs(span, work)
+        ages, sexes = np.arange(outlook.youngest, span.oldest + 1), [each.sex for each in self.tables]
+        factors = Factors(options.basis_risk, sexes, self.sexes, ages) if options.basis_risk else None
 
-        def own_work(block: Block, pairs: Years) -> _Result:
-            if self.basis and self.fit and not (held_out or revised):
-                pairs = self._also_on_fit(block, pairs)
+        def own_work(block: Block, years: Years) -> _Result:
             if factors is None:
-                return work(block, pairs)
+                return work(block, years)
             rng = np.random.default_rng([options.seed, 2, held_out, block.number])
-            each = zip(pairs, (factors.revised if revised else factors.simulated)(block.size, rng), strict=False)
-            return work(block, ((national, _times(q, ratio, bool(self.basis))) for (national, q), ratio in each))
+            each = zip(years, (factors.revised if revised else factors.simulated)(block.size, rng), strict=False)
+            is_basis = bool(self.basis)
+            return work(block, ((nation, *(_times(q, by, is_basis) for q in own)) for (nation, *own), by in each))
 
         if isinstance(outlook, BasisOutlook):
-            return outlook.run_pairs(self.span, own_work, held_out=held_out, revised=revised)
+            return outlook.run_pairs(span, own_work, held_out=held_out, revised=revised, others=others)
         return outlook.run(
-            self.span, lambda block, years: own_work(block, ((q, q) for q in years)), held_out=held_out, revised=revised
+            span, lambda block, years: own_work(block, ((q, q) for q in years)), held_out=held_out, revised=revised
         )
-
-    def best_estimates(self) -> list[np.ndarray] | None:
-        """A basis's own q[table, age] in each year, unless basis risk moves them."""
-        if isinstance(self.outlook, BasisOutlook) and self._options.basis_risk is None:
-            return self.outlook.best_estimates(self.span)
-        return None
 
     def answer(self, present_values: np.ndarray) -> Answer:
         fit, on_fit = self.fit, [values for _, values in sorted(self._on_fit.items())]
         return Answer(
             date=self.date,
             scenarios=len(present_values),
-            rows=self._rows,
+            rows=self.rows,
             lives=self._lives,
             data_hash=fit.data_hash if fit else None,
             excluded_years=list(fit.options.exclude_years or ()) if fit else None,

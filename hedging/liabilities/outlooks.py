@@ -5,7 +5,7 @@ import datetime
 import xarray as xr
 
 from ...inference import Fit
-from ...inference.forecasting.basis_outlook import BasisOutlook
+from ...inference.forecasting.basis_outlook import BasisOutlook, check_pair
 from ...inference.forecasting.cohort_survival import CohortOutlook
 from ...inference.forecasting.sources import Outlook
 from ...mortality import Basis, InputError
@@ -15,7 +15,21 @@ from ..portfolio import Cover
 AnyOutlook = Outlook | BasisOutlook | CohortOutlook
 
 
-def outlook_of(
+class Assumptions:
+    """A fit, scenarios, or a basis with or without a `fit`; and the options. A caller that `simulates` lives needs
+    scenarios even where the rates are certain. It serves one `Liability`, whose notices its outlook gathers."""
+
+    def __init__(
+        self, source: Fit | Basis | xr.DataArray, options: BookOptions, fit: Fit | None = None, simulates: bool = False
+    ) -> None:
+        check_pair(source, fit)
+        self.fit, self.basis = source if isinstance(source, Fit) else fit, source if isinstance(source, Basis) else None
+        self.options, self.outlook = options, _outlook_of(source, fit, options, simulates)
+        self.date = _valuation_date(self.outlook, options.date)
+        self.cover = _cover_of(self.outlook, self.date, options.date is not None)
+
+
+def _outlook_of(
     source: Fit | Basis | xr.DataArray, fit: Fit | None, options: BookOptions, simulates: bool
 ) -> AnyOutlook:
     if isinstance(source, Basis):
@@ -29,7 +43,7 @@ def outlook_of(
     return CohortOutlook(source)
 
 
-def valuation_date(outlook: AnyOutlook, date: datetime.date | None) -> datetime.date:
+def _valuation_date(outlook: AnyOutlook, date: datetime.date | None) -> datetime.date:
     """By default, 1 January after the last year of data. A basis alone has none."""
     if isinstance(outlook, CohortOutlook):
         return outlook.starting(date)
@@ -39,7 +53,7 @@ def valuation_date(outlook: AnyOutlook, date: datetime.date | None) -> datetime.
     return date or (datetime.date(dated.next_year, 1, 1) if dated else datetime.date.today())
 
 
-def cover_of(outlook: AnyOutlook, date: datetime.date, is_date_chosen: bool) -> Cover:
+def _cover_of(outlook: AnyOutlook, date: datetime.date, is_date_chosen: bool) -> Cover:
     cover = Cover(outlook.sexes, outlook.youngest, date, is_date_chosen)
     if not isinstance(outlook, BasisOutlook):
         return cover

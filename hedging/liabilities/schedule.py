@@ -49,14 +49,14 @@ def new_schedule(years: int) -> Schedule:
 
 
 @step
-def write_schedule(terms: np.ndarray, years: int, discount: np.ndarray, schedule: Schedule) -> None:
+def write_schedule(terms: np.ndarray, years: int, discount: np.ndarray, schedule: Schedule) -> int:
+    """And return the number of an annuity's `payments`."""
     for weights in (schedule.member, schedule.spouse, schedule.both, schedule.guaranteed):
         flat = weights.reshape(-1)
         for index in range(len(flat)):
             flat[index] = 0
     if terms[CONTRACT] == ANNUITY:
-        _write_annuity(terms, years, discount, schedule)
-        return
+        return _write_annuity(terms, years, discount, schedule)
     pays_on_death, pays_at_maturity = assurance_pays(terms)
     for year in range(years):
         part = min(terms[TERM] - year, 1.0)
@@ -66,14 +66,22 @@ def write_schedule(terms: np.ndarray, years: int, discount: np.ndarray, schedule
         for kind, factor in enumerate((1.0, discounted(discount, year + part))):
             schedule.member[year, 0, kind] = factor * (on_death + at_maturity * (1 - part))
             schedule.member[year, 1, kind] = factor * (at_maturity * part - on_death)
+    return 0
 
 
 @step
-def _write_annuity(terms: np.ndarray, years: int, discount: np.ndarray, schedule: Schedule) -> None:
+def certain_payments(terms: np.ndarray) -> tuple[int, int]:
+    """The place of an annuity's first payment after the deferment, and of the first after the guarantee."""
+    starts = payments_in_deferment(terms)
+    return starts, starts + payments_within(terms, terms[GUARANTEE])
+
+
+@step
+def _write_annuity(terms: np.ndarray, years: int, discount: np.ndarray, schedule: Schedule) -> int:
     member, spouse, both, guaranteed, payments = schedule
     time, year_of, amount = payments[0], payments[1], payments[2]
-    count, starts = annuity_payments(terms, years, time, year_of, amount), payments_in_deferment(terms)
-    certain_until, index = starts + payments_within(terms, terms[GUARANTEE]), 0
+    count, index = annuity_payments(terms, years, time, year_of, amount), 0
+    starts, certain_until = certain_payments(terms)
     while index < count:  # through each run of payments that share a year and a condition
         year, is_certain, is_members = int(year_of[index]), starts <= index < certain_until, index >= certain_until
         end = count if is_members else min(certain_until if is_certain else starts, count)
@@ -96,3 +104,4 @@ def _write_annuity(terms: np.ndarray, years: int, discount: np.ndarray, schedule
             if not is_certain or terms[DEFERRAL] > 0:
                 spouse[year, 0, kind] += total - by_u
                 spouse[year, 1, kind] += by_u
+    return count

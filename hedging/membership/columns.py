@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -210,3 +210,10 @@ def _twins(cells: Cells, field: str, first: int, second: int) -> InputError:
 
 def _is_dutch(header: Sequence[str]) -> bool:
     return any(_DUTCH.fullmatch(plain_name(name)) for name in header)
+
+
+def place_named(header: Sequence[str], found: Mapping[str, int], name: str) -> int | None:
+    """Of the one column that a user means by its heading, its place as in `#3`, or the field that it was `found` as."""
+    places = [at for at, each in enumerate(header) if name in (each, f"#{at + 1}")]
+    places = places or [at for at, each in enumerate(header) if plain_name(each) == plain_name(name) != ""]
+    return places[0] if len(places) == 1 else found.get(name)

@@ -16,6 +16,7 @@ from ...mortality.tabular.numbers import mark_named
 from ...mortality.tabular.renames import Renames
 from ...mortality.tabular.typed_columns import Fields
 from .codes import WORDS
+from .columns import place_named
 from .field_kinds import DATES, DURATIONS, NUMBERS, OF_A_TRANCHE, PENSIONS, STARTS, without_tranche
 from .headings import phrase_of, usual_names
 from .mapping import MemberMapping
@@ -64,6 +65,9 @@ class MemberFields(Fields):
         own = f"{field}.{self.tranche}"
         is_own = field in OF_A_TRANCHE and (own in self.found or own in self._defaults or field in PENSIONS)
         return own if self.tranche and is_own else field
+
+    def place(self, name: str) -> int | None:
+        return place_named(self.cells.header, self.found, name)
 
     def has(self, field: str) -> np.ndarray:
         return self._cells(field, self.given, False)

@@ -32,6 +32,7 @@ class MemberFile(NamedTuple):
     fields: MemberFields
     meanings: list[Meaning]
     status: np.ndarray
+    sex: np.ndarray
     age: np.ndarray
     lives: np.ndarray
     person: np.ndarray
@@ -39,13 +40,16 @@ class MemberFile(NamedTuple):
 
 
 def read_portfolio(source: PortfolioSource, cover: Cover, reading: Reading | None = None) -> Portfolio:
+    return read_file(source, cover, reading or Reading()).portfolio
+
+
+def read_file(source: PortfolioSource, cover: Cover, reading: Reading) -> MemberFile:
     """Read a file, a data frame or a list of rows. Every bad row is reported in one error."""
-    reading = reading or Reading()
     file = read_members(open_members(source, reading, "total" in cover.sexes), cover, reading)
     if not len(file.portfolio.benefits.rows):
         said = " ".join(each for each in file.fields.notices if each.code in ("no-value", "benefit-ended"))
         raise InputError(f"{file.fields.cells.name} has no member with a benefit left at {cover.date}. {said}".strip())
-    return file.portfolio
+    return file
 
 
 def open_members(source: PortfolioSource, reading: Reading, total_is_a_sex: bool) -> MemberTable:
@@ -78,7 +82,7 @@ def read_members(table: MemberTable, cover: Cover, reading: Reading) -> MemberFi
     sex = covered_sex(fields, cover, "", rated, is_valued)
     spouse_sex = covered_sex(fields, cover, "spouse_", spouse, is_joint)
     factor = fields.filled("mortality_factor", fields.number("mortality_factor"), True, 1)
-    levels = rating_levels(fields, table.columns, cover.ratings, benefits.totals["amount"], person, is_valued)
+    levels = rating_levels(fields, cover.ratings, benefits.totals["amount"], person, is_valued)
     fields.finish_with(is_valued)
 
     check_currency(fields, is_valued)
@@ -91,6 +95,7 @@ def read_members(table: MemberTable, cover: Cover, reading: Reading) -> MemberFi
     portfolio = Portfolio(
         sex=np.where(is_joint, [sex, spouse_sex], sex).compress(is_valued, axis=1),
         age=np.where(is_joint, [rated.age, spouse.age], rated.age).compress(is_valued, axis=1),
+        born=np.where(is_joint, [member.born, spouse.born], member.born).compress(is_valued, axis=1),
         factor=factor[is_valued],
         married=married[is_valued],
         lives=lives[is_valued],
@@ -100,7 +105,7 @@ def read_members(table: MemberTable, cover: Cover, reading: Reading) -> MemberFi
         benefits=_joined(benefits.each, is_valued, is_joint),
         notices=fields.notices,
     )
-    return MemberFile(portfolio, fields, meanings, status, member.age, lives, person, benefits)
+    return MemberFile(portfolio, fields, meanings, status, member.sex, member.age, lives, person, benefits)
 
 
 def _mapping(reading: Reading) -> MemberMapping:

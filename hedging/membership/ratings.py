@@ -8,9 +8,8 @@ from ...mortality.basis.experience_ratio import Rating
 from ...mortality.common.notices import warning
 from ...mortality.common.text import folded, some_of
 from ...mortality.tabular.cells import Cells
-from ...mortality.tabular.column_names import plain_name
 from ...mortality.tabular.typed_columns import Fields
-from .columns import Columns
+from .columns import Columns, place_named
 from .member_fields import MemberFields
 
 _AVERAGE = "valued at the scheme's average"
@@ -18,14 +17,13 @@ _AVERAGE = "valued at the scheme's average"
 
 def with_rating_columns(cells: Cells, columns: Columns, ratings: Sequence[Rating]) -> Columns:
     """The `columns`, with those that only a rating reads counted as used."""
-    places = {f"rating {number}": _place(cells, columns, each) for number, each in enumerate(ratings, start=1)}
-    others = {name: at for name, at in places.items() if at is not None and at not in columns.found.values()}
+    places = enumerate((place_named(cells.header, columns.found, each.column) for each in ratings), start=1)
+    others = {f"rating {number}": at for number, at in places if at is not None and at not in columns.found.values()}
     return columns._replace(found=columns.found | others)
 
 
 def rating_levels(
     fields: MemberFields,
-    columns: Columns,
     ratings: Sequence[Rating],
     pension: np.ndarray,
     person: np.ndarray,
@@ -34,10 +32,10 @@ def rating_levels(
     """[row, rating], with −1 for the scheme's average. `amount` is the yearly `pension` of all of a person's rows."""
     levels = np.full((fields.rows, len(ratings)), -1)
     for number, rating in enumerate(ratings):
-        place, name = _place(fields.cells, columns, rating), repr(rating.column[:60])
-        if rating.edges and (rating.column == "amount" or (place is not None and place == columns.found.get("amount"))):
+        place, name = fields.place(rating.column), repr(rating.column[:60])
+        if rating.edges and (rating.column == "amount" or (place is not None and place == fields.found.get("amount"))):
             whole = np.bincount(person, np.where(is_valued, np.nan_to_num(pension), 0), fields.rows)[person]
-            levels[:, number] = _bands(np.where(whole > 0, whole, np.nan), rating)
+            levels[:, number] = rating.bands(np.where(whole > 0, whole, np.nan))
             _question_amounts(fields, levels[is_valued, number], rating)
         elif place is None:
             text = f"The basis rates by {name}, which {fields.cells.name} lacks, so its members are {_AVERAGE}."
@@ -52,21 +50,12 @@ def rating_levels(
     return levels
 
 
-def _place(cells: Cells, columns: Columns, rating: Rating) -> int | None:
-    named = [at for at, heading in enumerate(cells.header) if plain_name(heading) == plain_name(rating.column)]
-    return named[0] if named else columns.found.get(rating.column)
-
-
-def _bands(values: np.ndarray, rating: Rating) -> np.ndarray:
-    return np.where(np.isnan(values), -1, np.searchsorted(rating.edges, values, side="right"))
-
-
 def _of_column(fields: MemberFields, own: Fields, name: str, rating: Rating, is_valued: np.ndarray) -> np.ndarray:
     if rating.edges:
         values = own.numbers(name)
         own.excuse(~is_valued, name)
         own.finish("nothing was valued")
-        return _bands(values, rating)
+        return rating.bands(values)
     known = {folded(level): number for number, level in enumerate(rating.levels)}
     levels = own.choices(name, lambda text: known.get(folded(text)), None)
     is_new, (texts, codes) = is_valued & own.given(name) & (levels < 0), own.distinct(name)

@@ -11,16 +11,15 @@ from ...mortality.dataset import SEXES
 from ...mortality.tabular.dates_in_text import stated_date
 from ..portfolio import Cover
 from .amounts import unit_of
-from .codes import ALIVE, DEAD, DEFERRED, PENSIONER, STATUSES
+from .codes import DEAD
 from .field_kinds import PENSIONS
 from .file_date import file_dates
 from .mapping import IGNORED, MemberMapping, Reading
 from .member_fields import MemberFields
 from .other_columns import Role
 from .portfolio_file import MemberFile, open_members, read_members
+from .roster import LABELS, status_of
 from .table import PortfolioSource
-
-_LABELS = (*STATUSES[:ALIVE], "assured", *STATUSES[ALIVE + 1 :])
 
 
 class MemberColumn(BaseModel):
@@ -84,17 +83,19 @@ def members(
             MemberFields(table.with_only("data_date", "age", "amount"), mapping or MemberMapping(), {}, day)
         )
         day = stated[0] if len(stated) == 1 else day
-    file = read_members(table, Cover(SEXES, 0, day, chosen is not None), reading)
-    status = np.where(file.benefits.is_deferred, DEFERRED, PENSIONER)
-    status = np.where((file.status == ALIVE) & file.benefits.is_annuity, status, file.status)
+    return summary_of(read_members(table, Cover(SEXES, 0, day, chosen is not None), reading))
+
+
+def summary_of(file: MemberFile) -> Members:
+    status = status_of(file)
     return Members(
         notices=file.fields.notices,
-        date=day,
+        date=file.fields.date,
         columns=_columns(file),
         statuses=[_total(file, code, status == code) for code in np.unique(status).tolist()],
         without_value=[
             RowWithoutValue(
-                row=file.fields.cells.rows[row], id=file.fields.shown("id", row) or None, status=_LABELS[status[row]]
+                row=file.fields.cells.rows[row], id=file.fields.shown("id", row) or None, status=LABELS[status[row]]
             )
             for row in np.flatnonzero(status >= DEAD).tolist()
         ],
@@ -124,7 +125,7 @@ def _total(file: MemberFile, status: int, rows: np.ndarray) -> StatusTotal:
     lives, ages = file.lives[first], file.age[first]
     weights = lives * ~np.isnan(ages)
     return StatusTotal(
-        status=_LABELS[status],
+        status=LABELS[status],
         is_valued=status < DEAD,
         rows=int(rows.sum()),
         lives=lives.sum(),

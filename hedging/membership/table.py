@@ -17,7 +17,7 @@ from ...mortality.tabular.decoding import Limit
 from ...mortality.tabular.pages import Page
 from ...mortality.tabular.renames import Renames
 from ...mortality.tabular.sources import one_table, pages_of
-from .columns import Columns, columns_of, fields_named, is_header
+from .columns import Columns, columns_of, fields_named, is_header, place_named
 from .field_kinds import without_tranche
 from .mapping import IGNORED, MemberMapping
 from .totals import take_totals
@@ -94,20 +94,18 @@ def _cells(source: PortfolioSource, renames: Renames, sheet: str | None) -> Cell
 
 def keep_where(cells: Cells, fields: Sequence[str | None], heading: str, wanted: str) -> None:
     """A column is named by its heading, its field or its place."""
-    names = [(plain_name(each), f"#{at + 1}") for at, each in enumerate(cells.header)]
-    places = [at for at, each in enumerate(names) if each[0] == plain_name(heading) or each[1] == heading]
-    places = places or [at for at, field in enumerate(fields) if field == heading]
-    if len(places) != 1:
+    found = {field: at for at, field in enumerate(fields) if field and fields.count(field) == 1}
+    if (place := place_named(cells.header, found, heading)) is None:
         headings = ", ".join(repr(name[:40]) for name in cells.header[:20])
         raise InputError(f"{cells.name} has no single column {heading[:60]!r} to choose rows by. It has {headings}.")
-    texts, codes = cells.columns[places[0]].distinct()
+    texts, codes = cells.columns[place].distinct()
     is_kept = np.array([folded(text) == folded(wanted) for text in texts], bool)[codes]
     if not is_kept.any():
         held = some_of([repr(text[:30]) for text in texts[:10]], len(texts))
-        raise InputError(f"{cells.name} has no row with {wanted[:60]!r} in {cells.heading(places[0])}. It has {held}.")
+        raise InputError(f"{cells.name} has no row with {wanted[:60]!r} in {cells.heading(place)}. It has {held}.")
     is_kept |= np.isin(cells.rows, list(cells.ragged))  # whose cells may be in the wrong columns
     if left_out := int((~is_kept).sum()):
-        text = f"{counted(left_out, 'row')} without {wanted[:60]!r} in {cells.heading(places[0])}"
+        text = f"{counted(left_out, 'row')} without {wanted[:60]!r} in {cells.heading(place)}"
         cells.notices.append(Notice("rows-filtered", f"{cells.name}: left out, as asked: {text}."))
     cells.keep(is_kept)
 

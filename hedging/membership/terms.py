@@ -58,8 +58,8 @@ def terms_of_rows(
 
     is_begun = is_annuity & (deferral == 0) & ~np.isin(status, NOT_STARTED)
     is_known = is_pension & (~is_begun | start.is_actual)
-    guarantee = np.where(is_annuity, _in_months(fields.filled("guarantee", number("guarantee"), is_known, 0)), 0)
-    term = stated_term = _in_months(fields.filled("term", number("term"), False, np.inf))
+    guarantee = np.where(is_annuity, in_months(fields.filled("guarantee", number("guarantee"), is_known, 0)), 0)
+    term = stated_term = in_months(fields.filled("term", number("term"), False, np.inf))
     fields.fault("term", (contract == WHOLE_LIFE) & np.isfinite(term), "is given for a whole life. Leave it blank")
     fields.fault("term", term < 1e-3, "would pay nothing. Leave it blank for an annuity for life")
     fields.fault("term", (arrears > 0) & (term * frequency < 1 - TOLERANCE), "ends before the first payment")
@@ -71,13 +71,8 @@ def terms_of_rows(
     fields.fault("term", is_termless, "gives no term. Write the years left to run")
     _check_for_life(fields, status, member.age, is_pension & np.isinf(left) & (deferral == 0))
 
-    def in_payments(years: np.ndarray) -> np.ndarray:
-        """Years that hold the same payments, so that more rows have the same terms."""
-        periods = years * frequency
-        return np.where(arrears > 0, np.floor(periods + TOLERANCE), np.ceil(periods - TOLERANCE)).clip(0) / frequency
-
-    term = np.where(is_annuity & (left != term), in_payments(left), left)
-    guarantee = np.minimum(np.where(elapsed > 0, in_payments(guarantee - elapsed), guarantee), term)
+    term = np.where(is_annuity & (left != term), in_payments(left, arrears, frequency), left)
+    guarantee = np.minimum(np.where(elapsed > 0, in_payments(guarantee - elapsed, arrears, frequency), guarantee), term)
     table = terms_of(
         fields.rows,
         contract=contract,
@@ -153,7 +148,13 @@ def _check_for_life(fields: MemberFields, status: np.ndarray, age: np.ndarray, i
     fields.warn("young-in-payment", is_young, text)
 
 
-def _in_months(years: np.ndarray) -> np.ndarray:
+def in_payments(years: np.ndarray, arrears: np.ndarray, frequency: np.ndarray) -> np.ndarray:
+    """Years that hold the same payments, so that more rows have the same terms."""
+    periods = years * frequency
+    return np.where(arrears > 0, np.floor(periods + TOLERANCE), np.ceil(periods - TOLERANCE)).clip(0) / frequency
+
+
+def in_months(years: np.ndarray) -> np.ndarray:
     """A whole number of months, written to two decimals or more, counts as exactly that many."""
     months = np.round(12 * years) / 12
     with np.errstate(invalid="ignore"):

@@ -13,7 +13,8 @@ from ...mortality.common.notices import Notice
 from ...mortality.tabular.bad_rows import BadRows
 from ..contracts import last_year
 from ..liabilities.book import lay_out
-from ..liabilities.row_values import row_values
+from ..liabilities.expected_values import expected_values
+from ..liabilities.moments import Moments
 from ..membership.portfolio_file import read_portfolio
 from ..portfolio import Cover
 from .requests import BondOption, Cap, Caplet, Contract, Product, Swap
@@ -102,7 +103,8 @@ class _Lives(NamedTuple):
             f"The model has {alive[lived]:.1%} alive at {OLDEST_AGE}, and contracts take them to die in that year.",
         )
         is_cut = lived < years and alive[lived] > _OUTLIVING
-        return Priced(float(row_values(book, alive[None, None])[0, 0]), notice=notice if is_cut else None)
+        value = expected_values(book, Moments.of_single_lives(book, alive[None])).values[0]
+        return Priced(float(value), notice=notice if is_cut else None)
 
 
 def _years(term: int) -> np.ndarray:

@@ -12,7 +12,9 @@ from ...inference.fit_file import fingerprint, members_of
 from ...mortality import Basis, InputError
 from ...mortality.common.notices import Notice
 from ..liabilities.liability import Answer, Liability
+from ..liabilities.outlooks import Assumptions
 from ..membership.mapping import MemberMapping, Reading
+from ..membership.portfolio_file import read_portfolio
 from ..membership.table import PortfolioSource
 from ..options import HedgeOptions
 from ..risk_measures import Distribution, distribution, tail_notices
@@ -88,7 +90,9 @@ def hedge(
     """
     if isinstance(source, Basis) and fit is None:
         raise InputError("A basis alone has no trend risk to hedge. Give --fit too.", options=["fit"])
-    liability = Liability(source, portfolio, options, Reading(sheet, rename, decimal, mapping), fit)
+    assumptions = Assumptions(source, options, fit)
+    members = read_portfolio(portfolio, assumptions.cover, Reading(sheet, rename, decimal, mapping))
+    liability = Liability(assumptions, members)
     include(liability, options.instruments)
     radius = options.radius if options.radius is not None else _radius(liability, options)
     sizing = Sample(*present_values(liability, options.instruments, options._spot_rates))

@@ -5,7 +5,7 @@ error, whose variance comes from pairs of simulated lives that share a scenario.
 and all of one person's benefits follow one death.
 """
 
-from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from ...inference.execution.scenario_blocks import Block
 from ..liabilities.book import Book
 from ..liabilities.cash_flow_weights import cash_flow_weights
 from ..liabilities.cohorts import survive, unrated
+from ..liabilities.collector import Collector
 from ..liabilities.run_off import RunOff
 from .simulated_lives import People, simulate
 
@@ -30,7 +31,7 @@ class Deviation(NamedTuple):
 
 
 class IdiosyncraticRisk:
-    """`start` each block of scenarios, and give the `Deviation` of them all to `deviations`."""
+    """Take its `collector` through the scenarios, and then ask for the `deviations`."""
 
     def __init__(self, book: Book, seed: int) -> None:
         person = pd.factorize(book.person)[0]
@@ -45,12 +46,11 @@ class IdiosyncraticRisk:
         self.people = People(starts, rows, simulated.astype(np.int64), group, unrated_cohort)
         self.others = lives - simulated
         self.squares = self.others * size**2
+        self.collector = Collector(partial(_Lifetimes, self), lambda lifetimes: [lifetimes.finish()])
 
-    def start(self, block: Block) -> "_Lifetimes":
-        return _Lifetimes(self, block)
-
-    def deviations(self, blocks: Sequence[Deviation]) -> np.ndarray:
+    def deviations(self) -> np.ndarray:
         """For each scenario, the present value paid less the present value expected in it."""
+        blocks = self.collector.total
         largest = np.concatenate([each.largest for each in blocks])
         return largest + np.random.default_rng([self.seed, 3]).normal(0, blocks[0].variance ** 0.5, len(largest))
 

@@ -1,59 +1,56 @@
-"""The distribution of a book's present value."""
+"""The distribution of a book's present value, and whatever else is asked of the same scenarios."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from pydantic import BaseModel, ConfigDict, Field
 
 from ...inference import Fit
-from ...inference.execution.scenario_blocks import Block
-from ...mortality import Basis, InputError
-from ..liabilities.liability import Answer, Liability, Years
+from ...mortality import Basis
+from ..liabilities.best_estimate import BestEstimate
+from ..liabilities.collector import Collector
+from ..liabilities.expected_values import expected_values
+from ..liabilities.liability import Liability
+from ..liabilities.outlooks import Assumptions
+from ..liabilities.run_off import RunOff
 from ..membership.mapping import MemberMapping, Reading
+from ..membership.portfolio_file import MemberFile, read_file
+from ..membership.roster import Roster, roster_of
+from ..membership.segments import Segments, segments_of
 from ..membership.table import PortfolioSource
 from ..options import ValuationOptions
-from ..risk_measures import Distribution, distribution, standard_deviation, tail_notices
-from .idiosyncratic_risk import Deviation, IdiosyncraticRisk
-from .solvency import Capital, capital, check_date
+from ..portfolio import Portfolio
+from ..risk_measures import distribution, standard_deviation, tail_notices
+from .by_segment import SegmentValues
+from .idiosyncratic_risk import IdiosyncraticRisk
+from .results import CashFlow, Valuation
+from .sensitivities import check_sensitivities, sensitivities
+from .solvency import capital, check_solvency
 
 
-class CashFlow(BaseModel):
-    """One projection year, named for the calendar year that holds most of it: its payments over the scenarios, with
-    their central 90% interval, and the present value of their mean."""
+class Membership(NamedTuple):
+    """What a valuation keeps of a member file, whose cells are many times the size."""
 
-    year: int
-    mean: float
-    sd: float
-    lower: float
-    upper: float
-    present_value: float
+    portfolio: Portfolio
+    roster: Roster
+    segments: Segments | None
 
 
-class Valuation(Answer):
-    """`pv` is the present value over the scenarios, in the unit of the portfolio's amounts; `present_values` has each
-    scenario's. `pv_finite_lives` adds idiosyncratic mortality risk, and `capital` is Solvency II's."""
+class Valued(NamedTuple):
+    """A valuation, with its `best` estimate of q[table, age] in each year, if that was needed."""
 
-    model_config = ConfigDict(arbitrary_types_allowed=True)
-
-    options: ValuationOptions
-    pv: Distribution
-    pv_finite_lives: Distribution | None
-    capital: Capital | None
-    cash_flows: list[CashFlow]
-    present_values: np.ndarray = Field(exclude=True, repr=False)
+    valuation: Valuation
+    liability: Liability
+    best: list[np.ndarray]
 
 
 class _Part(NamedTuple):
-    """What is kept of one block of scenarios. `discounted`[year] is summed over them, and `q` is their share of the
-    mean."""
+    """What is kept of one block of scenarios. `discounted`[year] is summed over them."""
 
     cash: np.ndarray
     discounted: np.ndarray
     present_values: np.ndarray
-    q: list[np.ndarray]
-    lives: Deviation | None
 
 
 def value(
@@ -75,47 +72,62 @@ def value(
     `decimal` are as for `read_mortality`, and a `mapping` says more. docs/benefits.md gives its columns, and
     docs/valuation.md the conventions.
     """
-    if options.solvency and not isinstance(source, Fit | Basis):
-        raise InputError("Solvency capital re-estimates the trend, so it needs a fit and not just its scenarios.")
-    liability = Liability(
-        source, portfolio, options, Reading(sheet, rename, decimal, mapping), fit, options.finite_lives
-    )
-    if options.solvency:
-        check_date(liability)
+    assumptions, reading = assumptions_for(source, options, fit), Reading(sheet, rename, decimal, mapping)
+    if options._has_capital:
+        check_solvency(assumptions)
+    return valued(
+        assumptions, membership_of(read_file(portfolio, assumptions.cover, reading), options), options
+    ).valuation
+
+
+def assumptions_for(source: Fit | Basis | xr.DataArray, options: ValuationOptions, fit: Fit | None) -> Assumptions:
+    assumptions = Assumptions(source, options, fit, options.finite_lives)
+    if options._has_sensitivities:
+        check_sensitivities(assumptions, options.stresses)
+    return assumptions
+
+
+def membership_of(file: MemberFile, options: ValuationOptions) -> Membership:
+    roster = roster_of(file)
+    return Membership(file.portfolio, roster, segments_of(file.fields, roster, options.by) if options.by else None)
+
+
+def valued(assumptions: Assumptions, members: Membership, options: ValuationOptions, with_best: bool = False) -> Valued:
+    liability, roster, segments = Liability(assumptions, members.portfolio), members.roster, members.segments
+    flows = Collector(liability.run_off, _part)
     lives = IdiosyncraticRisk(liability.book, options.seed) if options.finite_lives else None
+    by_segment = SegmentValues(liability, segments) if segments else None
+    moments = liability.moments() if options.by_member or options._has_sensitivities else None
+    best = BestEstimate(liability) if with_best or options._has_capital else None
+    liability.collect(flows, moments, *(each.collector for each in (lives, by_segment, best) if each), on_fit=True)
 
-    def run_off_block(block: Block, years: Years) -> _Part:
-        run_off, each_year = liability.run_off(block), []
-        simulated = lives.start(block) if lives else None
-        for _, q in years:
-            run_off.advance(q)
-            if simulated:
-                simulated.advance(q)
-            if options.solvency:
-                each_year.append(q.sum(axis=-1) / liability.outlook.count)
-        return _Part(
-            run_off.flows[0].copy(),
-            run_off.flows[1].sum(axis=1),
-            run_off.present_values,
-            each_year,
-            simulated.finish() if simulated else None,
-        )
-
-    parts = liability.run(run_off_block)
-    values = np.concatenate([part.present_values for part in parts])
+    values, more = np.concatenate([part.present_values for part in flows.total]), dict[str, Any]()
     liability.outlook.notify(*tail_notices(len(values), options.level))
-    paid = values + lives.deviations([part.lives for part in parts if part.lives]) if lives else None
-    mean_q = [np.sum(shares, axis=0) for shares in zip(*(part.q for part in parts), strict=True)]
-    needed = capital(liability, mean_q) if options.solvency else None
-    return Valuation(
-        **dict(liability.answer(values)),
+    if by_segment:
+        more["segments"] = by_segment.results(roster, values, options.level)
+        del by_segment
+    if moments:
+        expected = expected_values(liability.book, moments.total)
+        if options.by_member:
+            by_row = np.bincount(liability.book.source, expected.values, liability.rows)
+            more["member_values"] = roster.table(by_row, segments.of_every_row(roster) if segments else None)
+        if options._has_sensitivities:
+            more["sensitivities"] = sensitivities(liability, expected, float(values.mean()), options.stresses)
+    needed = capital(liability, best.q, options) if best and options._has_capital else None
+    valuation = Valuation(
+        **dict(liability.answer(values)) | more,
         options=options,
         pv=distribution(values, options.level),
-        pv_finite_lives=None if paid is None else distribution(paid, options.level),
+        pv_finite_lives=distribution(values + lives.deviations(), options.level) if lives else None,
         capital=needed,
-        cash_flows=_cash_flows(parts, int(liability.span.start + 0.5)),
+        cash_flows=_cash_flows(flows.total, liability.first_year),
         present_values=values,
     )
+    return Valued(valuation, liability, best.q if best else [])
+
+
+def _part(run_off: RunOff) -> list[_Part]:
+    return [_Part(run_off.flows[0].copy(), run_off.flows[1].sum(axis=1), run_off.present_values)]
 
 
 def _cash_flows(parts: list[_Part], first_year: int) -> list[CashFlow]:

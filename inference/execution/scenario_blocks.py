@@ -1,7 +1,7 @@
 """Working through scenarios in blocks, small enough to stay in a processor's cache, on every core."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import repeat
 from typing import NamedTuple, TypeVar
@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 BLOCK_SIZE = 1000
 MAX_THREADS = 4  # NumPy's small operations share Python's lock, so more gain nothing
 
+_Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 
@@ -37,8 +38,14 @@ def in_blocks(work: Callable[[Block], _Result], count: int) -> list[_Result]:
     blocks = [Block(number, slice(at, at + BLOCK_SIZE), min(BLOCK_SIZE, count - at)) for number, at in starts]
     if len(blocks) == 1:
         return [work(blocks[0])]
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(min(cores(), MAX_THREADS)) as pool:
-        return list(pool.map(work, blocks))
+    with threadpool_limits(1, "blas"):
+        return in_threads(work, blocks)
+
+
+def in_threads(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
+    """What `work` makes of each item, in order."""
+    with ThreadPoolExecutor(min(cores(), MAX_THREADS)) as pool:
+        return list(pool.map(work, items))
 
 
 def in_step(blocks: Sequence[Iterator[np.ndarray]]) -> Iterator[np.ndarray]:

@@ -27,7 +27,7 @@ _LAST_DAY = 0.997  # of a year
 _SHORT_TABLE = 20  # years ahead
 
 _Result = TypeVar("_Result")
-Pairs = Iterator[tuple[np.ndarray, np.ndarray]]
+Pairs = Iterator[tuple[np.ndarray, ...]]
 
 
 class BasisOutlook:
@@ -50,6 +50,7 @@ class BasisOutlook:
         if self.national and not self.sexes:
             theirs, ours = (" and ".join(each.sexes) for each in (self.national, self.stated))
             raise InputError(f"The basis is for {ours}, and the fit for {theirs}. Give a fit of the same sexes.")
+        self._filled = dict[int, Tables]()
         self.tables, self.lives = self.tables_until(0), [Lives(sex) for sex in self.sexes]
         self.is_uncertain = bool(self.national or self.tables.experience)
         self.count = options.scenarios if self.is_uncertain or simulates else 1
@@ -58,7 +59,7 @@ class BasisOutlook:
             lowest, self.last_year = national.youngest, national.last_year
             self.first_year = max(self.first_year, national.first_year)
         self.youngest, self.youngest_partner = (max(self.tables.youngest(each), lowest) for each in (RETIRED, PARTNER))
-        self._centring: tuple[Span, list[np.ndarray]] | None = None
+        self._best, self._centring = dict[Span, list[np.ndarray]](), dict[Span, list[np.ndarray]]()
 
     @property
     def notices(self) -> list[Notice]:
@@ -80,7 +81,9 @@ class BasisOutlook:
         self._notices += notices
 
     def tables_until(self, last_year: int) -> Tables:
-        return self._of_fit.within(self.stated, last_year) if self._of_fit else self.stated
+        if self._of_fit and last_year not in self._filled:
+            self._filled[last_year] = self._of_fit.within(self.stated, last_year)
+        return self._filled.get(last_year, self.stated)
 
     def table(self, years: np.ndarray) -> xr.DataArray:
         """The best estimate of the retired members' q[sex, age, year]."""
@@ -90,7 +93,7 @@ class BasisOutlook:
         return xr.DataArray(q, labels, tuple(labels), name="q")
 
     def follow(self, others: Sequence[Lives]) -> None:
-        """Add rows for these lives."""
+        """Add rows for these lives, before any run."""
         self.lives += others
         if any(each.role == PARTNER for each in others):
             self.youngest = min(self.youngest, self.youngest_partner)
@@ -106,24 +109,30 @@ class BasisOutlook:
         held_out: bool = False,
         revised: bool = False,
         with_gaps: bool = False,
+        others: Sequence[list[np.ndarray]] = (),
     ) -> list[_Result]:
         """As `Outlook.run`, with a pair of q for each year: the fit's own for each row's sex, and the basis's. Without
-        a fit, both are the basis's. A `revised` run leaves the experience ratio at its best estimate."""
+        a fit, both are the basis's. A `revised` run leaves the experience ratio at its best estimate.
+
+        After the pair come the same scenarios, centred on each of `others` in place of the best estimates.
+        """
         best = self.best_estimates(span)
+        bests = [best, *others]
         if not self.national:
             self.notify(Notice("no-trend-risk", "The basis has no uncertainty in its trend. --fit adds a forecast's."))
         if not self.is_uncertain:
-            return in_blocks(lambda block: work(block, _in_every_scenario(best, block.size)), self.count)
-        if self._centring is None or self._centring[0] != span:
+            return in_blocks(lambda block: work(block, _in_every_scenario(bests, block.size)), self.count)
+        more: list[list[np.ndarray]] = []
+        if others or span not in self._centring:
             blocks = self._uncentred(span, best, lambda _, pairs: (q for _, q in pairs), False, False, with_gaps)
             most = max(min(MAX_CENTRED, MAX_CENTRED_ROWS // len(self.lives)) // BLOCK_SIZE, 1)
-            self._centring = span, centring_factors(best, in_step(blocks[:most]))
-        factors = self._centring[1]
+            self._centring[span], *more = centring_factors(bests, in_step(blocks[:most]))
+        factors = [self._centring[span], *more]
 
         def own_pairs(pairs: Pairs) -> Pairs:
-            for (national, q), target, factor in zip(pairs, best, factors, strict=True):
-                own = centred(q, target, factor)
-                yield (national if self.national else own), own
+            for year, (national, q) in enumerate(pairs):
+                own = [centred(q, each[year], factor[year]) for each, factor in zip(bests, factors, strict=True)]
+                yield (national if self.national else own[0]), *own
 
         return self._uncentred(
             span, best, lambda block, pairs: work(block, own_pairs(pairs)), held_out, revised, with_gaps
@@ -173,16 +182,23 @@ class BasisOutlook:
 
     def best_estimates(self, span: Span) -> list[np.ndarray]:
         """q[row, age] in each year of the span, at the ages that `Outlook.run` gives."""
+        if span not in self._best:
+            self._best[span] = self.with_long_term_shift(span, 0)
+        return self._best[span]
+
+    def with_long_term_shift(self, span: Span, shift: float) -> list[np.ndarray]:
+        """The best estimates, if every long-term rate that the basis states were so much higher."""
         first, part = int(span.start), span.start % 1
         years = np.arange(first, first + span.years + (part > 0))
-        tables = self.tables_until(int(years[-1]))
+        tables = self.tables_until(int(years[-1])).with_long_term_shift(shift)
         q = np.array([tables.probabilities(lives, years) for lives in self.lives])
         if part > _LAST_DAY:  # a table that begins on 1 January serves the day before
             q[..., 0] = np.where(np.isnan(q[..., 0]), q[..., 1], q[..., 0])
         self._check(q, years, span, tables)
         if part:
             q = death_probability((1 - part) * force_of_mortality(q[..., :-1]) + part * force_of_mortality(q[..., 1:]))
-        return [q[:, max(span.youngest + year, self.youngest) : span.oldest + 1, year] for year in range(span.years)]
+        ages = (slice(max(span.youngest + year, self.youngest), span.oldest + 1) for year in range(span.years))
+        return [q[:, each, year].copy() for year, each in enumerate(ages)]
 
     def _check(self, q: np.ndarray, years: np.ndarray, span: Span, tables: Tables) -> None:
         youngest = (span.youngest + (years - np.ceil(span.start)).clip(0))[None]
@@ -213,7 +229,6 @@ def check_pair(source: object, fit: Fit | None) -> None:
         raise InputError("--fit adds its uncertainty to a basis, and none is given. Drop it.", options=["fit"])
 
 
-def _in_every_scenario(best: list[np.ndarray], count: int) -> Pairs:
-    for q in best:
-        same = np.broadcast_to(q[..., None], (*q.shape, count))
-        yield same, same
+def _in_every_scenario(bests: list[list[np.ndarray]], count: int) -> Pairs:
+    for each in zip(bests[0], *bests, strict=True):
+        yield tuple(np.broadcast_to(q[..., None], (*q.shape, count)) for q in each)

@@ -18,7 +18,7 @@ from ...mortality.closure import OLDEST_AGE
 from ..execution.scenario_blocks import Block, in_step
 from .sources import Span
 
-_FEWEST = 1e-9  # a cohort whose death was certain still has weights for the ages beyond
+FEWEST = 1e-9  # a cohort whose death was certain still has weights for the ages beyond
 
 
 class Source(Protocol):
@@ -28,7 +28,7 @@ class Source(Protocol):
     def run(self, span: Span, work: Callable[[Block, Iterator[np.ndarray]], Any]) -> list[Any]: ...
 
 
-class Survivors:
+class _Survivors:
     """Each cohort's survival in each scenario, up to a factor that is the same in all its scenarios."""
 
     def __init__(self) -> None:
@@ -43,27 +43,22 @@ class Survivors:
 
     def advance(self, alive: np.ndarray, q: np.ndarray) -> None:
         """Through the year that began with `alive`."""
-        later = alive[:, :-1] * np.fmax(1 - q[:, :-1], _FEWEST)
+        later = alive[:, :-1] * np.fmax(1 - q[:, :-1], FEWEST)
         self._alive = later / later.mean(axis=-1, keepdims=True)
 
 
 def implied_table(source: Source, first_year: int, last_year: int, quantile: float | None = None) -> xr.DataArray:
     """q[sex, age, year], from the source's youngest age to 120."""
-    years, survivors, columns = np.arange(first_year, last_year + 1), Survivors(), []
+    years, survivors, columns = np.arange(first_year, last_year + 1), _Survivors(), []
     span = Span(first_year, len(years), source.youngest - len(years))  # so that every year has every age
     for q in in_step(source.run(span, lambda _, each_year: each_year)):
         alive = survivors.at_start(q.shape)
         if quantile is None:
-            columns.append(weighted_mean(q, alive))
+            columns.append(np.einsum("...s,...s", q, alive) / alive.sum(axis=-1))
         else:
             before, after = (np.quantile(each, quantile, axis=-1) for each in (alive, alive * (1 - q)))
             columns.append(1 - after / before)
         survivors.advance(alive, q)
     labels = {"sex": source.sexes, "age": np.arange(source.youngest, OLDEST_AGE + 1), "year": years}
     table = np.stack(columns, axis=-1)
-    return xr.DataArray(np.where(table > 1 - _FEWEST, 1, table), labels, tuple(labels), name="q")
-
-
-def weighted_mean(q: np.ndarray, alive: np.ndarray) -> np.ndarray:
-    """Over the scenarios."""
-    return np.einsum("...s,...s", q, alive) / alive.sum(axis=-1)
+    return xr.DataArray(np.where(table > 1 - FEWEST, 1, table), labels, tuple(labels), name="q")

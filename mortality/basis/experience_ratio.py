@@ -43,6 +43,10 @@ class Rating(Strict):
             raise ValueError("write each level once")
         return self
 
+    def bands(self, values: np.ndarray) -> np.ndarray:
+        """The level of each number, and −1 for NaN."""
+        return np.where(np.isnan(values), -1, np.searchsorted(self.edges, values, side="right"))
+
     @property
     def labels(self) -> tuple[str, ...]:
         """A name for each level, in order."""

@@ -72,6 +72,18 @@ class Tables(NamedTuple):
         has_trend = self.experience is not None and self.experience.trend_until > self.experience.years[1]
         return has_trend or any(each.first_year for each in self.projections.values())
 
+    @property
+    def has_long_term_rate(self) -> bool:
+        return any(each.long_term_rate is not None for each in self.projections.values())
+
+    def with_long_term_shift(self, shift: float) -> Self:
+        shifted = {
+            key: own._replace(long_term_rate=own.long_term_rate + shift)
+            for key, own in self.projections.items()
+            if own.long_term_rate is not None
+        }
+        return self._replace(projections={**self.projections, **shifted})
+
     def ratio_of(self, lives: Lives) -> ExperienceRatio | None:
         return self.experience if lives.role in self.rated_roles else None
 

@@ -82,6 +82,7 @@ def _share(value: Any, info: ValidationInfo) -> Any:
 # The second argument of each reader says, in the JSON schema, what it accepts.
 AS_SPAN = BeforeValidator(_span, json_schema_input_type=str | int | tuple[int, int])
 AS_NUMBERS = BeforeValidator(_numbers, json_schema_input_type=str | int | list[int])
+AS_LIST = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
 Rate = Annotated[
     float,
     Field(ge=-0.25, le=1),

@@ -40,12 +40,17 @@ class Column(NamedTuple):
     def filter(self, keep: np.ndarray) -> "Column":
         return Column(self.text.filter(keep), self.number[keep])
 
+    def as_text(self) -> pa.Array:
+        """A whole number has all its digits, as an ID needs."""
+        if (is_text := np.isnan(self.number)).all():
+            return self.text
+        is_whole = (self.number % 1 == 0) & (np.abs(self.number) < 1e18)
+        whole = pa.array(np.where(is_whole, self.number, 0).astype(np.int64)).cast(pa.string())
+        return pc.if_else(is_text, self.text, pc.if_else(is_whole, whole, pa.array(self.number).cast(pa.string())))
+
     def distinct(self) -> tuple[list[str], np.ndarray]:
         """The different cells, as text, and which of them each row has."""
-        text = self.text
-        if not (is_text := np.isnan(self.number)).all():
-            text = pc.if_else(is_text, text, pa.array(self.number).cast(pa.string()))
-        encoded = text.dictionary_encode()
+        encoded = self.as_text().dictionary_encode()
         return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
 
 

@@ -14,7 +14,8 @@ from longcast.hedging.contracts import CONTRACT, CONTRACTS
 from longcast.hedging.liabilities import cohorts
 from longcast.hedging.liabilities.book import lay_out
 from longcast.hedging.liabilities.cash_flow_weights import cash_flow_weights
-from longcast.hedging.liabilities.row_values import row_values
+from longcast.hedging.liabilities.expected_values import expected_values
+from longcast.hedging.liabilities.moments import Moments
 from longcast.hedging.membership.portfolio_file import read_portfolio
 from longcast.hedging.portfolio import Cover
 from longcast.hedging.valuation import idiosyncratic_risk
@@ -22,6 +23,7 @@ from longcast.hedging.valuation.simulated_lives import simulate
 
 from support.by_hand import SEXES, gompertz
 from support.by_month import moments
+from support.portfolios import random_person
 from support.simulated import z_limit
 
 RATES = gompertz(2, youngest=40, years=82)
@@ -52,32 +54,6 @@ def discount(t):
     return 1.03**-t
 
 
-def random_person(rng, name="A"):
-    """Any mix of the benefits, in one to three tranches."""
-
-    def maybe(**choices):
-        return {field: each[rng.integers(len(each))] for field, each in choices.items() if rng.random() < 0.5}
-
-    age = int(rng.integers(12 * 46, 12 * rng.choice([66, 66, 112]))) / 12
-    person = {"id": name, "sex": SEXES[rng.integers(2)], "age": age}
-    person |= maybe(mortality_factor=[0.6, 1.25, 3], age_rating=[-3, 0.5, 8], proportion_married=[0.3, 0.85])
-    if "proportion_married" not in person or rng.random() < 0.5:
-        person["spouse_age"] = int(rng.integers(12 * 40, 12 * 100)) / 12
-    person |= maybe(status=["active", "deferred"] if age < 66 else ["pensioner"])
-    rows = []
-    for _ in range(rng.integers(1, 4)):
-        row = person | {"amount": int(rng.integers(1, 999)), "reversion": [0, 0.5, 1][rng.integers(3)]}
-        if rng.random() < 0.15:
-            rows.append(row | {"contract": "whole_life", "reversion": 0})
-            continue
-        row |= {"start_age": [66, 67.25, 70][rng.integers(3)]} if age < 66 else {}
-        row |= maybe(frequency=[2, 4, 12], timing=["arrears"], escalation=[0.03, -0.01], revaluation=[0.025, 0.05])
-        row |= maybe(guarantee=[1, 5, 7.5], spouse_start=["death"], end_age=[max(age, 70) + 8])
-        row |= maybe(lump_sum=[2000], death_benefit=[900], death_in_deferment=[4000])
-        rows.append(row | maybe(spouse_amount=[150, 2500]))
-    return rows
-
-
 def valued(book, rates=RATES, **options):
     return value(rates, book, ValuationOptions(rate=0.03, **options))
 
@@ -101,20 +77,6 @@ def test_any_mix_of_benefits_has_its_expected_value(seed, count):
     result = valued([row for rows in people for row in rows])
     assert result.present_values[0] == pytest.approx(sum(moments(RATES[0], rows, discount)[0] for rows in people), 1e-8)
     assert result.lives == count
-
-
-@given(st.integers(0, 2**32))
-def test_each_benefits_own_value_adds_up_to_the_same(seed):
-    """These give the standard formula."""
-    rows = random_person(np.random.default_rng(seed))
-    book = lay_out(read_portfolio(rows, COVER), {1: 0.03})
-    q = np.pad(1 - np.exp(-RATES.values[0]), ((0, 0), (0, 1), (0, 0)), constant_values=1)
-    alive, now = np.zeros((1, len(book.cohorts.age), book.years + 1)), np.ones((len(book.cohorts.age), 1))
-    alive[..., 0] = 1
-    for year in range(book.years):
-        now = cohorts.survive(book.cohorts, now, year, q[..., [year]], 120)
-        alive[0, : len(now), year + 1] = now[:, 0]
-    assert row_values(book, alive).sum() == pytest.approx(moments(RATES[0], rows, discount)[0], 1e-8)
 
 
 SIMULATED = [*ALONE.values(), *(random_person(np.random.default_rng(seed)) for seed in range(15))]
@@ -169,7 +131,7 @@ def test_an_unknown_contract_is_no_endowment():
     alive = np.ones((len(book.cohorts.age), 2, book.years + 1), np.float32)
     for work in (
         lambda: cash_flow_weights(book),
-        lambda: row_values(book, np.ones((1, len(book.cohorts.age), book.years + 1))),
+        lambda: expected_values(book, Moments.of_single_lives(book, np.ones((len(book.cohorts.age), book.years + 1)))),
         lambda: simulate(book, lives.people, np.zeros(1, np.int64), alive, np.random.default_rng(0)),
     ):
         with pytest.raises(ValueError, match="No payments are defined"):

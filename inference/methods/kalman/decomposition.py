@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
+from ....models.structural.long_term import converged
 from ....models.structural.observation import Window
 from ....models.structural.priors import FADE, LASTING, NOISE, Hyperprior
 from ....mortality.age_bands import middle_ages
@@ -18,7 +19,6 @@ from .approximation.filtering import Dynamics, updates
 from .approximation.laplace import surface_at
 from .approximation.linearisation import Surface, collapsed, quadratic
 from .forecast_state import ForecastState, projected
-from .long_term import converged
 from .notices import assumptions
 
 

@@ -4,12 +4,12 @@ import numpy as np
 import xarray as xr
 
 from ....models.structural.defaults import structural_priors
+from ....models.structural.long_term import CONVERGENCE_YEARS
 from ....models.structural.priors import FADE, LASTING, PANDEMIC_YEARS, PARAMETERS, TAPER
 from ....mortality.common.notices import Notice, warning
 from ....mortality.common.text import counted, format_runs
 from ...options import REFERENCE_AGE, FitOptions
 from .forecast_state import ForecastState
-from .long_term import CONVERGENCE_YEARS
 from .peers import CLOSED, IMPROVEMENT_SHARE
 
 _FAR = 2  # a horizon far exceeds the data if it is so many times as long

@@ -7,7 +7,7 @@ where u = min(h / 20, 1). The past is fitted as without it, and the spread about
 
 import numpy as np
 
-from ....models.structural.priors import taper
+from .priors import taper
 
 CONVERGENCE_YEARS = 20
 

@@ -1,0 +1,218 @@
+"""The steps from one valuation to another. docs/change.md describes each."""
+
+import filecmp
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ...mortality import InputError
+from ...mortality.common.errors import within
+from ...mortality.common.notices import Notice, warning
+from ..discounting import discount_factors
+from ..liabilities.best_estimate import BestEstimate
+from ..liabilities.expected_values import Expected, expected_values
+from ..liabilities.liability import Liability
+from ..liabilities.outlooks import Assumptions
+from ..membership.portfolio_file import read_file, read_portfolio
+from ..membership.table import PortfolioSource
+from ..options import BookOptions, ValuationOptions
+from ..portfolio import Cover, Portfolio
+from ..valuation.inputs import ValuationInputs
+from ..valuation.present_value import Membership, Valued, membership_of, valued
+from ..valuation.results import Valuation
+from .ageing import aged, years_between
+from .mortality import OnMortality, base_table_change, differences
+from .movements import Worth, movements
+from .results import Change, Part, Step, StepName
+
+_STEPS: dict[StepName, str] = {
+    "time": "Time passing and payments made",
+    "membership": "Deaths and other changes of membership",
+    "curve": "The discount curve",
+    "base_table": "The base table",
+    "improvements": "The improvements",
+    "scenarios": "Other scenarios for the same mortality",
+}
+_OPENING, _CLOSING = "The opening valuation", "The closing valuation"
+_ROUNDING = 1e-12  # of a value that is found by two routes
+
+
+class _Stage(NamedTuple):
+    """Some members at the closing date and on the opening mortality. `by_row` is on the opening curve."""
+
+    by_row: np.ndarray
+    expected: Expected
+
+
+def change(before: ValuationInputs, after: ValuationInputs) -> Change:
+    """Why the mean present value differs between two valuations.
+
+    The inputs are changed one at a time, in this order: the date, the members, the curve, the base table and the
+    improvements. Each step is valued with the changes of those before it, so the steps add up.
+    """
+    options = _for_the_mean(after.options)
+    with _naming(_CLOSING):
+        assumptions = Assumptions(after.source, options, after.fit)
+    analysis = Analysis(before, after, assumptions)
+    with _naming(_CLOSING):
+        members = membership_of(read_file(after.portfolio, assumptions.cover, after._reading), options)
+        closing = valued(assumptions, members, options, with_best=True)
+    result = analysis.finish(members, closing)
+    result.notices += [each.within(_CLOSING) for each in closing.valuation.warnings]
+    return result
+
+
+class Analysis:
+    """It is done with the opening members when it has been made, so that two large files are never held at once. Then
+    give `finish` the valuation on the `closing` assumptions."""
+
+    def __init__(self, before: ValuationInputs, after: ValuationInputs, closing: Assumptions) -> None:
+        self._before, self._after, self._date, options = before, after, closing.date, _for_the_mean(before.options)
+        with _naming(_OPENING):
+            assumptions = Assumptions(before.source, options, before.fit)
+        if assumptions.date > closing.date:
+            raise InputError(
+                f"The opening valuation is at {assumptions.date}, after the closing one at {closing.date}. Give the "
+                "earlier one first."
+            )
+        with _naming(_OPENING):
+            members = membership_of(read_file(before.portfolio, assumptions.cover, before._reading), options)
+            self._opening, self._roster = valued(assumptions, members, options).valuation, members.roster
+        self._is_same_file = before._reading == after._reading and _are_same(before.portfolio, after.portfolio)
+        portfolio = aged(members.portfolio, assumptions.date, closing.date)
+        del members
+        self._aged = self._stage(portfolio)[0] if len(portfolio.benefits.rows) else _nothing_left(portfolio)
+
+    def finish(self, members: Membership, closing: Valued) -> Change:
+        opening, end, roster = self._opening, closing.valuation.pv.mean, members.roster
+        stage, old = self._stage(self._on_opening_cover(members.portfolio, closing.liability.cover))
+        notices = [each.within(_OPENING) for each in opening.warnings]
+        is_unchanged = self._is_same_file and np.array_equal(self._roster.has_gone, roster.has_gone)
+        later = stage if is_unchanged else self._aged
+        values: dict[StepName, float] = {
+            "time": later.by_row.sum(),
+            "membership": stage.by_row.sum(),
+            "curve": stage.expected.value_on(self._after.options._spot_rates),
+        }
+        has_base, has_trend = differences(self._before, self._after)
+        values["base_table"] = end if has_base else values["curve"]
+        if has_base and has_trend:
+            values["base_table"] = values["curve"] + base_table_change(
+                old, OnMortality(closing.liability, closing.best)
+            )
+        values |= {"improvements": end if has_base or has_trend else values["curve"], "scenarios": end}
+
+        parts = {"time": _time_parts(opening, later, years_between(opening.date, self._date), is_unchanged)}
+        if not is_unchanged:
+            parts["membership"], said = movements(Worth(self._roster, later.by_row), Worth(roster, stage.by_row))
+            notices += said
+        elif opening.date < self._date:
+            notices.append(_same_members(members.portfolio))
+        checks = [each.converged for each in (opening, closing.valuation) if each.converged is not None]
+        return Change(
+            opening_date=opening.date,
+            closing_date=self._date,
+            opening=opening.pv.mean,
+            closing=end,
+            converged=all(checks) if checks else None,
+            steps=_steps(opening, closing.valuation, values, parts),
+            notices=notices,
+        )
+
+    def _opening_mortality(self) -> Assumptions:
+        """At the closing date."""
+        before = self._before
+        return Assumptions(before.source, before.options.model_copy(update={"date": self._date}), before.fit)
+
+    def _on_opening_cover(self, portfolio: Portfolio, closing: Cover) -> Portfolio:
+        """The closing members. They are read again only where the opening mortality knows other lives."""
+        cover = self._opening_mortality().cover
+        if cover._replace(is_date_chosen=closing.is_date_chosen, is_of_basis=closing.is_of_basis) == closing:
+            return portfolio
+        with _naming("The closing members, on the opening mortality"):
+            return read_portfolio(self._after.portfolio, cover, self._after._reading)
+
+    def _stage(self, portfolio: Portfolio) -> tuple[_Stage, OnMortality]:
+        with _naming(f"The opening mortality, at {self._date}"):
+            liability = Liability(self._opening_mortality(), portfolio)
+            moments, best = liability.moments(), BestEstimate(liability)
+            liability.collect(moments, best.collector)
+        expected = expected_values(liability.book, moments.total)
+        by_row = np.bincount(liability.book.source, expected.values, liability.rows)
+        liability.book = liability.book.discounted_on(self._after.options._spot_rates)
+        return _Stage(by_row, expected), OnMortality(liability, best.q)
+
+
+def _for_the_mean(options: ValuationOptions) -> ValuationOptions:
+    return ValuationOptions.model_construct(**{name: getattr(options, name) for name in BookOptions.model_fields})
+
+
+@contextmanager
+def _naming(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise within(place, error) from None
+
+
+def _are_same(one: PortfolioSource, other: PortfolioSource) -> bool:
+    if isinstance(one, str | PathLike):
+        return isinstance(other, str | PathLike) and Path(other).is_file() and filecmp.cmp(one, other, shallow=False)
+    if isinstance(one, pd.DataFrame | xr.Dataset) or isinstance(other, pd.DataFrame | xr.Dataset):
+        return type(one) is type(other) and one.equals(other)  # type: ignore[union-attr, arg-type]
+    return bool(one == other)
+
+
+def _nothing_left(portfolio: Portfolio) -> _Stage:
+    return _Stage(np.zeros(len(portfolio.lives)), Expected(*np.zeros((2, 1))))
+
+
+def _time_parts(opening: Valuation, later: _Stage, years: float, is_unchanged: bool) -> list[Part]:
+    """Part of a projection year has that share of its payments."""
+    if not years:
+        return []
+    curve, start, (by_row, expected) = opening.options._spot_rates, opening.pv.mean, later
+    shares = (years - np.arange(len(opening.cash_flows))).clip(0, 1)
+    paid, worth = shares @ [(flow.mean, flow.present_value) for flow in opening.cash_flows]
+    forwards = discount_factors(curve, years + expected.times)
+    # What the opening valuation expected to be left; and on the same forward rates, what is left if all survive.
+    left, surviving = (start - worth) / forwards[0], expected.paid @ forwards / forwards[0]
+    survival = "The same members, none of whom has died" if is_unchanged else "Survival of those expected to die"
+    return [
+        Part(part="interest", description="Interest", change=left + paid - start + by_row.sum() - surviving),
+        Part(part="payments", description="Expected payments", change=-paid),
+        Part(part="survival", description=survival, change=surviving - left),
+    ]
+
+
+def _same_members(portfolio: Portfolio) -> Notice:
+    ages = ", nobody is older" * bool(np.isnat(portfolio.born[0]).any())
+    text = f"One member file serves both dates, so nobody has died{ages} and no pension has risen. Give each its own."
+    return warning("same-members", text)
+
+
+def _steps(
+    opening: Valuation, closing: Valuation, values: dict[StepName, float], parts: dict[str, list[Part]]
+) -> list[Step]:
+    """A step that changes nothing but for rounding changes exactly nothing."""
+    steps = [Step(step="opening", description=f"Value at {opening.date}", present_value=opening.pv.mean, change=0)]
+    for name, description in _STEPS.items():
+        last = steps[-1].present_value
+        value = next(
+            each for each in (closing.pv.mean, last, values[name]) if abs(each - values[name]) <= _ROUNDING * abs(each)
+        )
+        steps.append(
+            Step(
+                step=name, description=description, present_value=value, change=value - last, parts=parts.get(name, [])
+            )
+        )
+    return [
+        *steps,
+        Step(step="closing", description=f"Value at {closing.date}", present_value=closing.pv.mean, change=0),
+    ]
