@@ -124,7 +124,8 @@ def _suiting(field: str | None, heading: str, contents: Contents) -> str | None:
     if kind == "nothing":
         return field
     if field == "id":
-        return field if kind in ("words", "flags") or contents.are_digits else None
+        is_number = kind == "numbers" and not (contents.numbers % 1).any()  # some of which may have a letter
+        return field if kind in ("words", "flags") or contents.are_digits or is_number else None
     if field == "frequency" and "mode" in heading.lower():
         return field if any(contents.codes(frequency_word)) else None
     if field in DATES and (kind == "dates" or contents.are_serials):

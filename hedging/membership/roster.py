@@ -7,11 +7,13 @@ import pandas as pd
 import pyarrow as pa
 
 from ...mortality.dataset import SEXES
+from ...mortality.tabular.column_names import plain_name
 from .codes import ALIVE, DEAD, DEFERRED, PENSIONER, STATUSES
 from .portfolio_file import MemberFile
 
 LABELS = (*STATUSES[:ALIVE], "assured", *STATUSES[ALIVE + 1 :])
 
+_NAMES_OF_A_ROW = ("policy", "member", "certificate", "record", "participant", "deelnemer", "polis", "number", "no")
 _OWN_COLUMNS = ("row", "status", "sex", "age", "lives", "amount", "segment", "present_value")
 
 
@@ -67,7 +69,7 @@ class Roster(NamedTuple):
 
 
 def roster_of(file: MemberFile) -> Roster:
-    fields, benefits, place = file.fields, file.benefits, file.fields.found.get("id")
+    fields, benefits, place = file.fields, file.benefits, _id_place(file)
     return Roster(
         row=fields.cells.rows,
         id_heading="" if place is None else fields.cells.header[place],
@@ -81,6 +83,18 @@ def roster_of(file: MemberFile) -> Roster:
         is_annuity=benefits.is_annuity,
         has_ended=benefits.has_ended,
     )
+
+
+def _id_place(file: MemberFile) -> int | None:
+    """A column that is headed just `Policy` or `Member` is no ID to join tranches by, but may still tell rows apart."""
+    cells = file.fields.cells
+    if "id" in file.fields:
+        return file.fields.found["id"]
+    for place, (heading, column) in enumerate(zip(cells.header, cells.columns, strict=True)):
+        is_named = plain_name(heading) in _NAMES_OF_A_ROW and file.meanings[place].role != "used"
+        if is_named and len(column.as_text().unique()) == len(cells.rows):
+            return place
+    return None
 
 
 def status_of(file: MemberFile) -> np.ndarray:

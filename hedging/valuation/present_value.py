@@ -8,6 +8,7 @@ import xarray as xr
 
 from ...inference import Fit
 from ...mortality import Basis
+from ...mortality.common.notices import Notice
 from ..liabilities.best_estimate import BestEstimate
 from ..liabilities.collector import Collector
 from ..liabilities.expected_values import expected_values
@@ -27,6 +28,8 @@ from .idiosyncratic_risk import IdiosyncraticRisk
 from .results import CashFlow, Valuation
 from .sensitivities import check_sensitivities, sensitivities
 from .solvency import capital, check_solvency
+
+_NO_ID = Notice("members-by-row", "The book has no ID, so members are listed by row. --rename COLUMN=id names one.")
 
 
 class Membership(NamedTuple):
@@ -111,6 +114,7 @@ def valued(assumptions: Assumptions, members: Membership, options: ValuationOpti
         if options.by_member:
             by_row = np.bincount(liability.book.source, expected.values, liability.rows)
             more["member_values"] = roster.table(by_row, segments.of_every_row(roster) if segments else None)
+            liability.outlook.notify(*[_NO_ID] * (roster.ids is None))
         if options._has_sensitivities:
             more["sensitivities"] = sensitivities(liability, expected, float(values.mean()), options.stresses)
     needed = capital(liability, best.q, options) if best and options._has_capital else None

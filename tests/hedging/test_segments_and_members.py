@@ -112,6 +112,12 @@ def test_every_row_is_listed_in_the_books_order_with_its_own_id(write):
     assert rows.present_value[0] == pytest.approx(24 * rows.present_value[4])
 
 
+@pytest.mark.parametrize("heading", ["Policy", "Member", "Policy No"])
+def test_an_id_is_found_by_any_usual_heading_and_may_have_a_letter(heading):
+    book = [{heading: name, "sex": "male", "age": 70, "amount": 1} for name in ("1001", "1002", "1002W")]
+    assert valued(book, by_member=True).member_values[heading].tolist() == ["1001", "1002", "1002W"]
+
+
 def test_a_long_id_in_a_workbook_keeps_its_digits(tmp_path):
     excel(tmp_path / "book.xlsx", Members=[["id", "sex", "age", "amount"], [120000000000001, "male", 70, 1]]).save(
         tmp_path / "book.xlsx"

@@ -48,10 +48,11 @@ def test_the_usual_shifts_are_separate_runs_on_the_same_scenarios(seed):
 
 @pytest.mark.parametrize("years", [-1, 1])
 def test_an_age_shift_rates_members_and_spouses_and_moves_no_payment(years):
-    rated = [row | {"age_rating": years, "spouse_age": row["spouse_age"] + years} for row in BOOK]
-    result, separate = (value(RATES, book, ValuationOptions(rate=0.03, sensitivities=True)) for book in (BOOK, rated))
-    # A year younger, the separate run can live to 121.
-    assert shifts(result)[f"Age {years:+} year"].present_value == pytest.approx(separate.pv.mean, rel=1e-6)
+    """The pensions end, since a life that is rated a year younger could otherwise reach 121."""
+    book = [row | {"end_age": 105} for row in BOOK]
+    rated = [row | {"age_rating": years, "spouse_age": row["spouse_age"] + years} for row in book]
+    result, separate = (value(RATES, each, ValuationOptions(rate=0.03, sensitivities=True)) for each in (book, rated))
+    assert shifts(result)[f"Age {years:+} year"].present_value == pytest.approx(separate.pv.mean, rel=1e-11)
 
 
 @pytest.mark.parametrize("has_fit", [False, True])
