@@ -2,6 +2,7 @@
 
 __all__ = [
     "book",
+    "change",
     "data",
     "dynamic_hedge",
     "experience",
@@ -9,11 +10,16 @@ __all__ = [
     "forecast",
     "grids",
     "html",
+    "listing",
     "members",
+    "pack",
     "pricing",
     "priors",
     "scenarios",
+    "section_sheets",
+    "sections",
     "spreadsheets",
     "table",
+    "valuation_listings",
     "wording",
 ]

@@ -4,18 +4,50 @@ from collections.abc import Callable, Mapping
 
 import pandas as pd
 
-from ...hedging import Hedge, Valuation
+from ...hedging import Hedge, Valuation, ValuationOptions
 from ...hedging.liabilities.liability import Answer
 from ...hedging.options import BookOptions, Instrument
 from ...hedging.risk_measures import Distribution
+from ...hedging.valuation.results import Capital
+from ...mortality import InputError
 from ...mortality.common.text import counted, format_runs
+from . import valuation_listings as listed
+from . import valuation_rows
 from .table import Table
 from .wording import basis_lines, in_percentiles, money_format, warning_lines
 
+_TABLES = {
+    "cash flows": valuation_rows.cash_flows,
+    "segments": valuation_rows.segments,
+    "sensitivities": valuation_rows.shifts,
+    "capital run-off": valuation_rows.run_off,
+}
+
 
 def valuation_table(valuation: Valuation) -> Table:
-    about = valuation.model_dump(mode="json")
-    return Table(pd.DataFrame(about["cash_flows"]), about, valuation.notices, whole=True)
+    tables = {name: rows(valuation) for name, rows in _TABLES.items()}
+    rows = tables.pop(csv_holds(valuation))
+    return Table(
+        rows,
+        valuation.model_dump(mode="json"),
+        valuation.notices,
+        whole=True,
+        sheets={name.capitalize(): each for name, each in tables.items() if len(each)},
+        tabled=("segments", "sensitivities.shifts", "capital.run_off"),
+    )
+
+
+def csv_holds(valuation: Valuation) -> str:
+    """Which of a valuation's tables is its CSV."""
+    return "segments" if valuation.segments else "sensitivities" if valuation.sensitivities else "cash flows"
+
+
+def member_values_table(valuation: Valuation) -> Table:
+    if valuation.member_values is None:
+        raise InputError("This valuation has no members' values. Ask for them with by_member.", options=["by_member"])
+    about = valuation.model_dump(mode="json", include={*Answer.model_fields, "warnings", "options", "pv"})
+    about["book_rows"] = about.pop("rows")  # in a table's JSON, `rows` is the rows themselves
+    return Table(valuation.member_values, about, valuation.notices, bare=True)
 
 
 def hedge_table(hedge: Hedge) -> Table:
@@ -47,15 +79,15 @@ def describe_valuation(valuation: Valuation, cash_flows: bool = True) -> str:
         else distribution_rows(measures).to_string(index=False)
     )
     lines = [*heading(valuation, valuation.options), "", figures]
+    if valuation.segments:
+        lines += ["", "Segments", listed.segments(valuation).text(money)]
+    if sensitivities := valuation.sensitivities:
+        lines += ["", "Sensitivities", *(f"  {each}" for each in listed.about_sensitivities(sensitivities))]
+        lines.append(listed.shifts(valuation).text(money))
     if capital := valuation.capital:
-        lines += [
-            "",
-            "Solvency II longevity capital",
-            f"  Standard formula, 20% shock: {money(capital.standard_formula)}",
-        ]
-        if capital.one_year_var is not None:
-            error = money(capital.one_year_var_mc_error or 0)
-            lines.append(f"  One-year 99.5% VaR: {money(capital.one_year_var)} (MC error {error})")
+        lines += ["", "Solvency II longevity capital", *(f"  {each}" for each in _capital_lines(capital, money))]
+        if _asks_for_margin(valuation.options):
+            lines += ["", "Capital over time", listed.run_off(valuation).abridged().text(money)]
     lines += warning_lines(valuation.warnings)
     if cash_flows:
         flows = pd.DataFrame([dict(flow) for flow in valuation.cash_flows])
@@ -63,6 +95,24 @@ def describe_valuation(valuation: Valuation, cash_flows: bool = True) -> str:
         flows = flows.rename(columns={"lower": "5%", "upper": "95%", "present_value": "present value"})
         lines += ["", "Cash flows", flows.to_string(index=False, float_format=money)]
     return "\n".join([*lines, ""])
+
+
+def _capital_lines(capital: Capital, money: Callable[[float], str]) -> list[str]:
+    lines = [f"Standard formula, 20% shock: {money(capital.standard_formula)}"]
+    if capital.one_year_var is not None:
+        error, year = money(capital.one_year_var_mc_error or 0), capital.one_year_var_year
+        lines.append(f"One-year 99.5% VaR: {money(capital.one_year_var)} (MC error {error}), on the deaths of {year}")
+    others = [f"{name} {money(each)}" for name, each in capital.risk_margins.items() if name != capital.regime.name]
+    return [
+        *lines,
+        f"Risk margin, for longevity risk alone: {money(capital.risk_margin)}",
+        f"  Regime {capital.regime.name}: {listed.regime_numbers(capital.regime)}",
+        f"  Under the other regimes: {', '.join(others)}",
+    ]
+
+
+def _asks_for_margin(options: ValuationOptions) -> bool:
+    return options.model_copy(update={"solvency": False})._has_capital
 
 
 def describe_hedge(hedge: Hedge) -> str:
@@ -103,18 +153,27 @@ def heading(answer: Answer, options: BookOptions) -> list[str]:
     ]
     if answer.basis:
         lines += basis_lines(answer.basis)
-    if on_fit := answer.on_fit:
-        money = money_format(on_fit.mean)
-        lines.append(
-            f"On the fit alone the book is worth {money(on_fit.mean)} (90% interval {money(on_fit.lower)} to "
-            f"{money(on_fit.upper)}). It is worth less than on the basis in {in_percentiles(on_fit.percentile)} of the "
-            "fit's scenarios."
-        )
+    lines += on_fit_lines(answer)
     if answer.excluded_years:
         lines.append(f"Excluded years: {format_runs(answer.excluded_years)}.")
-    if options.basis_risk is not None:
-        lines.append(f"Basis risk: {', '.join(f'{name} {_by_sex(given)}' for name, given in options.basis_risk)}.")
-    return lines
+    return lines + basis_risk_lines(options)
+
+
+def on_fit_lines(answer: Answer) -> list[str]:
+    if (on_fit := answer.on_fit) is None:
+        return []
+    money = money_format(on_fit.mean)
+    return [
+        f"On the fit alone the book is worth {money(on_fit.mean)} (90% interval {money(on_fit.lower)} to "
+        f"{money(on_fit.upper)}). It is worth less than on the basis in {in_percentiles(on_fit.percentile)} of the "
+        "fit's scenarios."
+    ]
+
+
+def basis_risk_lines(options: BookOptions) -> list[str]:
+    if options.basis_risk is None:
+        return []
+    return [f"Basis risk: {', '.join(f'{name} {_by_sex(given)}' for name, given in options.basis_risk)}."]
 
 
 def _by_sex(given: float | Mapping[str, float]) -> str:

@@ -1,7 +1,8 @@
 """A result as the rows that the command line prints and the routes return."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -21,17 +22,24 @@ _AS_ROWS = ("cash_flows", "statuses", "warnings")  # a workbook has these alread
 class Table:
     """`about` says where the rows came from. `notices` is what their reader should know.
 
-    Where `about` is a `whole` answer, the rows are just the part of it that suits a CSV.
+    Where `about` is a `whole` answer, the rows are just the part of it that suits a CSV. A workbook has its other
+    tables as more `sheets`, and About omits the lists that are `tabled`, each named by a path such as
+    `capital.run_off`. The CSV of a `bare` table has nothing but the rows.
     """
 
     rows: pd.DataFrame
     about: dict[str, Any]
     notices: list[Notice]
     whole: bool = False
+    sheets: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    tabled: tuple[str, ...] = ()
+    bare: bool = False
 
     def csv(self) -> str:
         """A CSV has no room for notices, so those that qualify every row are columns."""
         rows = self.rows
+        if self.bare:
+            return as_csv(rows)
         if self.about.get("excluded_years") is not None:
             excluded = format_runs(self.about["excluded_years"]).replace(",", "")
             rows = rows.assign(excluded_years=excluded, converged="yes" if self.about["converged"] else "no")
@@ -40,8 +48,7 @@ class Table:
         return as_csv(rows)
 
     def xlsx(self) -> bytes:
-        about = {name: part for name, part in self.about.items() if name not in _AS_ROWS}
-        return as_workbook(self.rows, about, self.notices)
+        return as_workbook(self.rows, _without(self.about, {*_AS_ROWS, *self.tabled}), self.notices, **self.sheets)
 
     def json(self) -> str:
         if self.whole:
@@ -49,6 +56,14 @@ class Table:
         return (
             json.dumps({**self.about, "notices": self.notices, "rows": as_records(self.rows)}, allow_nan=False) + "\n"
         )
+
+
+def _without(about: dict[str, Any], paths: set[str], within: str = "") -> dict[str, Any]:
+    return {
+        name: _without(part, paths, f"{within}{name}.") if isinstance(part, dict) else part
+        for name, part in about.items()
+        if f"{within}{name}" not in paths
+    }
 
 
 def as_records(rows: pd.DataFrame) -> list[dict[str, Any]]:

@@ -1,5 +1,6 @@
 """Sexes, options and money, as they are shown to a person."""
 
+import datetime
 import json
 import math
 from collections.abc import Callable, Sequence
@@ -11,6 +12,7 @@ from ...mortality.basis.tables import BasisRecord
 from ...mortality.common.text import format_runs
 
 PEOPLE = {"female": "Women", "male": "Men", "total": "Both sexes"}
+FAILED_FIT = "A mortality fit behind these figures FAILED its checks. Do not rely on them until it has been refitted."
 
 
 def plain_options(options: BaseModel) -> dict[str, str]:
@@ -28,6 +30,11 @@ def plain_options(options: BaseModel) -> dict[str, str]:
 
     given = options.model_dump(mode="json", exclude_none=True, exclude={"instruments", "curve"})
     return {name: written(name, value) or "none" for name, value in given.items() if value != "gibbs"}
+
+
+def on_one_line(text: str) -> str:
+    """A user's text, without line breaks or anything that a terminal would act on."""
+    return " ".join("".join(each if each.isprintable() else " " for each in text).split())
 
 
 def warning_lines(warnings: Sequence[str]) -> list[str]:
@@ -48,3 +55,16 @@ def money_format(size: float, digits: int = 6) -> Callable[[float], str]:
     """A format with enough decimals to show `size` to so many digits."""
     decimals = max(digits - 1 - math.floor(math.log10(size)), 0) if size > 0 else 0
     return f"{{:,.{decimals}f}}".format
+
+
+def long_date(date: datetime.date) -> str:
+    return f"{date.day} {date:%B %Y}"
+
+
+def in_round_figures(amount: float, digits: int = 3) -> str:
+    """Such as `38.4 million` or `912,000`, for a sentence."""
+    rounded = float(f"{amount:.{digits}g}")
+    for unit, name in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if abs(rounded) >= unit:
+            return f"{money_format(abs(rounded) / unit, digits)(rounded / unit)} {name}"
+    return money_format(abs(rounded), digits)(rounded)
