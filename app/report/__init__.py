@@ -1,4 +1,4 @@
-"""The report on a fit, and each of its plots as a Matplotlib figure. docs/report.md describes them."""
+"""The report on a fit, the year-end pack, and their plots as Matplotlib figures. docs/report.md describes them."""
 
 from ..operations.report import ReportOptions
 from .basis_section import basis_chart
@@ -7,6 +7,8 @@ from .diagnostic_plots import rank_chart, residual_chart, residual_map, trace_ch
 from .document import report
 from .experience_plots import experience_chart, graduation_chart
 from .forecast_plots import dic_chart, fan_chart, model_weight_chart, window_map
+from .pack import pack_page, pack_workbook
+from .pack_plots import waterfall_chart
 from .prior_plots import prior_chart
 from .trend_plots import improvement_map
 
@@ -22,6 +24,8 @@ __all__ = [
     "improvement_map",
     "liability_chart",
     "model_weight_chart",
+    "pack_page",
+    "pack_workbook",
     "premium_chart",
     "prior_chart",
     "rank_chart",
@@ -29,5 +33,6 @@ __all__ = [
     "residual_chart",
     "residual_map",
     "trace_chart",
+    "waterfall_chart",
     "window_map",
 ]

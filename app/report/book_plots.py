@@ -13,6 +13,7 @@ from ...mortality import InputError
 from ...mortality.common.text import counted
 from ..outputs.forecast import backtest_table
 from ..outputs.table import Table
+from ..outputs.valuation_listings import is_uncertain
 from .figures import COLOURS, in_thousands, legend, line_styles, panels, whole_numbers
 
 _MEASURES = {
@@ -42,23 +43,17 @@ def chart_of_backtest(table: Table, measure: str) -> Figure:
 
 
 def cash_flow_chart(valuation: Valuation) -> Figure:
-    """A book's payments each year: their mean and 90% interval."""
+    """A book's payments each year: their mean, and their 90% interval if they have one."""
     flows = pd.DataFrame(map(dict, valuation.cash_flows))
     unit, words = in_thousands(flows.upper.to_numpy())
     figure, [axes] = panels("Cash flows", "Calendar year", f"Payments a year ({words})")
-    axes.fill_between(
-        flows.year,
-        flows.lower / unit,
-        flows.upper / unit,
-        color=COLOURS[0],
-        alpha=0.3,
-        linewidth=0,
-        label="90% interval",
-    )
     axes.plot(flows.year, flows["mean"] / unit, color=COLOURS[0], label="Mean")
+    if is_uncertain(valuation):
+        ends = flows.lower / unit, flows.upper / unit
+        axes.fill_between(flows.year, *ends, color=COLOURS[0], alpha=0.3, linewidth=0, label="90% interval")
+        legend(figure)
     axes.set_ylim(0, None)
     whole_numbers(axes.xaxis)
-    legend(figure)
     return figure
 
 

@@ -105,5 +105,6 @@ def pictures(plots: Iterable[Callable[[], Figure]]) -> list[Picture]:
 def _picture(figure: Figure) -> Picture:
     image, across = io.BytesIO(), next(each.get_xlabel() for each in figure.axes if each.get_xlabel())
     figure.savefig(image, format="svg", dpi=150, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    words = " ".join(f"{figure.get_suptitle()}. {figure.axes[0].get_ylabel()} against {across}.".split())
+    axes = " against ".join(filter(None, (figure.axes[0].get_ylabel(), across)))
+    words = " ".join(f"{figure.get_suptitle()}. {axes}.".split())
     return Picture(f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}", words)
