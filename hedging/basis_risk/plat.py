@@ -43,9 +43,14 @@ def is_positive(mean: float, *sds: float) -> bool:
 
 
 class Factors:
-    """The ratios of portfolio to national q[sex, age, scenario], year after year. A sex not `needed` has none."""
+    """The ratios of portfolio to national q[sex, age, scenario], year after year. A sex not `needed` has none.
 
-    def __init__(self, basis: BasisRisk, sexes: Sequence[str], needed: set[str], ages: np.ndarray) -> None:
+    Noise is drawn up to the age `oldest`, so that further `ages` change none of it.
+    """
+
+    def __init__(
+        self, basis: BasisRisk, sexes: Sequence[str], needed: set[str], ages: np.ndarray, oldest: int = OLDEST_AGE
+    ) -> None:
         parameters = []
         for name in ("mean", "sd", "mean_sd", "noise_sd"):
             given = getattr(basis, name)
@@ -59,7 +64,7 @@ class Factors:
                 "This basis risk would often make mortality negative: 1 + mean is under three standard deviations. "
                 "Give smaller ones."
             )
-        self._noise_sd = noise_sd * (ages < OLDEST_AGE)[:, None]
+        self._noise_sd = noise_sd * (ages[ages <= oldest] < OLDEST_AGE)[:, None]
         self._weight = age_weight(ages, basis.start_age)[:, None]
 
     def simulated(self, count: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
@@ -68,7 +73,8 @@ class Factors:
         while True:
             factor = 1 + self._weight * (level + self._sd * level_rng.standard_normal(count))
             if self._noise_sd.any():
-                factor += self._noise_sd * noise_rng.standard_normal(factor.shape, np.float32)
+                noisy = factor[:, : self._noise_sd.shape[1]]
+                noisy += self._noise_sd * noise_rng.standard_normal(noisy.shape, np.float32)
             yield factor
 
     def revised(self, count: int, rng: np.random.Generator) -> Iterator[np.ndarray]:

@@ -15,4 +15,5 @@ __all__ = [
     "outlooks",
     "run_off",
     "schedule",
+    "stresses",
 ]

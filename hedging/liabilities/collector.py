@@ -3,15 +3,13 @@
 import operator
 import threading
 from collections.abc import Callable
-from typing import Generic, Protocol, TypeVar
-
-import numpy as np
+from typing import Any, Generic, Protocol, TypeVar
 
 from ...inference.execution.scenario_blocks import Block
 
 
 class Follower(Protocol):
-    def advance(self, q: np.ndarray) -> None: ...
+    def advance(self, q: Any) -> None: ...
 
 
 _Follower = TypeVar("_Follower", bound=Follower)

@@ -16,7 +16,6 @@ from ...mortality.basis.tables import BasisRecord
 from ...mortality.common.notices import Notice, WithNotices
 from ..basis_risk.plat import Factors
 from ..discounting import last_forward
-from ..options import Stress
 from ..portfolio import Portfolio
 from .book import lay_out
 from .cash_flow_weights import CashFlowWeights, Places, cash_flow_weights, places_of
@@ -25,7 +24,7 @@ from .collector import Collector
 from .moments import BlockMoments, Moments
 from .outlooks import Assumptions
 from .run_off import RunOff
-from .stresses import LongRun, Stressed
+from .stresses import LongRun, Stressed, UnderStress
 from .table_choice import choose_tables
 
 Years = Iterator[tuple[np.ndarray, ...]]
@@ -84,32 +83,34 @@ class Liability:
         return RunOff(self.book, self.weights, self.span.oldest, block.size)
 
     def run(
-        self,
-        work: Callable[[Block, Years], _Result],
-        *,
-        held_out: bool = False,
-        revised: bool = False,
-        on_fit: bool = True,
+        self, work: Callable[[Block, Years], _Result], *, held_out: bool = False, revised: bool = False
     ) -> list[_Result]:
-        """As `Outlook.run` over `span`, with a pair of q for each year: the nation's, and the portfolio's. A basis with
-        a fit is also valued `on_fit` alone, for the `answer`."""
-        if not (on_fit and self.basis and self.fit) or held_out or revised:
+        """As `Outlook.run` over `span`, with a pair of q for each year: the nation's, and the portfolio's."""
+        if held_out or revised:
             return self._run(self.span, work, held_out, revised)
-        return self._run(self.span, lambda block, years: work(block, self._also_on_fit(block, years)))
+        return self._run(self.span, lambda block, years: work(block, self._also_on_fit(block, years, self.span)))
 
-    def collect(self, *collectors: Collector[Any, Any] | None, on_fit: bool = False) -> None:
-        """Take each of them through the portfolio's scenarios, in one pass."""
-        given = [each for each in collectors if each]
+    def collect(
+        self, *collectors: Collector[Any, Any] | None, under: UnderStress | None = None, on_fit: bool = False
+    ) -> None:
+        """Take each of them through the portfolio's scenarios, in one pass. A basis with a fit can also be valued
+        `on_fit` alone, for the `answer`."""
+        given, span = [each for each in collectors if each], under.span if under else self.span
+        stressed, others = self._stressed(under) if under else ([], [])
 
         def follow(block: Block, years: Years) -> None:
-            followers = [each.start(block) for each in given]
-            for _, q in years:
-                for follower in followers:
-                    follower.advance(q)
+            followers, shifts = [each.start(block) for each in given], under.collector.start(block) if under else None
+            for year, (_, q, *centred) in enumerate(self._also_on_fit(block, years, span) if on_fit else years):
+                for follower in followers if year < self.span.years else ():
+                    follower.advance(self._own_ages(q, year, span))
+                if shifts:
+                    shifts.advance([q, *centred, *(each(year, q) for each in stressed)])
             for each, follower in zip(given, followers, strict=True):
                 each.collect(block, follower)
+            if under:
+                under.collector.collect(block, shifts)
 
-        self.run(follow, on_fit=on_fit)
+        self._run(span, follow, others=others)
 
     def moments(self) -> Collector[BlockMoments, Moments]:
         book, places, oldest, total = self.book, self.places, self.span.oldest, self.outlook.count
@@ -117,34 +118,30 @@ class Liability:
             lambda block: BlockMoments(book, places, oldest, block.size, total), lambda each: each.moments, Moments.plus
         )
 
-    def run_stressed(
-        self, span: Span, stresses: Sequence[Stress], work: Callable[[Block, Years], _Result]
-    ) -> list[_Result]:
-        """Over a `span` that reaches age 120, with the portfolio's q in each year and then its q under each stress.
-
-        A basis is stressed itself, and its scenarios are centred afresh.
-        """
-        outlook, sexes, long_run = self.outlook, [each.sex for each in self.tables], self.long_run
-        stressed = [Stressed(stress, span, sexes, long_run) for stress in stresses]
-        if not isinstance(outlook, BasisOutlook):
-
-            def with_each(years: Years) -> Years:
-                return ((q, *(each(year, q) for each in stressed)) for year, (_, q) in enumerate(years))
-
-            return self._run(span, lambda block, years: work(block, with_each(years)))
-        others = []
-        for stress, each in zip(stresses, stressed, strict=True):
-            shift = 0 if long_run else stress.long_term_shift
-            best = outlook.with_long_term_shift(span, shift) if shift else outlook.best_estimates(span)
-            others.append([each(year, q[..., None])[..., 0] for year, q in enumerate(best)])
-        return self._run(span, lambda block, years: work(block, (each[1:] for each in years)), others=others)
-
     @property
     def long_run(self) -> LongRun | None:
         """None for a basis that states a long-term rate, and so has its own way of converging."""
         if isinstance(self.outlook, BasisOutlook):
             return None if self.outlook.tables.has_long_term_rate else LongRun(self.first_year - 1, 0)
         return LongRun(self.outlook.next_year - 1, (self.fit.options.long_term_rate if self.fit else None) or 0)
+
+    def _stressed(self, under: UnderStress) -> tuple[list[Stressed], list[list[np.ndarray]]]:
+        """A stress applies to each scenario; or else to a basis itself, on which the scenarios are centred afresh."""
+        outlook, span, long_run = self.outlook, under.span, self.long_run
+        stressed = [Stressed(stress, span, [each.sex for each in self.tables], long_run) for stress in under.stresses]
+        if not isinstance(outlook, BasisOutlook):
+            return stressed, []
+        others = []
+        for stress, each in zip(under.stresses, stressed, strict=True):
+            shift = 0 if long_run else stress.long_term_shift
+            best = outlook.with_long_term_shift(span, shift) if shift else outlook.best_estimates(span)
+            others.append([each(year, q[..., None])[..., 0] for year, q in enumerate(best)])
+        return [], others
+
+    def _own_ages(self, q: np.ndarray, year: int, span: Span) -> np.ndarray:
+        """Of a year's q over a wider `span`, the ages that the book's own has."""
+        end = max(q.shape[1] - (span.oldest - self.span.oldest), 0)
+        return q[:, max(end - max(self.span.oldest + 1 - self.span.youngest - year, 1), 0) : end]
 
     def _run(
         self,
@@ -166,7 +163,7 @@ class Liability:
         if isinstance(outlook, CohortOutlook):
             return outlook.run_pairs(span, work)
         ages, sexes = np.arange(outlook.youngest, span.oldest + 1), [each.sex for each in self.tables]
-        factors = Factors(options.basis_risk, sexes, self.sexes, ages) if options.basis_risk else None
+        factors = Factors(risk, sexes, self.sexes, ages, self.span.oldest) if (risk := options.basis_risk) else None
 
         def own_work(block: Block, years: Years) -> _Result:
             if factors is None:
@@ -197,11 +194,14 @@ class Liability:
             notices=self.outlook.notices,
         )
 
-    def _also_on_fit(self, block: Block, pairs: Years) -> Years:
-        run_off = self.run_off(block)
-        for national, own in pairs:
-            run_off.advance(national)
-            yield national, own
+    def _also_on_fit(self, block: Block, years: Years, span: Span) -> Years:
+        if not (self.basis and self.fit):
+            yield from years
+            return
+        run_off = RunOff(self.book, self.weights, span.oldest, block.size)
+        for each in years:
+            run_off.advance(each[0])
+            yield each
         self._on_fit[block.number] = run_off.present_values
 
 

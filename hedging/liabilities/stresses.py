@@ -1,7 +1,7 @@
 """Death probabilities under a stress."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from ...inference.forecasting.sources import Span
 from ...models.structural.long_term import converged
 from ...mortality.closure import OLDEST_AGE
 from ..options import Stress
+from .collector import Collector
 
 _AGES = np.arange(OLDEST_AGE + 1)
 
@@ -19,6 +20,15 @@ class LongRun(NamedTuple):
 
     last_year: int
     rate: float
+
+
+class UnderStress(NamedTuple):
+    """Over a `span` that holds the book's own and reaches age 120, the `collector` is given each year's q, followed by
+    that under each of the `stresses`."""
+
+    span: Span
+    stresses: Sequence[Stress]
+    collector: Collector[Any, Any]
 
 
 class Stressed:

@@ -1,3 +1,3 @@
 """The distribution of a book's present value, by segment and by member; its sensitivities; and its capital."""
 
-__all__ = ["inputs", "present_value", "results"]
+__all__ = ["inputs", "present_value", "results", "risk_margin"]

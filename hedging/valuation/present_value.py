@@ -26,7 +26,7 @@ from ..risk_measures import distribution, standard_deviation, tail_notices
 from .by_segment import SegmentValues
 from .idiosyncratic_risk import IdiosyncraticRisk
 from .results import CashFlow, Valuation
-from .sensitivities import check_sensitivities, sensitivities
+from .sensitivities import Shifts, check_sensitivities
 from .solvency import capital, check_solvency
 
 _NO_ID = Notice("members-by-row", "The book has no ID, so members are listed by row. --rename COLUMN=id names one.")
@@ -100,9 +100,11 @@ def valued(assumptions: Assumptions, members: Membership, options: ValuationOpti
     flows = Collector(liability.run_off, _part)
     lives = IdiosyncraticRisk(liability.book, options.seed) if options.finite_lives else None
     by_segment = SegmentValues(liability, segments) if segments else None
-    moments = liability.moments() if options.by_member or options._has_sensitivities else None
+    shifts = Shifts(liability, options.stresses) if options._has_sensitivities else None
+    moments = liability.moments() if options.by_member or shifts else None
     best = BestEstimate(liability) if with_best or options._has_capital else None
-    liability.collect(flows, moments, *(each.collector for each in (lives, by_segment, best) if each), on_fit=True)
+    others = [each.collector for each in (lives, by_segment, best) if each]
+    liability.collect(flows, moments, *others, under=shifts.under if shifts else None, on_fit=True)
 
     values, more = np.concatenate([part.present_values for part in flows.total]), dict[str, Any]()
     liability.outlook.notify(*tail_notices(len(values), options.level))
@@ -115,8 +117,8 @@ def valued(assumptions: Assumptions, members: Membership, options: ValuationOpti
             by_row = np.bincount(liability.book.source, expected.values, liability.rows)
             more["member_values"] = roster.table(by_row, segments.of_every_row(roster) if segments else None)
             liability.outlook.notify(*[_NO_ID] * (roster.ids is None))
-        if options._has_sensitivities:
-            more["sensitivities"] = sensitivities(liability, expected, float(values.mean()), options.stresses)
+        if shifts:
+            more["sensitivities"] = shifts.results(expected, float(values.mean()))
     needed = capital(liability, best.q, options) if best and options._has_capital else None
     valuation = Valuation(
         **dict(liability.answer(values)) | more,

@@ -97,8 +97,8 @@ def test_every_step_is_the_difference_of_two_plain_valuations(tmp_path):
     assert changes(chain[0], chain[-1]) == pytest.approx(expected, rel=1e-6)
 
 
-def test_two_fits_part_at_the_rates_of_the_valuation_year(us, old_fit):
-    """The later fit's own table for that year, with the earlier fit's improvements, as a basis on each would have it."""
+def test_a_fit_is_both_a_base_table_and_improvements(us, old_fit):
+    """A refit changes both. The jump-off changes the level alone."""
     earlier = fit(us, FitOptions(model="lc-svd", ages="60-89", years="1970-2005"))
     found = changes(inputs(earlier), inputs(old_fit))
     assert set(found) == {"base_table", "improvements"}

@@ -18,6 +18,7 @@ RATES = gompertz(3, youngest=30, years=92)
 CURVE = {1: 0.02, 5: 0.025, 12.5: 0.035, 30: 0.03}
 COUPLE = {"sex": "male", "age": 66.5, "amount": 100, "frequency": 12, "reversion": 0.6, "spouse_age": 63.25}
 BOOK = [COUPLE, COUPLE | {"sex": "female", "age": 62, "start_age": 67, "guarantee": 5, "spouse_age": 70}]
+GUARANTEED = {"sex": "female", "age": 110, "amount": 1, "guarantee": 20}
 FIELDS = {"base_year": 2012, "improvements": 0.025, "long_term_rate": 0.0125, "converge_from": 2018}
 
 
@@ -143,6 +144,25 @@ def test_what_limits_a_stress_is_said():
     result = value(RATES, [{"sex": "male", "age": 30, "amount": 1}], ValuationOptions(rate=0.03, stresses=stresses))
     assert [each.code for each in result.warnings] == ["stress-past", "stress-idle"]
     assert [each for each in result.notices if each.code == "shift-below-first-age" and "'Age -1 year'" in each]
+
+
+@pytest.mark.parametrize("kind", ["fit", "basis", "both"])
+@pytest.mark.parametrize("book", [[{"sex": "male", "age": 85.5, "amount": 1, "term": 3}], [COUPLE], [GUARANTEED]])
+def test_asking_for_sensitivities_changes_no_other_figure(tmp_path, old_fit, kind, book):
+    """They follow more ages and years than the book has."""
+    source, risk = old_fit if kind == "fit" else basis(tmp_path, **FIELDS), {"mean": -0.1, "noise_sd": 0.05}
+    options = {"rate": 0.03, "date": "2020-06-30", "scenarios": 200, "basis_risk": risk, "solvency": True}
+    plain, more = (
+        value(
+            source,
+            book,
+            ValuationOptions(**options, finite_lives=True, sensitivities=each),
+            fit=old_fit if kind == "both" else None,
+        )
+        for each in (False, True)
+    )
+    figures = {"pv", "pv_finite_lives", "capital", "cash_flows", "on_fit"}
+    assert plain.model_dump(include=figures) == more.model_dump(include=figures)
 
 
 def test_scenarios_that_end_early_give_no_life_expectancy():
