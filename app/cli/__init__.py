@@ -8,7 +8,7 @@ import sys
 import typer
 
 from ..runtime.cache_folders import provide_cache_folders
-from . import books, data, experience, exports, fits, fitting, life_tables, members, pricing, priors, service
+from . import books, data, experience, exports, fits, fitting, life_tables, members, pricing, priors, service, year_end
 
 _INTERRUPTED = 130  # the exit code that Typer gives Ctrl-C
 
@@ -33,6 +33,8 @@ for command in (
     members.members,
     experience.experience,
     books.value,
+    year_end.change,
+    year_end.pack,
     books.hedge,
     pricing.price,
     pricing.calibrate,

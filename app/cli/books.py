@@ -30,7 +30,7 @@ from .flags import (
     WithNoise,
     option,
 )
-from .member_flags import BadRows, Default, Mapping, MemberFile, Unit, Where
+from .member_flags import BadRows, Default, Mapping, MemberFile, MembersOut, Unit, Where
 
 _OF_A_PORTFOLIO = ("basis", "portfolio", "sheet", "experience", "mapping", "unit", "default", "where")
 
@@ -53,6 +53,19 @@ def value(
     level: Annotated[float | None, option("P", "Of VaR and CVaR. Default: 0.995.")] = None,
     finite_lives: Annotated[bool, typer.Option("--finite-lives", help="Add idiosyncratic mortality risk.")] = False,
     solvency: Annotated[bool, typer.Option("--solvency", help="Add Solvency II longevity capital.")] = False,
+    risk_margin: Annotated[
+        str | None, option("eu|eu-2027|uk", "The risk margin's regime. It implies --solvency. Default: eu.")
+    ] = None,
+    cost_of_capital: Annotated[str | None, option("R", "In place of the regime's, such as 6%.")] = None,
+    taper: Annotated[str | None, option("SHARE", "In place of the regime's yearly taper, such as 0.96.")] = None,
+    taper_floor: Annotated[str | None, option("SHARE", "In place of the regime's floor to that, such as 0.5.")] = None,
+    by: Annotated[
+        list[str] | None, option("COLUMN", "Results by segment; age=60,70 gives bands. Repeat it to cross columns.")
+    ] = None,
+    sensitivities: Annotated[bool, typer.Option("--sensitivities", help="Add duration and the usual shifts.")] = False,
+    stress: Annotated[
+        list[str] | None, option("JSON|FILE", 'Your own, such as {"name": "Cure", "factor": 0.8}. May be repeated.')
+    ] = None,
     basis_risk: Annotated[str | None, option("JSON", 'Its parameters, such as {"mean": -0.2, "sd": 0.05}.')] = None,
     experience: Experience = None,
     sheet: Sheet = None,
@@ -69,35 +82,39 @@ def value(
     with_noise: WithNoise = False,
     style: Format = None,
     out: Out = None,
+    members_out: MembersOut = None,
+    save_request: Annotated[Path | None, option("FILE.json", "Save this request, for `change` and `pack`.")] = None,
 ) -> None:
     """Value a portfolio: its present value, risk and cash flows."""
     flags = dict(locals())
     from ... import hedging
     from ...mortality.common.notices import Notice
-    from ...mortality.common.validation import from_flags, from_json, parse_json
-    from ..operations.basis import mortality_of
-    from ..operations.book import BookFiles, add_from_files, take_reading
-    from ..outputs.book import describe_valuation, valuation_table
-    from .terminal import check_destination, emit, listing_bad_rows, style_of
+    from ..operations.valuation_request import OpenRequest
+    from ..outputs.book import csv_holds, describe_valuation, valuation_table
+    from .terminal import check_destinations, emit, listing_bad_rows, style_of, write_members
+    from .valuation_flags import check_can_save, request_of_flags, stress_files, write_request
+    from .valuation_requests import OnDisk
 
-    files, mortality, flags["curve"] = BookFiles.of(flags), mortality_of(path, fit), None
-    sources = [path, fit, portfolio, *files.paths, *mortality.paths]
-    check_destination(out, sources)
-    if basis_risk is not None:
-        flags["basis_risk"] = from_json(hedging.BasisRisk, parse_json(basis_risk, "--basis-risk"), "--basis-risk")
+    places = OnDisk()
+    request = OpenRequest(request_of_flags(flags), places)
+    sources = [*places.paths, *stress_files(stress)]
+    check_destinations({name: flags[name] for name in ("out", "members_out", "save_request", "bad_rows")}, sources)
+    if save_request:
+        check_can_save(places.paths)
     with listing_bad_rows(bad_rows, sources):
-        notices = add_from_files(flags, mortality.fit, files, mortality.basis)
-        options = from_flags(hedging.ValuationOptions, flags)
-        reading = take_reading({}, files, "")
-        valuation = hedging.value(mortality.source, portfolio, options, fit=mortality.added_fit, **reading)
-    valuation.notices += notices
-    if style_of(style, out) == "csv":
-        valuation.notices.append(
-            Notice(
-                "csv-holds-cash-flows",
-                "A CSV holds the cash flows. Use --format json or table for the value and its risk.",
-            )
+        given, notices = request.inputs()
+        valuation = hedging.value(
+            given.source, given.portfolio, given.options, fit=given.fit, **given._reading._asdict()
         )
+    valuation.notices += notices
+    if members_out:
+        write_members(valuation, members_out)
+    if save_request:
+        write_request(request.stated, valuation.date, save_request)
+    if style_of(style, out) == "csv":
+        held = csv_holds(valuation)
+        text = f"A CSV holds the {held}. Use --format json or table for the value and its risk."
+        valuation.notices.append(Notice(f"csv-holds-{held.replace(' ', '-')}", text))
     emit(valuation_table(valuation), lambda: describe_valuation(valuation), style, out)
 
 

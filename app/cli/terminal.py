@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,6 +15,7 @@ from ...mortality.common.errors import flag
 from ...mortality.common.notices import is_warning
 
 if TYPE_CHECKING:
+    from ...hedging import Valuation
     from ..outputs.table import Table
 
 
@@ -36,6 +37,20 @@ def check_destination(out: Path | None, sources: Iterable[Path | None], option: 
         raise InputError(f"Cannot write {out}: permission denied. Choose another place.")
     if out.exists() and any(source and source.exists() and out.samefile(source) for source in sources):
         raise InputError(f"{flag(option)} {out} would overwrite the input. Choose another name.", options=[option])
+
+
+def check_destinations(given: Mapping[str, Path | list[Path] | None], sources: Iterable[Path | None]) -> None:
+    """As `check_destination`, for each option's files. No two of them may be the same."""
+    sources, taken = list(sources), dict[str, str]()
+    for option, paths in given.items():
+        for path in paths if isinstance(paths, list) else filter(None, [paths]):
+            check_destination(path, sources, option)
+            if (place := os.path.normcase(path.resolve())) in taken:
+                raise InputError(
+                    f"{flag(option)} {path} is given for {flag(taken[place])} already. Choose another name.",
+                    options=[option, taken[place]],
+                )
+            taken[place] = option
 
 
 @contextmanager
@@ -70,13 +85,28 @@ def emit(table: Table, text: Callable[[], str], style: str | None, out: Path | N
             raise InputError("A workbook cannot go to standard output. Name its file with --out.", options=["out"])
         content = {"csv": table.csv, "json": table.json}.get(style, text)()
         notify(each for each in table.notices if not (sys.stdout.isatty() and is_warning(each) and each in content))
-        sys.stdout.write(content)
+        encoding = "utf-8" if style == "csv" else sys.stdout.encoding  # a CSV is UTF-8 whatever the terminal is
+        sys.stdout.flush()
+        sys.stdout.buffer.write(content.encode(encoding, "backslashreplace"))
         sys.stdout.flush()
         return
-    raw = table.xlsx() if style == "xlsx" else {"csv": table.csv, "json": table.json}.get(style, text)().encode()
+    raw = _encoded(table, text, style)
     notify(table.notices)
     with replacing(out) as file:
         file.write(raw)
+
+
+def write_members(valuation: Valuation, out: Path) -> None:
+    """As CSV, unless the name ends as a workbook's or JSON's does."""
+    from ..outputs.book import member_values_table
+
+    table = member_values_table(valuation)
+    with replacing(out) as file:
+        file.write(_encoded(table, table.csv, style_of(None, out)))
+
+
+def _encoded(table: Table, text: Callable[[], str], style: str) -> bytes:
+    return table.xlsx() if style == "xlsx" else {"csv": table.csv, "json": table.json}.get(style, text)().encode()
 
 
 @contextmanager

@@ -1,3 +1,15 @@
 """What the commands, the routes and the pages share: joining a request with its files."""
 
-__all__ = ["basis", "book", "compare_fits", "data_files", "experience", "exports", "pricing", "report"]
+__all__ = [
+    "basis",
+    "book",
+    "compare_fits",
+    "data_files",
+    "experience",
+    "exports",
+    "pack_record",
+    "pricing",
+    "report",
+    "valuation_request",
+    "year_end",
+]

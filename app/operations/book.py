@@ -18,6 +18,7 @@ from ...mortality.tabular.decoding import Limit, as_text, read_bytes
 from ...mortality.tabular.renames import parse_renames
 from .basis import Mortality
 
+ANY_CURVE = {"curve": {1: 0}}  # with which the other options are checked before a curve's file is read
 _CURVE_OPTIONS = ("currency", "curve_sheet", "curve_kind", "curve_compounding", "curve_unit", "curve_date")
 _GRADUATING = "`longcast experience FILE --against BASIS.json --save-basis NEW.json`"
 _MAPPING_LIMIT = Limit(1_000_000, "Give the JSON that `longcast members --save-mapping` writes.")
