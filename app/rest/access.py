@@ -14,7 +14,7 @@ _PUBLIC = re.compile(r"/healthz|/docs|/openapi\.json|/static-offline-docs/[\w.-]
 # These are sent by POST, but they store nothing.
 _CALCULATIONS = re.compile(
     r"/v1/(fits/[^/]+/(valuations|hedges|report)|prices|calibrations|hedges|members|experience|valuations|life-tables"
-    r"|exports|reports)|/fits/[^/]+/valuation|/sign-(in|out)"
+    r"|exports|reports|changes|packs)|/fits/[^/]+/valuation|/sign-(in|out)"
 )
 PAGES = re.compile(r"/|/(datasets|fits|jobs|names|compare|sign-in|sign-out)(/.*)?")
 COOKIE = "longcast_key"

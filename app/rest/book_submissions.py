@@ -14,20 +14,18 @@ from ...mortality import InputError
 from ...mortality.common.notices import Notice
 from ...mortality.common.validation import from_json
 from ..operations.basis import Mortality
-from ..operations.book import BookFiles, add_from_files, take_reading, take_rows
-from ..outputs.book import hedge_table, valuation_table
-from ..outputs.table import Table
+from ..operations.book import ANY_CURVE, BookFiles, add_from_files, take_reading, take_rows
 from ..store.datasets import MAX_FILES, Upload, notices_without_folder, saved
 from ..store.files import disk_space
 from ..store.schemas import StoredFit
 from .basis_uploads import BASIS_FORM, basis_of
 from .bodies import MAX_REPEATS, decoded, is_multipart, json_fields, limited, multipart
 from .dependencies import Service
+from .limits import check_size
 from .openapi import FILE, FILES, READING
 
 MAX_ROWS_BYTES = 50_000_000
 MAX_FILES_BYTES = 200_000_000
-MAX_HEDGE_SIZE = 100_000_000  # scenarios × instruments × premiums: minutes of work
 NAME = "The request"
 _PAIRS = {"type": "array", "items": {"type": "string"}}
 MEMBER_FORM: dict[str, Any] = {
@@ -58,7 +56,6 @@ FORM |= BASIS_FORM
 class Operation(NamedTuple):
     options: Any
     calculate: Callable[..., Any]
-    tabulate: Callable[[Any], Table]
 
 
 class Submission(NamedTuple):
@@ -71,7 +68,7 @@ class Submission(NamedTuple):
         return json_fields(b"".join(self.texts.pop("request", [])) or b"{}", NAME)
 
 
-VALUATION, HEDGE = Operation(ValuationOptions, value, valuation_table), Operation(HedgeOptions, hedge, hedge_table)
+VALUATION, HEDGE = Operation(ValuationOptions, value), Operation(HedgeOptions, hedge)
 
 
 @asynccontextmanager
@@ -147,7 +144,7 @@ def calculate_on(
 ) -> tuple[Any, Mortality]:
     beside, of_basis = opened.beside, {"basis": fields.pop("basis", None)}
     book, reading = take_rows(fields, opened.portfolio, NAME), take_reading(fields, beside, NAME)
-    check_size(from_json(operation.options, fields | ({"curve": {1: 0}} if beside.curve else {}), NAME))
+    check_size(from_json(operation.options, fields | (ANY_CURVE if beside.curve else {}), NAME))
     with service.turn():
         mortality = mortality_of(service, stored, of_basis, opened)
         notices = add_from_files(fields, mortality.fit, beside, mortality.basis)
@@ -155,13 +152,3 @@ def calculate_on(
         result = operation.calculate(mortality.source, book, options, fit=mortality.added_fit, **reading)
     result.notices = opened.shown(result.notices + notices)
     return result, mortality
-
-
-def check_size(options: ValuationOptions | HedgeOptions) -> None:
-    if isinstance(options, HedgeOptions):
-        size = options.scenarios * len(options.instruments) * (1 + len(options.premiums))
-        if size > MAX_HEDGE_SIZE:
-            raise InputError(
-                f"Scenarios times instruments times premiums is {size:,}, and the limit is {MAX_HEDGE_SIZE:,}. "
-                "Sweep fewer premiums at a time."
-            )

@@ -5,11 +5,14 @@ from typing import Any, Generic, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from ...hedging import Hedge, HedgeOptions, MemberMapping, Valuation, ValuationOptions
+from ...hedging import Change, Hedge, HedgeOptions, MemberMapping, Valuation, ValuationOptions
+from ...hedging.discounting import Curve
 from ...inference import ForecastOptions, LifeTableOptions, TableOptions
 from ...inference.options import Sex
 from ...mortality.basis.tables import BasisRecord
+from ...mortality.common.request import Strict
 from ..operations.report import ReportOptions
+from ..operations.valuation_request import RequestFiles
 
 _Row = TypeVar("_Row")
 
@@ -153,7 +156,15 @@ class LifeTable(FitTable[LifeTableRow]):
     life_table: dict[str, Any] = Field(description="The options")
 
 
-class ValuationAnswer(Valuation, Audit):
+class _WithMembers(BaseModel):
+    members: list[dict[str, Any]] | None = Field(
+        default=None,
+        alias="member_values",
+        description="With `by_member`: each row of the portfolio, in its order, with its ID and its `present_value`",
+    )
+
+
+class ValuationAnswer(Valuation, _WithMembers, Audit):
     scenario_seed: int
 
 
@@ -181,7 +192,7 @@ class TableExport(TableOptions):
         return TableOptions.model_construct(**self.model_dump(exclude={"as_", "wide"}))
 
 
-class BasisValuationAnswer(Valuation):
+class BasisValuationAnswer(Valuation, _WithMembers):
     """With a fit, it also has the fields that name that fit."""
 
 
@@ -229,3 +240,27 @@ class ValuationRequest(ValuationOptions, _WithPortfolio, _WithBasis):
 
 class HedgeRequest(HedgeOptions, _WithPortfolio, _WithBasis):
     """A portfolio, its discounting, the instruments to hold, and the objective."""
+
+
+class YearEndRequest(RequestFiles, ValuationOptions):
+    """A valuation that names its own `fit`, by id or name, or its `basis`, or both. In a multipart form, `portfolio`,
+    `curve`, `mapping`, `experience`, `basis` and the basis's tables may each be the name of an upload."""
+
+    curve: Curve | str | None = None  # type: ignore[assignment]
+
+
+class ChangeRequest(Strict):
+    """Two valuations, the earlier first."""
+
+    before: YearEndRequest
+    after: YearEndRequest
+
+
+class PackRequest(YearEndRequest):
+    """A valuation, and optionally the one `before` it, for the analysis of change."""
+
+    before: YearEndRequest | None = None
+
+
+class ChangeAnswer(Change):
+    """It also has the fields that name the later valuation's fit, and with `before_` those of the earlier one's."""

@@ -34,6 +34,7 @@ from ..rest.routes import (
     pricing,
     reports,
     scenarios,
+    year_end,
 )
 from ..runtime.logs import log
 
@@ -54,8 +55,8 @@ def create_app(service: Service) -> ASGIApp:
         exception_handlers=dict.fromkeys(problems.EXPECTED, problems.handle),
     )
     app.state.service, metrics = service, Metrics(service.store)
-    routes = datasets, jobs, fits, checking, scenarios, reports, members, books, bases, experience, pricing, names
-    for module in (*routes, start_fit, results, sign_in):
+    routes = datasets, jobs, fits, checking, scenarios, reports, members, books, bases, year_end, experience, pricing
+    for module in (*routes, names, start_fit, results, sign_in):
         app.include_router(module.router)
 
     @app.get("/healthz", tags=["Operations"], openapi_extra={"security": []})

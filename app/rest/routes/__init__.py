@@ -13,4 +13,5 @@ __all__ = [
     "pricing",
     "reports",
     "scenarios",
+    "year_end",
 ]

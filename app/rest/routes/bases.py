@@ -13,6 +13,7 @@ from ...operations.report import ReportOptions
 from ...outputs.forecast import life_table_of
 from .. import schemas
 from ..basis_uploads import BASIS_FORM
+from ..book_answers import book_answer
 from ..book_submissions import FORM, NAME, VALUATION, Submission, calculate, mortality_of, submission_of, unpacked
 from ..dependencies import Service, Shared
 from ..openapi import download, table, takes
@@ -40,10 +41,10 @@ async def value_on_basis(request: Request, service: Shared, fit: AddedFit = None
     """A portfolio's value on a basis. With a fit it has a distribution, and the basis's place in the fit's own."""
 
     def answer(given: Submission) -> Response:
-        (stored, facts), media_type = optional_fit(service, fit), preferred(accept, TABLES)
+        stored, facts = optional_fit(service, fit)
         result = calculate(service, stored, VALUATION, given, given.fields())
         facts |= {"scenario_seed": result.options.seed} if result.scenarios > 1 else {}
-        return Response(encoded(VALUATION.tabulate(result), facts, media_type), 200, audit_headers(facts), media_type)
+        return book_answer(service, result, facts, accept)
 
     async with submission_of(request) as given:
         return await run_in_threadpool(answer, given)

@@ -5,10 +5,11 @@ from fastapi.concurrency import run_in_threadpool
 
 from ...store import home_fits
 from .. import schemas
+from ..book_answers import book_answer
 from ..book_submissions import FORM, HEDGE, VALUATION, Operation, Submission, calculate, submission_of
 from ..dependencies import Service, Shared
 from ..openapi import table, takes
-from ..responses import TABLES, Accept, FitReference, audit, audit_headers, encoded, preferred
+from ..responses import Accept, FitReference, audit
 
 router = APIRouter(prefix="/v1/fits", tags=["Valuations and hedges"])
 BOOK_EXAMPLE = [{"sex": "male", "age": 65, "amount": 12000, "lives": 500}, {"sex": "female", "age": 70, "amount": 9000}]
@@ -22,7 +23,9 @@ HEDGE_EXAMPLE = {"portfolio": BOOK_EXAMPLE, "rate": 0.03, "instruments": [_SWAP]
     openapi_extra=takes(schemas.ValuationRequest, {"portfolio": BOOK_EXAMPLE, "rate": 0.03, "solvency": True}, FORM),
 )
 async def value_portfolio(fit: FitReference, request: Request, service: Shared, accept: Accept = "") -> Response:
-    """The distribution of its present value, its cash flows and its capital. A CSV holds the cash flows."""
+    """The distribution of its present value, its cash flows, and on request its capital, segments, sensitivities and
+    members' values. A CSV holds the members' values, the segments, the sensitivities or the cash flows: the first of
+    those that there is."""
     return await _answer(service, fit, request, accept, VALUATION)
 
 
@@ -38,10 +41,9 @@ async def hedge_portfolio(fit: FitReference, request: Request, service: Shared, 
 
 async def _answer(service: Service, reference: str, request: Request, accept: str, operation: Operation) -> Response:
     def answer(given: Submission) -> Response:
-        stored, media_type = home_fits.find(service.store, reference), preferred(accept, TABLES)
+        stored = home_fits.find(service.store, reference)
         result = calculate(service, stored, operation, given, given.fields())
-        facts = audit(reference, stored, result.options.seed)
-        return Response(encoded(operation.tabulate(result), facts, media_type), 200, audit_headers(facts), media_type)
+        return book_answer(service, result, audit(reference, stored, result.options.seed), accept)
 
     async with submission_of(request) as given:
         return await run_in_threadpool(answer, given)

@@ -1,0 +1,51 @@
+"""How heavy a calculation on a portfolio may be. A run is one scenario of a book's run-off."""
+
+from ...hedging import HedgeOptions, Valuation, ValuationOptions
+from ...mortality import InputError
+
+MAX_HEDGE_SIZE = 100_000_000  # scenarios × instruments × premiums: minutes of work
+MAX_RUNS = 500_000  # about the work of the largest plain valuation, which also draws its scenarios
+MAX_LISTED_MEMBERS = 100_000
+_SENSITIVITY_RUNS = 6  # the usual shifts that move mortality
+_SEGMENT_RUNS = 3
+_CHANGE_RUNS = 6
+
+
+def check_size(options: ValuationOptions | HedgeOptions) -> None:
+    if isinstance(options, ValuationOptions):
+        check_runs(_runs_of(options, bool(options.by), options.sensitivities or bool(options.stresses)))
+    elif (size := options.scenarios * len(options.instruments) * (1 + len(options.premiums))) > MAX_HEDGE_SIZE:
+        raise InputError(
+            f"Scenarios times instruments times premiums is {size:,}, and the limit is {MAX_HEDGE_SIZE:,}. "
+            "Sweep fewer premiums at a time."
+        )
+
+
+def runs_of_change(before: ValuationOptions, after: ValuationOptions) -> int:
+    return _CHANGE_RUNS * max(before.scenarios, after.scenarios)
+
+
+def runs_of_pack(options: ValuationOptions, before: ValuationOptions | None = None) -> int:
+    return _runs_of(options, True, True) + (runs_of_change(before, options) if before else 0)
+
+
+def check_runs(runs: int) -> None:
+    if runs > MAX_RUNS:
+        raise InputError(
+            f"Scenarios times revaluations of the book is {runs:,}, and the limit is {MAX_RUNS:,}. Ask for fewer "
+            "scenarios or stresses, or use the command line."
+        )
+
+
+def check_members(valuation: Valuation) -> None:
+    """Members' values take far longer to write as JSON or as a workbook than to calculate."""
+    if valuation.member_values is not None and (rows := len(valuation.member_values)) > MAX_LISTED_MEMBERS:
+        raise InputError(
+            f"The portfolio has {rows:,} rows, and JSON or a workbook lists at most {MAX_LISTED_MEMBERS:,} members. "
+            "Their values come as a valuation's CSV, with by_member and `Accept: text/csv`."
+        )
+
+
+def _runs_of(options: ValuationOptions, has_segments: bool, has_sensitivities: bool) -> int:
+    more = _SEGMENT_RUNS * has_segments + _SENSITIVITY_RUNS * has_sensitivities + len(options.stresses)
+    return options.scenarios * (1 + more)

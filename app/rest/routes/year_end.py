@@ -1,0 +1,90 @@
+"""The analysis of change and the year-end pack. Nothing of either is kept."""
+
+from fastapi import APIRouter, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from ....mortality import InputError
+from ...operations.valuation_request import StatedRequest
+from ...operations.year_end import Pack, change_between, pack_of
+from ...outputs.change import change_table
+from ...outputs.pack import pack_json
+from .. import schemas
+from ..book_submissions import NAME, Submission, submission_of
+from ..dependencies import Shared
+from ..limits import check_members, runs_of_change, runs_of_pack
+from ..openapi import FILE, table, takes
+from ..responses import JSON, TABLES, XLSX, Accept, audit_headers, encoded, html, preferred
+from ..year_end_submissions import YEAR_END_FORM, in_turn, stated_in
+
+router = APIRouter(prefix="/v1", tags=["Year-end"])
+_HTML = "text/html"
+_MEMBERS = [
+    {"id": "A1", "sex": "male", "birth_date": "1955-03-14", "amount": 12000},
+    {"id": "A2", "sex": "female", "birth_date": "1950-09-02", "amount": 9000},
+    {"id": "A3", "sex": "male", "birth_date": "1938-06-20", "amount": 7000},
+]
+_BEFORE = {"fit": "example", "portfolio": _MEMBERS, "date": "2023-12-31", "rate": 0.03, "scenarios": 1000}
+_AFTER = _BEFORE | {"portfolio": _MEMBERS[:2], "date": "2024-12-31", "rate": 0.035}
+_PACKS = {_HTML: {"schema": {"type": "string"}}, XLSX: {"schema": FILE}, JSON: {"schema": {"type": "object"}}}
+
+
+@router.post(
+    "/changes",
+    responses=table(schemas.ChangeAnswer),
+    openapi_extra=takes(schemas.ChangeRequest, {"before": _BEFORE, "after": _AFTER}, YEAR_END_FORM),
+)
+async def analyse_change(request: Request, service: Shared, accept: Accept = "") -> Response:
+    """Why one valuation differs from an earlier one, step by step. The steps add up."""
+
+    def answer(given: Submission) -> Response:
+        fields, media_type = given.fields(), preferred(accept, TABLES)
+        stated = [stated_in(fields, field) for field in ("before", "after")]
+        if fields:
+            raise InputError(f"{NAME} has {next(iter(fields))[:40]!r}. Give each option within before and after.")
+        runs = runs_of_change(*(each.options for each in stated))
+        with in_turn(service, given, stated, runs) as ((before, after), places):
+            change, facts = change_between(before, after), places.facts(after, before)
+            places.hide_folders(change)
+            return Response(encoded(change_table(change), facts, media_type), 200, audit_headers(facts), media_type)
+
+    async with submission_of(request, form=YEAR_END_FORM) as given:
+        return await run_in_threadpool(answer, given)
+
+
+@router.post(
+    "/packs",
+    response_class=Response,
+    responses={200: {"description": "One HTML file, a workbook or JSON", "content": _PACKS}},
+    openapi_extra=takes(schemas.PackRequest, _AFTER | {"before": _BEFORE}, YEAR_END_FORM),
+)
+async def make_pack(request: Request, service: Shared, accept: Accept = "") -> Response:
+    """The value by segment and by member, its sensitivities, the capital, any change since `before`, and the record
+    needed to repeat it. It is HTML, unless `Accept` prefers a workbook or JSON."""
+
+    def answer(given: Submission) -> Response:
+        fields, media_type = given.fields(), preferred(accept, tuple(_PACKS))
+        earlier = [] if fields.get("before") is None else [stated_in(fields, "before")]
+        fields.pop("before", None)
+        stated = [StatedRequest.of(fields, NAME), *earlier]
+        with in_turn(service, given, stated, runs_of_pack(*(each.options for each in stated))) as (requests, places):
+            before = requests[1] if earlier else None
+            pack, headers = pack_of(requests[0], before, None), audit_headers(places.facts(requests[0], before))
+            places.hide_folders(*pack.year_end)
+            return _response(pack, media_type, headers)
+
+    async with submission_of(request, form=YEAR_END_FORM) as given:
+        return await run_in_threadpool(answer, given)
+
+
+def _response(pack: Pack, media_type: str, headers: dict[str, str]) -> Response:
+    from ...report import pack_page, pack_workbook
+
+    if media_type == _HTML:
+        return html(pack_page(*pack), headers=headers)
+    if media_type == JSON:
+        return Response(pack_json(*pack), 200, headers, JSON)
+    check_members(pack.year_end.valuation)
+    name = f"pack-{pack.year_end.valuation.date}.xlsx"
+    return Response(
+        pack_workbook(*pack), 200, headers | {"Content-Disposition": f'attachment; filename="{name}"'}, XLSX
+    )
