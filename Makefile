@@ -52,6 +52,7 @@ benchmark: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/dynamic.py
 	$(BIN)/longcast fit $(DATA) --out benchmark.nc
 	$(BIN)/python benchmarks/valuation.py benchmark.nc
+	$(BIN)/python benchmarks/year_end.py benchmark.nc
 	$(BIN)/python benchmarks/basis.py benchmark.nc
 	$(BIN)/python benchmarks/experience.py benchmark.nc
 	$(BIN)/python benchmarks/graduation.py

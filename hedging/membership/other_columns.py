@@ -112,7 +112,7 @@ def column_notices(cells: Cells, columns: Columns, meanings: list[Meaning]) -> l
         notices.append(Notice("columns-inferred", f"{cells.name}: these columns are read: {', '.join(read)}."))
     if unused := list(map(named, having("grouping", "ignored"))):
         listed = some_of(unused[: 3 * _SHOWN], len(unused))
-        notices.append(Notice("columns-unused", f"{cells.name}: these columns are not used: {listed}."))
+        notices.append(Notice("columns-unused", f"{cells.name}: these columns are not used in the value: {listed}."))
     if unexplained := [f"{named(index)} ({meanings[index].detail})" for index in having("unexplained")]:
         text = (
             f"{cells.name} is valued without columns that may bear on the value: "
