@@ -28,7 +28,7 @@ from .flags import (
 
 
 def demo(out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")] = DEFAULT_HOME) -> None:
-    """Fit the bundled US rates; value and hedge a sample book; write a report."""
+    """Fit the bundled US rates; value and hedge a sample book; write a report and a year-end pack."""
     from .demo import run_demo
 
     run_demo(out)

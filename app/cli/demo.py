@@ -3,7 +3,7 @@
 import shlex
 from pathlib import Path
 
-from ...hedging import Hedge, HedgeOptions, ValuationOptions, hedge, value
+from ...hedging import Hedge, HedgeOptions, hedge
 from ...inference import Fit, FitOptions, ForecastOptions, fit, load_fit
 from ...inference.fit_file import members_of
 from ...inference.methods.choice import design_fit
@@ -12,10 +12,11 @@ from ...mortality import InputError, us_death_rates
 from ...mortality.common.atomic_write import replacing
 from ...mortality.common.notices import Notice
 from ..operations.report import PREMIUMS
-from ..outputs.book import describe_hedge, describe_valuation
+from ..outputs.book import describe_hedge
 from ..outputs.fit import describe_fit, describe_weights, weights_table
 from ..outputs.forecast import forecast_table
 from ..report import report
+from .pack_files import run_pack
 from .terminal import check_destination, notify, progress_bar
 
 _SAMPLES = Path(__file__).parents[1] / "samples"
@@ -44,12 +45,16 @@ def run_demo(folder: Path) -> None:
     print(describe_fit(result), describe_weights(result), sep="\n")
     print("Forecast of the central death rate, with its median and 90% interval.")
     print(shown.to_string(index=False, float_format="{:.5f}".format))
-    sized = _value_and_hedge(result, folder, rates.notices)
+    sized = _hedge(result, folder, rates.notices)
     with replacing(folder / "demo.html") as file:
         file.write(report(result, hedge=sized).encode())
-    print(f"The fit is {path}, with the full tables, the book and the hedge request beside it. To serve it:")
+    command = _year_end(folder)
+    print(f"\nThe fit is {path}, with the full tables, the members and the requests beside it. To serve it:")
     print(f"  longcast serve --home {shlex.quote(str(folder))}")
+    print(f"To make the pack again:\n  {command}")
     print(f"The report is {(folder / 'demo.html').resolve()}")
+    print(f"The pack's workbook is {(folder / 'demo-pack.xlsx').resolve()}")
+    print(f"The pack is {(folder / 'demo-pack.html').resolve()}")
 
 
 def _earlier(path: Path) -> Fit | None:
@@ -71,15 +76,25 @@ def _new(path: Path) -> Fit:
     return load_fit(path)
 
 
-def _value_and_hedge(result: Fit, folder: Path, said: list[Notice]) -> Hedge:
-    for name in ("book.csv", "hedge.json"):
+def _hedge(result: Fit, folder: Path, said: list[Notice]) -> Hedge:
+    _copy_samples(folder, "book.csv", "hedge.json")
+    options = HedgeOptions.model_validate_json((_SAMPLES / "hedge.json").read_bytes())
+    print("\nA made-up pension book, in dollars, and its hedge.", flush=True)
+    sized = hedge(result, _SAMPLES / "book.csv", options.model_copy(update={"premiums": PREMIUMS}))
+    print(describe_hedge(sized))
+    notify(notice for notice in sized.notices if notice not in said)
+    return sized
+
+
+def _year_end(folder: Path) -> str:
+    """The pack, just as the command that this returns would make it."""
+    _copy_samples(folder, "members-2021.csv", "members-2022.csv", "request-2021.json", "request-2022.json")
+    print("The year-end of a small made-up fund, in dollars.", flush=True)
+    out = [folder / "demo-pack.html", folder / "demo-pack.xlsx"]
+    return run_pack(folder / "demo-request-2022.json", folder / "demo-request-2021.json", out, {})
+
+
+def _copy_samples(folder: Path, *names: str) -> None:
+    for name in names:
         with replacing(folder / f"demo-{name}") as file:
             file.write((_SAMPLES / name).read_bytes())
-    options = HedgeOptions.model_validate_json((_SAMPLES / "hedge.json").read_bytes())
-    book = _SAMPLES / "book.csv"
-    valuation = value(result, book, ValuationOptions(rate=options.rate, scenarios=options.scenarios, solvency=True))
-    print(f"\nA made-up pension book, in dollars.\n{describe_valuation(valuation, cash_flows=False)}", flush=True)
-    sized = hedge(result, book, options.model_copy(update={"premiums": PREMIUMS}))
-    print(describe_hedge(sized))
-    notify(notice for notice in dict.fromkeys(valuation.notices + sized.notices) if notice not in said)
-    return sized

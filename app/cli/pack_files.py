@@ -84,6 +84,9 @@ def _headlines(year_end: YearEnd) -> str:
             f"Solvency II longevity capital: {money(capital.standard_formula)} by the standard formula, with a risk "
             f"margin of {money(capital.risk_margin)} ({capital.regime.name})"
         )
+        if capital.one_year_var is not None:
+            error = money(capital.one_year_var_mc_error or 0)
+            lines.append(f"One-year 99.5% VaR: {money(capital.one_year_var)} (MC error {error})")
     if valuation.converged is False or (change and change.converged is False):
         lines.insert(0, "A fit failed its convergence checks, so these figures may not be reliable.")
     return "\n".join(lines)

@@ -1,8 +1,10 @@
 """The demo from a wheel installed outside the checkout, and then a real server on its folder."""
 
 import io
+import json
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -58,9 +60,20 @@ def test_the_demo_prints_weights_a_forecast_a_value_and_a_hedge(demo):
     assert "The pandemic of 2020-2022 left an excess" in run.stderr
     ending = run.stdout.partition("pension book")[2]
     assert all(words in ending for words in ("Present value", "Solvency II", "Solver: optimal", "of the variance"))
-    assert run.stdout.endswith(f"The report is {folder / 'longcast-home' / 'demo.html'}\n")
+    assert f"The report is {folder / 'longcast-home' / 'demo.html'}\n" in run.stdout
     assert (folder / "longcast-home" / "demo.nc").stat().st_size <= 50e6
     assert "The hedge against its premium" in (folder / "longcast-home" / "demo.html").read_text()
+
+
+def test_the_demo_ends_with_a_pack_that_its_command_repeats(demo, installed):
+    (folder, run), home = demo, demo[0] / "longcast-home"
+    assert run.stdout.endswith(f"The pack is {home / 'demo-pack.html'}\n") and "Warning" not in run.stderr
+    assert "Executive" in (home / "demo-pack.html").read_text() and (home / "demo-pack.xlsx").stat().st_size
+    words = shlex.split(re.search(r"longcast (pack .*)", run.stdout)[1])
+    again = subprocess.check_output([*LONGCAST, *words, "--out", "pack.json"], cwd=folder, env=installed, text=True)
+    assert again.partition("The pack is")[0] in run.stdout
+    steps = {step["step"]: step for step in json.loads((folder / "pack.json").read_text())["change"]["steps"]}
+    assert steps["curve"]["change"] < 0 and len(steps["membership"]["parts"]) > 1
 
 
 def test_a_second_demo_uses_the_same_fit(demo, installed):
