@@ -12,6 +12,8 @@ import arviz as az
 import pandas as pd
 import pytest
 
+from longcast.inference import FitOptions, fit
+
 from support.paths import ROOT
 from support.running import Site
 
@@ -33,10 +35,14 @@ def blocks(text):
 def shell(tmp_path, hmd_files):
     for path in (*hmd_files("NLD"), ROOT / "app", ROOT / "examples"):
         (tmp_path / path.name).symlink_to(path)
+    return shell_in(tmp_path)
+
+
+def shell_in(folder):
     environment = os.environ | {"no_proxy": "*", "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
 
     def run(script):
-        done = subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=environment, capture_output=True, text=True)
+        done = subprocess.run(["bash", "-ec", script], cwd=folder, env=environment, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
         return done.stdout
 
@@ -49,6 +55,7 @@ def test_the_walk_through_on_the_command_line(shell, tmp_path, is_short):
     script = "".join(each for each in blocks(WALK) if "curl" not in each)
     printed = shell(re.sub(r"longcast (fit|backtest) ", r"\g<0>--windows 15 ", script) if is_short else script)
     assert all(words in printed for words in ("Solvency II", "Solver: optimal", "bond_call", "longevity_bond"))
+    assert "The pack is pack.html and pack.xlsx" in printed
     assert all(words in (tmp_path / "fit.html").read_text() for words in ("The backtest", "Sampling:\n    passed"))
 
 
@@ -116,3 +123,14 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in titles], (name, anchor)
     for example in re.findall(r"```json\n(.*?)```", page.read_text(), re.S):
         assert json.loads(example)
+
+
+@pytest.mark.slow
+def test_the_year_end_as_the_manual_gives_it(us, tmp_path):
+    fit(us, FitOptions(model="lc", ages="30-89", windows=15, draws=200)).save(tmp_path / "fit.nc")
+    for path in (ROOT / "app" / "samples").glob("members-*.csv"):
+        shutil.copy(path, tmp_path)
+    script = "".join(blocks((ROOT / "docs" / "year-end.md").read_text()))
+    printed = shell_in(tmp_path)(script.replace("longcast value ", "longcast value --scenarios 200 "))
+    total = pd.read_csv(tmp_path / "values.csv").present_value.sum()
+    assert f"Present value: {total:,.0f}" in printed and f"{total:,.0f}" in (tmp_path / "pack.html").read_text()
