@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from ...hedging import Valuation
     from ..outputs.table import Table
 
+_NOT_WRITTEN = (".parquet", ".xls", ".xlsb", ".ods", ".html", ".nc")
+
 
 def notify(notices: Iterable[str]) -> None:
     """The warnings come last, where they are seen."""
@@ -45,6 +47,11 @@ def check_destinations(given: Mapping[str, Path | list[Path] | None], sources: I
     for option, paths in given.items():
         for path in paths if isinstance(paths, list) else filter(None, [paths]):
             check_destination(path, sources, option)
+            if option == "members_out" and path.suffix.lower() in _NOT_WRITTEN:
+                raise InputError(
+                    f"--members-out cannot write {path.suffix} files. End the name with .csv, .xlsx or .json.",
+                    options=["members_out"],
+                )
             if (place := os.path.normcase(path.resolve())) in taken:
                 raise InputError(
                     f"{flag(option)} {path} is given for {flag(taken[place])} already. Choose another name.",

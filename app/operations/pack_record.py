@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...hedging import YearEnd
+from ...hedging.valuation.risk_margin import regime_name
 from ...inference.fit_file import fingerprint
 from ...inference.results.provenance import library_versions
 from ...mortality.basis.tables import paths_of
@@ -33,7 +34,7 @@ def record_of(
             about |= {"years": fit.data.year.values[[0, -1]].tolist(), "converged": fit.converged}
             _add(fits, name, about | {"seed": fit.options.seed}, mark)
     valuation, change = year_end.valuation, year_end.change
-    chosen = {"by": list(valuation.options.by), "risk_margin": valuation.options.risk_margin or "eu"}
+    chosen = {"by": list(valuation.options.by), "risk_margin": regime_name(valuation.options, valuation.date)}
     return {
         "request": _explicit(request, valuation.date) | chosen,
         "before": _explicit(before, change.opening_date) if before and change else None,

@@ -4,10 +4,12 @@ Between the two stands the new base table with the old improvements:
 
     q(x, Y) = new q(x, Y*) · old q(x, Y) / old q(x, Y*).
 
-Y* is the new table's base year if both are bases and the old one reaches it, and otherwise the first projection year.
+Y* is the new table's base year if that has passed, both are bases and the old one reaches it. Otherwise it is the
+first projection year.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from hashlib import sha256
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +21,8 @@ from ...inference.forecasting.basis_outlook import BasisOutlook
 from ...mortality import Basis
 from ...mortality.basis.projection import Grid
 from ...mortality.basis.tables import OF_A_FIT, Lives, tables_of
+from ..liabilities.best_estimate import flows_on
 from ..liabilities.liability import Liability
-from ..liabilities.run_off import RunOff
 from ..valuation.inputs import ValuationInputs
 
 
@@ -31,10 +33,20 @@ class OnMortality(NamedTuple):
     best: list[np.ndarray]
 
 
-def differences(before: ValuationInputs, after: ValuationInputs) -> tuple[bool, bool]:
-    """Whether anything differs that the base table depends on, and anything that the improvements do."""
-    (old_base, old_trend), (new_base, new_trend) = _identity(before), _identity(after)
-    return old_base != new_base, old_trend != new_trend
+class _Identity(NamedTuple):
+    """What the base table depends on, and what the improvements do. A fit, and a table with later years, are in both.
+    A table with no improvements has no base year."""
+
+    table: Hashable
+    improvements: Hashable
+    base_years: Mapping[tuple[str, str], int | None] = {}
+
+
+def differences(before: ValuationInputs, after: ValuationInputs, year: int) -> tuple[bool, bool]:
+    """Whether the base table differs, and whether the improvements do, for a projection from that `year`."""
+    old, new = _identity(before, year), _identity(after, year)
+    is_moved = any(len({each, new.base_years.get(key)} - {None}) > 1 for key, each in old.base_years.items())
+    return old.table != new.table or is_moved, old.improvements != new.improvements
 
 
 def base_table_change(old: OnMortality, new: OnMortality) -> float:
@@ -50,7 +62,7 @@ def base_table_change(old: OnMortality, new: OnMortality) -> float:
         with np.errstate(divide="ignore", invalid="ignore"):
             q = _oldest(new_base, count) * old_q[rows] / _oldest(old_base, count)[rows]
         between.append(np.where(np.isfinite(q) & (new_q < 1), np.minimum(q, 1), new_q))
-    return _value(new.liability, between) - _value(*old)
+    return float(flows_on(new.liability, between).sum() - flows_on(*old).sum())
 
 
 def _oldest(q: np.ndarray, count: int) -> np.ndarray:
@@ -67,7 +79,8 @@ def _nearest(lives: Lives, tables: Sequence[Lives]) -> int:
 
 def _base_year(liability: Liability) -> int | None:
     own = tables_of(liability.basis).projections.values() if liability.basis else ()
-    return max(filter(None, (each.base_year for each in own)), default=None)
+    year = max(filter(None, (each.base_year for each in own)), default=liability.first_year)
+    return year if year < liability.first_year else None
 
 
 def _rates_in(liability: Liability, year: int | None) -> np.ndarray | None:
@@ -79,30 +92,27 @@ def _rates_in(liability: Liability, year: int | None) -> np.ndarray | None:
     return None if np.isnan(q[:, :-1]).all(axis=1).any() else q[:, : liability.span.oldest + 1]
 
 
-def _value(liability: Liability, each_year: Sequence[np.ndarray]) -> float:
-    run_off = RunOff(liability.book, liability.weights, liability.span.oldest, 1)
-    for q in each_year:
-        run_off.advance(q[..., None])
-    return float(run_off.present_values[0])
-
-
-def _identity(inputs: ValuationInputs) -> tuple[Hashable, Hashable]:
-    """Of the base table, and of the improvements. A fit and a table by year are both."""
-    source, options = inputs.source, inputs.options
-    risk = options.basis_risk and options.basis_risk.model_dump_json()
+def _identity(inputs: ValuationInputs, year: int) -> _Identity:
+    source, jump_off = inputs.source, inputs.options.jump_off
+    risk = inputs.options.basis_risk and inputs.options.basis_risk.model_dump_json()
     if isinstance(source, xr.DataArray):
-        return (source.values.tobytes(), risk), source.values.tobytes()
-    level, trend = _of_fit(source if isinstance(source, Fit) else inputs.fit, options.jump_off)
+        digest = sha256(source.values.tobytes()).digest()
+        return _Identity((digest, risk), digest)
+    level, trend = _of_fit(source if isinstance(source, Fit) else inputs.fit, jump_off)
     if not isinstance(source, Basis):
-        return (level, risk), trend
+        return _Identity((level, risk), trend)
     tables, bases, scales = tables_of(source), set[Hashable](), set[Hashable]()
     for (role, sex), own in tables.projections.items():
-        table = level if own.table is OF_A_FIT else _of_grid(own.table)
-        bases.add((role, sex, table, own.scale and own.base_year, own.factor.tobytes(), own.age_shift.tobytes()))
-        scale = own.scale or (own.table if own.table.values.shape[1] != 1 else None)
+        is_fit = own.table is OF_A_FIT
+        bases.add((role, sex, level if is_fit else _of_grid(own.table), own.factor.tobytes(), own.age_shift.tobytes()))
+        has_later_years = own.table.values.shape[1] != 1 and (own.base_year is None or own.base_year > year)
+        later = (trend if is_fit else _of_grid(own.table)) if has_later_years else None
+        scale = (trend, jump_off) if own.scale is OF_A_FIT else own.scale and _of_grid(own.scale)
         rate = None if own.long_term_rate is None else (own.long_term_rate.tobytes(), own.converge_from)
-        scales.add((sex, trend if scale is OF_A_FIT else scale and _of_grid(scale), rate))
-    return (frozenset(bases), tables.experience and tables.experience.model_dump_json(), risk), frozenset(scales)
+        scales.add((sex, later, scale, rate))
+    experience = tables.experience and tables.experience.model_dump_json()
+    base_years = {key: own.base_year for key, own in tables.projections.items()}
+    return _Identity((frozenset(bases), experience, risk), frozenset(scales), base_years)
 
 
 def _of_fit(fit: Fit | None, jump_off: str) -> tuple[Hashable, Hashable]:

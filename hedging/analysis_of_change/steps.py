@@ -1,6 +1,7 @@
 """The steps from one valuation to another. docs/change.md describes each."""
 
 import filecmp
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
@@ -12,14 +13,14 @@ import pandas as pd
 import xarray as xr
 
 from ...mortality import InputError
-from ...mortality.common.errors import within
-from ...mortality.common.notices import Notice, warning
-from ..discounting import discount_factors
+from ...mortality.common.notices import Notice, is_warning, warning
 from ..liabilities.best_estimate import BestEstimate
 from ..liabilities.expected_values import Expected, expected_values
 from ..liabilities.liability import Liability
 from ..liabilities.outlooks import Assumptions
+from ..membership.mapping import MemberMapping
 from ..membership.portfolio_file import read_file, read_portfolio
+from ..membership.roster import roster_of
 from ..membership.table import PortfolioSource
 from ..options import BookOptions, ValuationOptions
 from ..portfolio import Cover, Portfolio
@@ -30,6 +31,7 @@ from .ageing import aged, years_between
 from .mortality import OnMortality, base_table_change, differences
 from .movements import Worth, movements
 from .results import Change, Part, Step, StepName
+from .time_passing import Opening, opening_of
 
 _STEPS: dict[StepName, str] = {
     "time": "Time passing and payments made",
@@ -40,6 +42,7 @@ _STEPS: dict[StepName, str] = {
     "scenarios": "Other scenarios for the same mortality",
 }
 _OPENING, _CLOSING = "The opening valuation", "The closing valuation"
+_BETWEEN = "The closing members, on the opening mortality"
 _ROUNDING = 1e-12  # of a value that is found by two routes
 
 
@@ -83,47 +86,86 @@ class Analysis:
             )
         with _naming(_OPENING):
             members = membership_of(read_file(before.portfolio, assumptions.cover, before._reading), options)
-            self._opening, self._roster = valued(assumptions, members, options).valuation, members.roster
+            years = years_between(assumptions.date, closing.date)
+            self._opening, self._roster = opening_of(Liability(assumptions, members.portfolio), years), members.roster
         self._is_same_file = before._reading == after._reading and _are_same(before.portfolio, after.portfolio)
         portfolio = aged(members.portfolio, assumptions.date, closing.date)
         del members
         self._aged = self._stage(portfolio)[0] if len(portfolio.benefits.rows) else _nothing_left(portfolio)
 
     def finish(self, members: Membership, closing: Valued) -> Change:
-        opening, end, roster = self._opening, closing.valuation.pv.mean, members.roster
+        opening, answer, roster = self._opening, self._opening.answer, members.roster
         stage, old = self._stage(self._on_opening_cover(members.portfolio, closing.liability.cover))
-        notices = [each.within(_OPENING) for each in opening.warnings]
         is_unchanged = self._is_same_file and np.array_equal(self._roster.has_gone, roster.has_gone)
-        later = stage if is_unchanged else self._aged
+        later, on_curve = (
+            stage if is_unchanged else self._aged,
+            stage.expected.value_on(closing.liability.options._spot_rates),
+        )
         values: dict[StepName, float] = {
             "time": later.by_row.sum(),
             "membership": stage.by_row.sum(),
-            "curve": stage.expected.value_on(self._after.options._spot_rates),
+            "curve": on_curve,
         }
-        has_base, has_trend = differences(self._before, self._after)
-        values["base_table"] = end if has_base else values["curve"]
-        if has_base and has_trend:
-            values["base_table"] = values["curve"] + base_table_change(
-                old, OnMortality(closing.liability, closing.best)
-            )
-        values |= {"improvements": end if has_base or has_trend else values["curve"], "scenarios": end}
+        values |= self._mortality_steps(on_curve, old, closing)
 
-        parts = {"time": _time_parts(opening, later, years_between(opening.date, self._date), is_unchanged)}
+        said = {each.code for each in (*answer.warnings, *closing.valuation.warnings)}
+        notices = [each.within(_OPENING) for each in answer.warnings]
+        notices += [
+            each.within(_BETWEEN)
+            for each in old.liability.outlook.notices
+            if is_warning(each) and each.code not in said
+        ]
+        del old
+        parts = {"time": opening.parts(later.expected, is_unchanged)}
         if not is_unchanged:
-            parts["membership"], said = movements(Worth(self._roster, later.by_row), Worth(roster, stage.by_row))
-            notices += said
-        elif opening.date < self._date:
+            parts["membership"], more = self._membership_parts(Worth(roster, stage.by_row))
+            notices += more
+        elif opening.years:
             notices.append(_same_members(members.portfolio))
-        checks = [each.converged for each in (opening, closing.valuation) if each.converged is not None]
+        checks = [each.converged for each in (answer, closing.valuation) if each.converged is not None]
         return Change(
-            opening_date=opening.date,
+            opening_date=answer.date,
             closing_date=self._date,
-            opening=opening.pv.mean,
-            closing=end,
+            opening=opening.value,
+            closing=closing.valuation.pv.mean,
             converged=all(checks) if checks else None,
             steps=_steps(opening, closing.valuation, values, parts),
             notices=notices,
         )
+
+    def _mortality_steps(self, start: float, old: OnMortality, closing: Valued) -> dict[StepName, float]:
+        """The last of them in which an input differs reaches the closing value."""
+        end, new = closing.valuation.pv.mean, OnMortality(closing.liability, closing.best)
+        has_base, has_trend = differences(self._before, self._after, closing.liability.first_year)
+        on_table = start + base_table_change(old, new) if has_base and has_trend else end if has_base else start
+        return {"base_table": on_table, "improvements": end if has_base or has_trend else start, "scenarios": end}
+
+    def _membership_parts(self, closing: Worth) -> tuple[list[Part], list[Notice]]:
+        """Defaults are assumptions, such as a rate of increase. They change after the members have."""
+        old, (was, now) = (
+            Worth(self._roster, self._aged.by_row),
+            (each.mapping or MemberMapping() for each in (self._before, self._after)),
+        )
+        if was.defaults == now.defaults:
+            return movements(old, closing, self._opening.years)
+        names = [name for name in was.defaults | now.defaults if was.defaults.get(name) != now.defaults.get(name)]
+        changed = ", ".join(
+            f"{name} {was.defaults.get(name, 'none')} to {now.defaults.get(name, 'none')}" for name in names
+        )
+        reading = self._after._reading._replace(mapping=now.model_copy(update={"defaults": was.defaults}))
+        try:
+            file = read_file(self._after.portfolio, self._opening_mortality().cover, reading)
+        except InputError:  # the closing file needs a default that the opening one did not
+            parts, notices = movements(old, closing, self._opening.years)
+            text = f"The defaults differ ({changed}), and their effect is among the changes of membership."
+            return parts, [*notices, warning("defaults-differ", text)]
+        roster, portfolio = roster_of(file), file.portfolio
+        del file
+        between = Worth(roster, self._stage(portfolio)[0].by_row)
+        (parts, notices), total = movements(old, between, self._opening.years), between.values.sum()
+        parts = parts or [Part(part="members", description="The members", change=total - old.values.sum())]
+        own = Part(part="defaults", description=f"Other defaults: {changed}", change=closing.values.sum() - total)
+        return [*parts, own], notices
 
     def _opening_mortality(self) -> Assumptions:
         """At the closing date."""
@@ -135,7 +177,7 @@ class Analysis:
         cover = self._opening_mortality().cover
         if cover._replace(is_date_chosen=closing.is_date_chosen, is_of_basis=closing.is_of_basis) == closing:
             return portfolio
-        with _naming("The closing members, on the opening mortality"):
+        with _naming(_BETWEEN):
             return read_portfolio(self._after.portfolio, cover, self._after._reading)
 
     def _stage(self, portfolio: Portfolio) -> tuple[_Stage, OnMortality]:
@@ -158,7 +200,8 @@ def _naming(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise within(place, error) from None
+        error.args = (f"{place}: {error}",)  # it keeps its kind, and so any list of bad rows
+        raise
 
 
 def _are_same(one: PortfolioSource, other: PortfolioSource) -> bool:
@@ -170,25 +213,7 @@ def _are_same(one: PortfolioSource, other: PortfolioSource) -> bool:
 
 
 def _nothing_left(portfolio: Portfolio) -> _Stage:
-    return _Stage(np.zeros(len(portfolio.lives)), Expected(*np.zeros((2, 1))))
-
-
-def _time_parts(opening: Valuation, later: _Stage, years: float, is_unchanged: bool) -> list[Part]:
-    """Part of a projection year has that share of its payments."""
-    if not years:
-        return []
-    curve, start, (by_row, expected) = opening.options._spot_rates, opening.pv.mean, later
-    shares = (years - np.arange(len(opening.cash_flows))).clip(0, 1)
-    paid, worth = shares @ [(flow.mean, flow.present_value) for flow in opening.cash_flows]
-    forwards = discount_factors(curve, years + expected.times)
-    # What the opening valuation expected to be left; and on the same forward rates, what is left if all survive.
-    left, surviving = (start - worth) / forwards[0], expected.paid @ forwards / forwards[0]
-    survival = "The same members, none of whom has died" if is_unchanged else "Survival of those expected to die"
-    return [
-        Part(part="interest", description="Interest", change=left + paid - start + by_row.sum() - surviving),
-        Part(part="payments", description="Expected payments", change=-paid),
-        Part(part="survival", description=survival, change=surviving - left),
-    ]
+    return _Stage(np.zeros(len(portfolio.lives)), Expected(np.zeros(0), np.zeros((2, 1))))
 
 
 def _same_members(portfolio: Portfolio) -> Notice:
@@ -198,21 +223,13 @@ def _same_members(portfolio: Portfolio) -> Notice:
 
 
 def _steps(
-    opening: Valuation, closing: Valuation, values: dict[StepName, float], parts: dict[str, list[Part]]
+    opening: Opening, closing: Valuation, values: dict[StepName, float], parts: dict[str, list[Part]]
 ) -> list[Step]:
     """A step that changes nothing but for rounding changes exactly nothing."""
-    steps = [Step(step="opening", description=f"Value at {opening.date}", present_value=opening.pv.mean, change=0)]
+    steps = [Step(step="opening", description=f"Value at {opening.answer.date}", present_value=opening.value, change=0)]
     for name, description in _STEPS.items():
-        last = steps[-1].present_value
-        value = next(
-            each for each in (closing.pv.mean, last, values[name]) if abs(each - values[name]) <= _ROUNDING * abs(each)
-        )
-        steps.append(
-            Step(
-                step=name, description=description, present_value=value, change=value - last, parts=parts.get(name, [])
-            )
-        )
-    return [
-        *steps,
-        Step(step="closing", description=f"Value at {closing.date}", present_value=closing.pv.mean, change=0),
-    ]
+        last, end, found = steps[-1].present_value, closing.pv.mean, values[name]
+        value = next((each for each in (end, last) if math.isclose(each, found, rel_tol=_ROUNDING)), found)
+        figures = {"present_value": value, "change": value - last}
+        steps.append(Step(step=name, description=description, parts=parts.get(name, []), **figures))
+    return [*steps, Step(step="closing", description=f"Value at {closing.date}", present_value=end, change=0)]

@@ -1,10 +1,13 @@
 """The one table of death probabilities that stands for a book's scenarios."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...inference.forecasting.basis_outlook import BasisOutlook
 from .collector import Collector
 from .liability import Liability
+from .run_off import RunOff
 
 
 class _Sums:
@@ -33,3 +36,11 @@ class BestEstimate:
 
 def _added(one: list[np.ndarray], other: list[np.ndarray]) -> list[np.ndarray]:
     return [first + second for first, second in zip(one, other, strict=True)]
+
+
+def flows_on(liability: Liability, each_year: Sequence[np.ndarray]) -> np.ndarray:
+    """The present value of each projection year's payments, if its q[table, age] were certain."""
+    run_off = RunOff(liability.book, liability.weights, liability.span.oldest, 1)
+    for q in each_year:
+        run_off.advance(q[..., None])
+    return run_off.flows[-1, :, 0]

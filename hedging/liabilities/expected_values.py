@@ -7,7 +7,7 @@ import numpy as np
 
 from ...inference.execution.scenario_blocks import in_threads
 from ...mortality.common.jit import kernel, step, summing
-from ..contracts import ANNUITY, CONTRACT, DEFERRAL, GUARANTEE, STEPS_A_YEAR, TERM
+from ..contracts import ANNUITY, ARREARS, CONTRACT, DEFERRAL, GUARANTEE, STEPS_A_YEAR, TERM, TOLERANCE
 from ..discounting import discount_factors
 from .book import Book
 from .moments import Moments
@@ -17,15 +17,23 @@ _PARTS = 16  # of the book, valued side by side. It is fixed, so that the number
 
 
 class Expected(NamedTuple):
-    """`values` has each benefit's present value, and `paid` the payments at each of the book's times of
-    discounting. A payment between two of those is shared between them in proportion, as its discount factor is."""
+    """`values` has each benefit's present value, and `by_timing`[(in advance, in arrears), time] the payments
+    at each of the book's times of discounting. One between two of those is shared between them in proportion."""
 
     values: np.ndarray
-    paid: np.ndarray
+    by_timing: np.ndarray
+
+    @property
+    def paid(self) -> np.ndarray:
+        return self.by_timing.sum(axis=0)
 
     @property
     def times(self) -> np.ndarray:
-        return np.arange(len(self.paid)) / STEPS_A_YEAR
+        return np.arange(self.by_timing.shape[1]) / STEPS_A_YEAR
+
+    def due_within(self, years: float) -> np.ndarray:
+        """Of `paid`. A payment at the very end is among them only if it is in arrears."""
+        return (self.by_timing * [self.times < years - TOLERANCE, self.times < years + TOLERANCE]).sum(axis=0)
 
     def value_on(self, curve: Mapping[float, float]) -> float:
         return float(self.paid @ discount_factors(curve, self.times))
@@ -44,7 +52,7 @@ class _Chances(NamedTuple):
 def expected_values(book: Book, moments: Moments) -> Expected:
     def of_part(rows: slice) -> Expected:
         part = book.only(rows)
-        into = Expected(np.zeros(len(part.amount)), np.zeros(len(book.discount)))
+        into = Expected(np.zeros(len(part.amount)), np.zeros((2, len(book.discount))))
         _add_up(part, moments, into)
         return into
 
@@ -74,12 +82,12 @@ def _add_up(book: Book, moments: Moments, into: Expected) -> None:
                 _add(total.both, 1.0, own.both, 3 * years)
                 _add(total.offset, 1.0, own.offset, 2 * years)
         if terms[CONTRACT] == ANNUITY:
-            _pay_annuity(terms, payments, schedule, total, into.paid)
+            _pay_annuity(terms, payments, schedule, total, into.by_timing[int(terms[ARREARS])])
             continue
         for year in range(years):
             weights = schedule.member[year, :, CASH]
             cash = weights[0] * total.member[year] + weights[1] * total.member[year + 1]
-            _pay(min(year + 1.0, terms[TERM]), cash, into.paid)
+            _pay(min(year + 1.0, terms[TERM]), cash, into.by_timing[1])
 
 
 @step

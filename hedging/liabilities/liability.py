@@ -24,7 +24,7 @@ from .collector import Collector
 from .moments import BlockMoments, Moments
 from .outlooks import Assumptions
 from .run_off import RunOff
-from .stresses import LongRun, Stressed, UnderStress
+from .stresses import LongRun, UnderStress, applied
 from .table_choice import choose_tables
 
 Years = Iterator[tuple[np.ndarray, ...]]
@@ -79,6 +79,17 @@ class Liability:
         """The calendar year that holds most of the first projection year."""
         return int(self.span.start + 0.5)
 
+    @property
+    def long_run(self) -> LongRun | None:
+        """How a shift of the long-term rate is phased in. None for a basis that has such a rate of its own."""
+        if isinstance(outlook := self.outlook, BasisOutlook):
+            if outlook.stated.has_long_term_rate or outlook.stated.has_constant_scale:
+                return None
+            if not (outlook.stated.needs_fit and outlook.national):
+                return LongRun(self.first_year - 1, 0)
+            outlook = outlook.national
+        return LongRun(outlook.next_year - 1, (self.fit.options.long_term_rate if self.fit else None) or 0)
+
     def run_off(self, block: Block) -> RunOff:
         return RunOff(self.book, self.weights, self.span.oldest, block.size)
 
@@ -96,7 +107,7 @@ class Liability:
         """Take each of them through the portfolio's scenarios, in one pass. A basis with a fit can also be valued
         `on_fit` alone, for the `answer`."""
         given, span = [each for each in collectors if each], under.span if under else self.span
-        stressed, others = self._stressed(under) if under else ([], [])
+        stressed, others = applied(under, self.outlook, self.tables, self.long_run) if under else ([], [])
 
         def follow(block: Block, years: Years) -> None:
             followers, shifts = [each.start(block) for each in given], under.collector.start(block) if under else None
@@ -117,26 +128,6 @@ class Liability:
         return Collector(
             lambda block: BlockMoments(book, places, oldest, block.size, total), lambda each: each.moments, Moments.plus
         )
-
-    @property
-    def long_run(self) -> LongRun | None:
-        """None for a basis that states a long-term rate, and so has its own way of converging."""
-        if isinstance(self.outlook, BasisOutlook):
-            return None if self.outlook.tables.has_long_term_rate else LongRun(self.first_year - 1, 0)
-        return LongRun(self.outlook.next_year - 1, (self.fit.options.long_term_rate if self.fit else None) or 0)
-
-    def _stressed(self, under: UnderStress) -> tuple[list[Stressed], list[list[np.ndarray]]]:
-        """A stress applies to each scenario; or else to a basis itself, on which the scenarios are centred afresh."""
-        outlook, span, long_run = self.outlook, under.span, self.long_run
-        stressed = [Stressed(stress, span, [each.sex for each in self.tables], long_run) for stress in under.stresses]
-        if not isinstance(outlook, BasisOutlook):
-            return stressed, []
-        others = []
-        for stress, each in zip(under.stresses, stressed, strict=True):
-            shift = 0 if long_run else stress.long_term_shift
-            best = outlook.with_long_term_shift(span, shift) if shift else outlook.best_estimates(span)
-            others.append([each(year, q[..., None])[..., 0] for year, q in enumerate(best)])
-        return [], others
 
     def _own_ages(self, q: np.ndarray, year: int, span: Span) -> np.ndarray:
         """Of a year's q over a wider `span`, the ages that the book's own has."""

@@ -5,11 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...inference.forecasting.basis_outlook import BasisOutlook
 from ...inference.forecasting.sources import Span
 from ...models.structural.long_term import converged
+from ...mortality.basis.tables import Lives
 from ...mortality.closure import OLDEST_AGE
 from ..options import Stress
 from .collector import Collector
+from .outlooks import AnyOutlook
 
 _AGES = np.arange(OLDEST_AGE + 1)
 
@@ -69,6 +72,23 @@ class Stressed:
             own += share * stress.excess
             q = np.where(q < 1, np.minimum(own, 1, out=own), q)
         return q
+
+
+def applied(
+    under: UnderStress, outlook: AnyOutlook, tables: Sequence[Lives], long_run: LongRun | None
+) -> tuple[list[Stressed], list[list[np.ndarray]]]:
+    """Each stress as a function of a scenario's q; or else, for a basis, its best estimates under that stress, on which
+    the scenarios are to be centred afresh. What a basis has a field for is changed in that field."""
+    span, sexes = under.span, [each.sex for each in tables]
+    if not isinstance(outlook, BasisOutlook):
+        return [Stressed(stress, span, sexes, long_run) for stress in under.stresses], []
+    others = []
+    for stress in under.stresses:
+        factor = 1 if stress.ages or stress.years or stress.sex else stress.factor
+        best = outlook.shifted(span, factor, 0 if long_run else stress.long_term_shift)
+        rest = Stressed(stress.model_copy(update={"factor": stress.factor / factor}), span, sexes, long_run)
+        others.append([rest(year, q[..., None])[..., 0] for year, q in enumerate(best)])
+    return [], others
 
 
 def _older(q: np.ndarray, years: int) -> np.ndarray:

@@ -13,7 +13,7 @@ from .portfolio_file import MemberFile
 
 LABELS = (*STATUSES[:ALIVE], "assured", *STATUSES[ALIVE + 1 :])
 
-_NAMES_OF_A_ROW = ("policy", "member", "certificate", "record", "participant", "deelnemer", "polis", "number", "no")
+_NAMES_OF_A_ROW = ("policy", "member", "certificate", "record", "participant", "deelnemer", "polis")
 _OWN_COLUMNS = ("row", "status", "sex", "age", "lives", "amount", "segment", "present_value")
 
 

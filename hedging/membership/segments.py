@@ -48,8 +48,8 @@ def segments_of(fields: MemberFields, roster: Roster, by: Sequence[str]) -> Segm
     if (count := int(of_row.max()) + 1) > MAX_SEGMENTS:
         raise InputError(
             f"--by gives {count:,} segments, and the limit is {MAX_SEGMENTS}. Band a column, as in --by age=60,70,80; "
-            "or add up the values that --members-out gives.",
-            options=["by", "members_out"],
+            "or ask for each member's value, and add those up.",
+            options=["by"],
         )
     example = np.zeros(count, int)
     example[of_row] = np.arange(len(of_row))
@@ -58,10 +58,13 @@ def segments_of(fields: MemberFields, roster: Roster, by: Sequence[str]) -> Segm
 
 
 def _factor(asked: Grouping, roster: Roster) -> Factor:
-    """A column's own cells, if that is its heading. `sex`, `status`, `age` and `amount` are otherwise as understood."""
+    """A column's own cells. But `sex` and bands of `amount` are as understood, as are `status` and `age` where no
+    column has that heading."""
     name, place = plain_name(asked.name), asked.place
-    if name in ("sex", "status") and (place is None or plain_name(asked.heading) != name) and not asked.edges:
-        return Factor(name, SEXES, roster.sex) if name == "sex" else Factor(name, LABELS, roster.status)
+    if name == "sex" and not asked.edges:
+        return Factor(name, SEXES, roster.sex)
+    if name == "status" and (place is None or plain_name(asked.heading) != name) and not asked.edges:
+        return Factor(name, LABELS, roster.status)
     is_age = name == "age" or asked.is_field("age")
     if place is None:
         if not is_age:
@@ -72,7 +75,7 @@ def _factor(asked: Grouping, roster: Roster) -> Factor:
     is_amount = asked.is_field("amount")
     if asked.is_each or not (asked.edges or asked.is_measured(place, 0 if is_amount else MAX_SEGMENTS)):
         return asked.categories(place)
-    if is_amount:
+    if is_amount and name == "amount":
         return asked.bands("amount", roster.amount)
     if is_age:
         return asked.bands("age", roster.age, _DECADES)

@@ -17,10 +17,14 @@ REGIMES: dict[RegimeName, Regime] = {
 _REVIEW_APPLIES = datetime.date(2027, 1, 30)
 
 
-def regime_of(options: ValuationOptions, date: datetime.date) -> Regime:
+def regime_name(options: ValuationOptions, date: datetime.date) -> RegimeName:
     """By default that of the EU at the valuation `date`."""
+    return options.risk_margin or _of_the_eu(date)
+
+
+def regime_of(options: ValuationOptions, date: datetime.date) -> Regime:
     own = options.model_dump(include={"cost_of_capital", "taper", "taper_floor"}, exclude_none=True)
-    regime = REGIMES[options.risk_margin or _of_the_eu(date)]
+    regime = REGIMES[regime_name(options, date)]
     return regime.model_copy(update=own | {"name": "own"}) if own else regime
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...inference.forecasting.cohort_survival import CohortOutlook
 from ...mortality import InputError
+from ...mortality.basis.tables import tables_of
 from ...mortality.common.notices import Notice, warning
 from ...mortality.common.text import counted, format_runs
 from ..discounting import discount_factors, shifted
@@ -66,7 +67,9 @@ class Shifts:
             liability.outlook.notify(*_notices(liability, stress, stress in self._own and not change))
             figures = {"present_value": value + change, "change": change, "percent": 100 * _over(change, value)}
             description = _described(liability, stress)
-            shifts.append(Shift(name=stress.name, description=description, life_expectancy_change=years, **figures))
+            shifts.append(
+                Shift(name=self._name(stress), description=description, life_expectancy_change=years, **figures)
+            )
         lower, higher = (expected.value_on(shifted(curve, each)) for each in (-_NUDGE, _NUDGE))
         return Sensitivities(
             duration=_over((expected.paid * expected.times) @ discount_factors(curve, expected.times), value),
@@ -75,6 +78,11 @@ class Shifts:
             life_expectancy=self._by_sex(lived),
             shifts=shifts,
         )
+
+    def _name(self, stress: Stress) -> str:
+        long_run = self._liability.long_run
+        is_phased = stress in USUAL and stress.long_term_shift and long_run and not long_run.rate
+        return stress.name + ", phased in" * bool(is_phased)
 
     def _by_sex(self, years: np.ndarray) -> dict[str, float]:
         each = zip(self._liability.outlook.sexes, years.tolist(), strict=True)
@@ -99,7 +107,9 @@ def _described(liability: Liability, stress: Stress) -> str:
         )
     if points := 100 * stress.long_term_shift:
         by, long_run = f"{abs(points):g} points {'higher' if points > 0 else 'lower'}", liability.long_run
-        if long_run is None or long_run.rate:
+        if liability.basis and tables_of(liability.basis).has_constant_scale:
+            parts.append(f"The yearly improvement is {by}, from the base year on")
+        elif long_run is None or long_run.rate:
             parts.append(f"The long-term rate of improvement is {by}")
         else:
             parts.append(f"Yearly improvement is {by}, phased in over 20 years from {long_run.last_year + 1}")
@@ -114,6 +124,13 @@ def _notices(liability: Liability, stress: Stress, is_idle: bool) -> list[Notice
         notices.append(warning("stress-past", f"The years of the stress {name} have passed by {liability.date}."))
     elif is_idle:
         notices.append(warning("stress-idle", f"The stress {name} changes nothing: no member is within its limits."))
+    if stress.long_term_shift and liability.basis and liability.long_run and not tables_of(liability.basis).needs_fit:
+        text = (
+            f"The basis states no long-term rate, so a shift of it is phased in from {liability.first_year}. In the "
+            "model that made its scale, which may converge from an earlier year, the same shift can be worth two or "
+            "three times as much. To have that, state long_term_rate and converge_from."
+        )
+        notices.append(Notice("long-term-rate-phased", text))
     book, first = liability.book, liability.cover.youngest
     youngest = int(book.cohorts.age[book.member.cohort.min()])
     if youngest + stress.age_shift < first or liability.span.youngest + stress.age_shift < liability.outlook.youngest:

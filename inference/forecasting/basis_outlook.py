@@ -183,14 +183,14 @@ class BasisOutlook:
     def best_estimates(self, span: Span) -> list[np.ndarray]:
         """q[row, age] in each year of the span, at the ages that `Outlook.run` gives."""
         if span not in self._best:
-            self._best[span] = self.with_long_term_shift(span, 0)
+            self._best[span] = self.shifted(span)
         return self._best[span]
 
-    def with_long_term_shift(self, span: Span, shift: float) -> list[np.ndarray]:
-        """The best estimates, if every long-term rate that the basis states were so much higher."""
+    def shifted(self, span: Span, factor: float = 1, long_term: float = 0) -> list[np.ndarray]:
+        """The best estimates of `Tables.shifted`."""
         first, part = int(span.start), span.start % 1
         years = np.arange(first, first + span.years + (part > 0))
-        tables = self.tables_until(int(years[-1])).with_long_term_shift(shift)
+        tables = self.tables_until(int(years[-1])).shifted(factor, long_term)
         q = np.array([tables.probabilities(lives, years) for lives in self.lives])
         if part > _LAST_DAY:  # a table that begins on 1 January serves the day before
             q[..., 0] = np.where(np.isnan(q[..., 0]), q[..., 1], q[..., 0])

@@ -52,6 +52,10 @@ class Projection(NamedTuple):
         return (self.table.first_year or self.base_year) if self.scale else self._table.first_year
 
     @property
+    def has_constant_scale(self) -> bool:
+        return self.scale is not None and self.scale.first_year is None and self.scale.values.size > 0
+
+    @property
     def has_age(self) -> np.ndarray:
         return ~np.isnan(self._shifted(self.table.values)).all(axis=1)
 

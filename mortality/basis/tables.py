@@ -76,13 +76,22 @@ class Tables(NamedTuple):
     def has_long_term_rate(self) -> bool:
         return any(each.long_term_rate is not None for each in self.projections.values())
 
-    def with_long_term_shift(self, shift: float) -> Self:
-        shifted = {
-            key: own._replace(long_term_rate=own.long_term_rate + shift)
-            for key, own in self.projections.items()
-            if own.long_term_rate is not None
-        }
-        return self._replace(projections={**self.projections, **shifted})
+    @property
+    def has_constant_scale(self) -> bool:
+        """Whether it improves at the same rates in every year, which are thus its long-term ones."""
+        return any(each.has_constant_scale for each in self.projections.values()) and not self.has_long_term_rate
+
+    def shifted(self, factor: float, long_term: float) -> Self:
+        """With each factor times `factor`, and each long-term rate so much higher."""
+
+        def of(own: Projection) -> Projection:
+            if own.long_term_rate is not None:
+                own = own._replace(long_term_rate=own.long_term_rate + long_term)
+            elif self.has_constant_scale and own.scale and own.has_constant_scale:
+                own = own._replace(scale=Grid(own.scale.values + long_term))
+            return own._replace(factor=own.factor * factor)
+
+        return self._replace(projections={key: of(own) for key, own in self.projections.items()})
 
     def ratio_of(self, lives: Lives) -> ExperienceRatio | None:
         return self.experience if lives.role in self.rated_roles else None

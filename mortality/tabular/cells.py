@@ -18,6 +18,7 @@ from .decoding import Limit
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 1000
 MAX_TITLE_LINES = 50
+EXACT = 2**53  # a larger whole number, such as an ID, would lose digits as a float, and is kept as text
 STORED_PERCENT = "\u2009%"  # ends a number that Excel shows as a percentage; its decimal mark is a point
 
 _NUMBERS = (int, float, np.integer, np.floating)
@@ -149,6 +150,7 @@ def column_of(values: Iterable[Any]) -> Column:
     texts, numbers = [], []
     for value in values:
         is_number = isinstance(value, _NUMBERS) and not isinstance(value, bool) and -1e300 < value < 1e300
+        is_number = is_number and not (isinstance(value, int | np.integer) and abs(int(value)) > EXACT)
         texts.append(b"" if is_number else as_cell(value).encode(errors="replace"))
         numbers.append(value if is_number else np.nan)
     return Column(pa.array(texts, pa.string()), np.array(numbers, float))

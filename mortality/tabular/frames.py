@@ -10,7 +10,7 @@ import pyarrow as pa
 import xarray as xr
 
 from ..common.errors import InputError
-from .cells import Cells, Column, as_cell, check_size, column_of
+from .cells import EXACT, Cells, Column, as_cell, check_size, column_of
 from .decoding import Limit
 from .pages import Found, Page
 
@@ -79,6 +79,8 @@ def _name(label: Any) -> str:
 
 
 def _column(values: pd.Series) -> Column:
+    if values.dtype.kind in "iu" and ((values > EXACT) | (values < -EXACT)).any():
+        values = values.astype(object)
     if values.dtype.kind in "fiu":
         return Column(pa.repeat("", len(values)), values.to_numpy(float, na_value=np.nan))
     is_nested = values.dtype == object and any(isinstance(value, list | dict | set | np.ndarray) for value in values)

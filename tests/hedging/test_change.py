@@ -1,6 +1,7 @@
 """The analysis of change: its steps add up, and each holds its own input's change and no other."""
 
 import datetime
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,9 +9,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from longcast.hedging import ValuationInputs, ValuationOptions, change, value, year_end
+from longcast.hedging import MemberMapping, ValuationInputs, ValuationOptions, change, value, year_end
 from longcast.inference import FitOptions, fit
 from longcast.mortality import InputError
+from longcast.mortality.tabular.bad_rows import BadRows
 
 from support.bases import BASE, annuity, basis, makeham, survival, table_csv
 from support.portfolios import random_book
@@ -63,6 +65,7 @@ ALONE = {
     "partners": ("base_table", {}, {"partner": {"factor": 1.2}}),
     "scale": ("improvements", {}, {"improvements": 0.02}),
     "the fit's scale": ("improvements", {}, {"improvements": "fit"}),
+    "no scale": ("improvements", {}, {"improvements": None}),
     "long-term rate": ("improvements", {}, {"long_term_rate": 0.01}),
     "seed": ("scenarios", {"seed": 1}, {}),
 }
@@ -97,16 +100,21 @@ def test_every_step_is_the_difference_of_two_plain_valuations(tmp_path):
     assert changes(chain[0], chain[-1]) == pytest.approx(expected, rel=1e-6)
 
 
-def test_a_fit_is_both_a_base_table_and_improvements(us, old_fit):
+def test_a_fit_is_both_a_base_table_and_improvements(us, old_fit, tmp_path):
     """A refit changes both. The jump-off changes the level alone."""
     earlier = fit(us, FitOptions(model="lc-svd", ages="60-89", years="1970-2005"))
     found = changes(inputs(earlier), inputs(old_fit))
     assert set(found) == {"base_table", "improvements"}
+    on_scale = basis(tmp_path, base_year=2015, improvements="fit")
+    assert set(changes(inputs(on_scale, added=old_fit), inputs(on_scale, added=old_fit, jump_off="actual"))) == {
+        "improvements"
+    }
     same_trend = changes(inputs(old_fit), inputs(old_fit, jump_off="actual"))
     assert set(same_trend) == {"base_table"}
 
 
-def test_a_table_by_year_parts_at_the_valuation_year(tmp_path):
+@pytest.mark.parametrize("after_it", [{}, {"improvements": 0.01}])
+def test_a_table_by_year_parts_at_the_valuation_year(tmp_path, after_it):
     def by_year(name, level, rate):
         rows = [
             (age, year, min(level * BASE["male"][age] * (1 - rate) ** (year - 2030), 1))
@@ -114,7 +122,9 @@ def test_a_table_by_year_parts_at_the_valuation_year(tmp_path):
             for year in range(2030, 2092)
         ]
         pd.DataFrame(rows, columns=["age", "year", "q"]).to_csv(tmp_path / name, index=False)
-        return inputs(basis(tmp_path, table=name), [{"sex": "male", "age": 65, "amount": 1}], date="2030-01-01")
+        return inputs(
+            basis(tmp_path, table=name, **after_it), [{"sex": "male", "age": 65, "amount": 1}], date="2030-01-01"
+        )
 
     def by_hand(level, rate):
         return annuity(survival(lambda age, year: level * BASE["male"][age] * (1 - rate) ** (year - 2030), 65, 2030))
@@ -151,8 +161,8 @@ def test_the_parts_of_time_are_the_recursion_of_an_annuity(tmp_path):
         inputs(source, [man]),
         inputs(source, [man | {"age": 81, "lives": 1000 * (1 - BASE["male"][80])}], date="2023-12-31"),
     )
-    expected = {"interest": 30 * (now - 1), "payments": -1000, "survival": 1000 * BASE["male"][80] * then}
-    assert {name: each.change for name, each in parts(result, "time").items()} == pytest.approx(expected, rel=1e-9)
+    expected = {"interest": 30 * (now - 1), "payments": -1000, "survival": 1000 * BASE["male"][80] * then, "other": 0}
+    assert {name: each.change for name, each in parts(result, "time").items()} == pytest.approx(expected, abs=1e-7)
     assert result.steps[2].change == pytest.approx(-expected["survival"], rel=1e-9)
 
 
@@ -166,6 +176,47 @@ def test_the_curves_roll_is_interest_and_no_mortality(tmp_path):
     result = change(inputs(source, [certain], curve=curve), inputs(source, [later], curve=curve, date="2023-12-31"))
     found = parts(result, "time")
     assert (found["survival"].change, found["payments"].change) == pytest.approx((0, -1), abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("date", "months"), [("2023-03-31", 3), ("2023-06-30", 6), ("2023-12-29", 12), ("2025-06-30", 30)]
+)
+def test_part_of_a_year_has_its_own_payments_and_deaths(tmp_path, date, months):
+    """He retires on 15 February with a lump sum. Surviving is worth the chance of dying times what he then has left."""
+    man = {"sex": "male", "birth_date": "1958-02-15", "start_age": 65, "amount": 12_000, "frequency": 12}
+    man |= {"escalation": 0.03, "lump_sum": 100_000}
+    source = basis(tmp_path)
+    result = change(inputs(source, [man]), inputs(source, [man | {"age_rating": 0}], date=date))
+    found, q = parts(result, "time"), BASE["male"][65]
+    pension = sum(1000 * 1.03 ** (month // 12) * (1 - q) ** (month / 12) for month in range(months - 1))
+    assert found["payments"].change == pytest.approx(-100_000 * (1 - q / 8) - pension, rel=0.002)
+    left = result.steps[1].present_value - found["other"].change
+    dies = 1 - np.interp(months / 12, range(4), survival(lambda age, _: BASE["male"][age], 65, 0)[:4])
+    assert found["survival"].change == pytest.approx(dies * left, rel=0.1)  # he is 64 7/8, and deaths fall evenly
+
+
+def test_a_change_of_defaults_is_a_part_of_its_own(tmp_path):
+    def at(rate, book=BOOK):
+        return replace(inputs(basis(tmp_path), book), mapping=MemberMapping(defaults={"escalation": rate}))
+
+    def of(each):
+        return value(each.source, each.portfolio, each.options, mapping=each.mapping).pv.mean
+
+    found = parts(change(at("2%"), at("3%", BOOK[:1])), "membership")
+    assert found["defaults"].change == pytest.approx(of(at("3%", BOOK[:1])) - of(at("2%", BOOK[:1])))
+    assert (
+        found["absent"].change == pytest.approx(-of(at("2%", BOOK[1:]))) and "2% to 3%" in found["defaults"].description
+    )
+
+
+def test_a_survivor_with_the_members_id_and_sex_is_someone_else(tmp_path):
+    man, son = {"id": "1.0", "sex": "male", "age": 70, "amount": 100}, {"id": 1, "sex": "male", "age": 12, "amount": 9}
+    widow = {"id": 2, "sex": "female", "age": 80, "amount": 50}
+    new = [son | {"status": "orphan", "end_age": 18}, widow | {"age": 81, "status": "widow"}]
+    result = change(inputs(basis(tmp_path), [man, widow]), inputs(basis(tmp_path), new, date="2023-12-31"))
+    assert {name: each.lives for name, each in parts(result, "membership").items()} == dict.fromkeys(
+        ("deaths", "survivors", "amendments"), 1
+    )
 
 
 def test_members_are_followed_by_their_ids(tmp_path):
@@ -225,7 +276,7 @@ def test_each_refusal_says_which_valuation(tmp_path, old_fit):
         (inputs(source), inputs(old_fit, young), "The closing valuation: .*younger"),
         (inputs(old_fit), inputs(source, young), "closing members, on the opening mortality: .*younger"),
     ):
-        with pytest.raises(InputError, match=cause):
+        with pytest.raises(BadRows if "younger" in cause else InputError, match=cause):
             change(before, after)
 
 

@@ -118,6 +118,23 @@ def test_an_id_is_found_by_any_usual_heading_and_may_have_a_letter(heading):
     assert valued(book, by_member=True).member_values[heading].tolist() == ["1001", "1002", "1002W"]
 
 
+def test_a_long_whole_number_keeps_its_digits_as_an_id(tmp_path):
+    ids = [20240000000000001, 20240000000000002]
+    book = pd.DataFrame({"id": ids, "sex": "male", "age": 70, "amount": 1})
+    book.to_parquet(tmp_path / "book.parquet")
+    for source in (tmp_path / "book.parquet", book.to_dict("records")):
+        result = valued(source, by_member=True)
+        assert result.member_values.id.tolist() == list(map(str, ids)) and result.lives == 2
+
+
+def test_a_column_is_banded_in_its_own_unit_and_amount_by_the_year():
+    book = [{"sex": "male", "age": 70, "Monthly Pension": each} for each in (100, 400, 900)]
+    assert [[each.rows for each in valued(book, by=by).segments] for by in ("Monthly Pension=500", "amount=2000")] == [
+        [2, 1],
+        [1, 2],
+    ]
+
+
 def test_a_long_id_in_a_workbook_keeps_its_digits(tmp_path):
     excel(tmp_path / "book.xlsx", Members=[["id", "sex", "age", "amount"], [120000000000001, "male", 70, 1]]).save(
         tmp_path / "book.xlsx"

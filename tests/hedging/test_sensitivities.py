@@ -73,15 +73,28 @@ def test_on_a_basis_each_is_a_separate_run_with_that_field_changed(tmp_path, old
     assert result.pv == valued().pv
 
 
-def test_a_fits_long_term_rate_is_that_of_a_refit(us):
+def test_a_constant_scale_is_its_own_long_term_rate(tmp_path):
+    options = ValuationOptions(rate=0.03, date="2025-12-31", sensitivities=True)
+    result, separate = (
+        value(basis(tmp_path, base_year=2012, improvements=each), BOOK, options) for each in (0.015, 0.0175)
+    )
+    assert shifts(result)["Long-term improvement +0.25 points"].present_value == pytest.approx(separate.pv.mean, 1e-12)
+
+
+@pytest.mark.parametrize("on_basis", [False, True])
+def test_a_fits_long_term_rate_is_that_of_a_refit(us, tmp_path, on_basis):
     def valued(rate):
         fitted = fit(us, FitOptions(ages="55-100", years="1990-2019", long_term_rate=rate))
-        return value(fitted, BOOK, ValuationOptions(rate=0.03, scenarios=500, date="2021-07-01", sensitivities=True))
+        options = ValuationOptions(rate=0.03, scenarios=500, date="2023-07-01", sensitivities=True)
+        if on_basis:
+            return value(basis(tmp_path, base_year=2018, improvements="fit"), BOOK, options, fit=fitted)
+        return value(fitted, BOOK, options)
 
     result, refitted = valued(0.015), valued(0.0175)
     shift = shifts(result)["Long-term improvement +0.25 points"]
-    # The refit closes its own rates above age 100, where the shift does not follow it exactly.
-    assert shift.change == pytest.approx(refitted.pv.mean - result.pv.mean, rel=0.01)
+    # The shift moves the force of mortality, so it moves q by a share that is less by about q / 2. A basis takes that
+    # share from the fit's q and not its own, which is up to 0.04 away. And the refit closes its own rates above 100.
+    assert shift.change == pytest.approx(refitted.pv.mean - result.pv.mean, rel=0.02 if on_basis else 0.01)
 
 
 def test_with_no_long_term_rate_the_shift_is_phased_in(tmp_path):
@@ -92,7 +105,7 @@ def test_with_no_long_term_rate_the_shift_is_phased_in(tmp_path):
 
     options = ValuationOptions(rate=0.03, date="2031-01-01", sensitivities=True)
     shift = shifts(value(basis(tmp_path), [{"sex": "male", "age": 60, "amount": 1}], options))[
-        "Long-term improvement +0.25 points"
+        "Long-term improvement +0.25 points, phased in"
     ]
     assert shift.present_value == pytest.approx(annuity(survival(q, 60, 2031)), rel=1e-9)
     assert "from 2031" in shift.description
