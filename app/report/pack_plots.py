@@ -16,7 +16,7 @@ from ..outputs.wording import money_format, on_one_line
 from .figures import COLOURS, in_thousands, panels, whole_numbers
 
 _LOWER, _HIGHER, _TOTAL = COLOURS[0], COLOURS[1], "0.6"
-_LINE_LETTERS, _MOST_SHIFTS = 22, 16
+_LINE_LETTERS, _MOST_SHIFTS = 24, 16
 
 
 def waterfall_chart(change: Change) -> Figure:

@@ -59,6 +59,8 @@ def _value(valuation: Valuation, money: Money) -> Iterator[Words]:
         yield Words("The basis takes future death rates as known, so it gives no range. A mortality fit would add one.")
     if finite := valuation.pv_finite_lives:
         yield Words(f"Allowing for chance in who dies when, the value is 90% likely to be between {_range(finite)}.")
+    elif is_uncertain(valuation):
+        yield Words("Nor does it allow for chance in who dies when, which widens it most for a small membership.")
 
 
 def _range(pv: Distribution) -> str:
