@@ -16,10 +16,11 @@ from statistics import median
 import numpy as np
 from fund import AS_AT, fund
 from study import LONGCAST, measure
-from valuation import MEMBERS, RATE, plain_book
+from valuation import MEMBERS, RATE, plain_book, rated_fund
 
-ROUNDS, SEGMENTS = 3, (3, 20)
-BOOKS = {"plain": plain_book, "fund": fund}
+SEGMENTS = 3, 20
+BOOKS = {"plain": plain_book, "fund": fund, "rated fund": rated_fund}
+ROUNDS = {"plain": 3, "fund": 3, "rated fund": 1}
 
 
 def write_books(name: str, folder: Path) -> None:
@@ -67,8 +68,9 @@ def main(fit: Path, folder: Path) -> None:
         with ProcessPoolExecutor(1) as pool:  # a child's peak memory starts from this process's
             pool.submit(write_books, book, folder).result()
         each = commands(fit, folder)
-        measure(each["pack with the change"])  # it compiles
-        runs = [{name: measure(command) for name, command in each.items()} for _ in range(ROUNDS)]
+        if book == "plain":
+            measure(each["pack with the change"])  # it compiles
+        runs = [{name: measure(command) for name, command in each.items()} for _ in range(ROUNDS[book])]
         seconds = {name: median(run[name][0] for run in runs) for name in each}
         for name in each:
             memory, ratio = max(run[name][1] for run in runs), seconds[name] / seconds["value"]

@@ -47,9 +47,9 @@ def fit(
     """Fit and weigh the models and their windows, and write a fit file."""
     flags = dict(locals())
     from ... import inference
+    from ...mortality.common.allocator import keep_freed_memory
     from ...mortality.common.notices import Notice
     from ..outputs.fit import describe_fit
-    from ..runtime.allocator import keep_freed_memory
     from .terminal import notify, progress_bar
 
     options, mortality, peers = f.fit_options(inference.FitOptions, flags), f.read_data(flags), f.read_peers(flags)
@@ -119,8 +119,8 @@ def backtest(
     """Forecast from past years, and score that on what followed, beside classical baselines."""
     flags = dict(locals())
     from ... import inference
+    from ...mortality.common.allocator import keep_freed_memory
     from ..outputs.forecast import backtest_table, describe_backtest
-    from ..runtime.allocator import keep_freed_memory
     from .terminal import emit, progress_bar
 
     options, mortality, peers = f.fit_options(inference.BacktestOptions, flags), f.read_data(flags), f.read_peers(flags)

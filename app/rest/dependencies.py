@@ -10,7 +10,7 @@ from cachetools import LRUCache
 from fastapi import Depends, Request
 
 from ...inference import Fit
-from ..runtime.allocator import return_memory
+from ...mortality.common.allocator import return_memory
 from ..runtime.settings import Settings
 from ..store import fits
 from ..store.errors import Busy

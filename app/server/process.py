@@ -14,8 +14,8 @@ import uvicorn
 from threadpoolctl import threadpool_limits
 
 from ...mortality import InputError
+from ...mortality.common.allocator import use_one_heap
 from ..rest.dependencies import Service
-from ..runtime.allocator import use_one_heap
 from ..runtime.logs import log, log_as_json
 from ..runtime.settings import Settings
 from ..store import keys

@@ -13,6 +13,7 @@ from ...inference.forecasting.cohort_survival import CohortOutlook
 from ...inference.forecasting.position import OnFit, position
 from ...inference.forecasting.sources import Span, decimal_year
 from ...mortality.basis.tables import BasisRecord
+from ...mortality.common.allocator import return_memory
 from ...mortality.common.notices import Notice, WithNotices
 from ..basis_risk.plat import Factors
 from ..discounting import last_forward
@@ -29,6 +30,7 @@ from .table_choice import choose_tables
 
 Years = Iterator[tuple[np.ndarray, ...]]
 _Result = TypeVar("_Result")
+_MANY_ROWS, _MANY_COHORTS = 100_000, 700
 
 
 class Answer(WithNotices):
@@ -72,7 +74,13 @@ class Liability:
 
     @cached_property
     def weights(self) -> CashFlowWeights:
+        self._return_memory()
         return cash_flow_weights(self.book, self.places)
+
+    @property
+    def has_many_cohorts(self) -> bool:
+        """Then following the book takes so much memory that few results should share a pass through the scenarios."""
+        return len(self.book.cohorts.age) > _MANY_COHORTS
 
     @property
     def first_year(self) -> int:
@@ -122,12 +130,18 @@ class Liability:
                 under.collector.collect(block, shifts)
 
         self._run(span, follow, others=others)
+        self._return_memory()
 
     def moments(self) -> Collector[BlockMoments, Moments]:
         book, places, oldest, total = self.book, self.places, self.span.oldest, self.outlook.count
         return Collector(
             lambda block: BlockMoments(book, places, oldest, block.size, total), lambda each: each.moments, Moments.plus
         )
+
+    def _return_memory(self) -> None:
+        """Threads have heaps of their own, and cannot use what reading a large book or an earlier pass has freed."""
+        if self.rows > _MANY_ROWS:
+            return_memory()
 
     def _own_ages(self, q: np.ndarray, year: int, span: Span) -> np.ndarray:
         """Of a year's q over a wider `span`, the ages that the book's own has."""
@@ -143,6 +157,7 @@ class Liability:
         others: Sequence[list[np.ndarray]] = (),
     ) -> list[_Result]:
         options, outlook = self.options, self.outlook
+        self._return_memory()
         if options.curve and max(options.curve) < self.span.years - 1:
             end, forward = max(options.curve), np.expm1(last_forward(options.curve))
             outlook.notify(

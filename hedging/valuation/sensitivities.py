@@ -13,6 +13,7 @@ from ..discounting import discount_factors, shifted
 from ..liabilities.expected_values import Expected
 from ..liabilities.liability import Liability
 from ..liabilities.outlooks import Assumptions
+from ..liabilities.stresses import UnderStress
 from ..options import Stress
 from .results import Sensitivities, Shift
 from .stressed_values import outcomes_of, under_stress
@@ -28,7 +29,7 @@ USUAL = (
 )
 LIFE_EXPECTANCY_AGE = 65
 
-_AT_ONCE = 8  # stresses in one pass through the scenarios, which bounds the memory
+_AT_ONCE, _FEW_AT_ONCE = 8, 2  # stresses in one pass through the scenarios, which bounds the memory
 _NUDGE = 1e-6  # of a rate, to differentiate by
 
 
@@ -47,16 +48,15 @@ class Shifts:
     def __init__(self, liability: Liability, own: Sequence[Stress]) -> None:
         self._liability, self._own, self._age = liability, own, max(LIFE_EXPECTANCY_AGE, liability.cover.youngest)
         self._of_mortality = [each for each in (*USUAL, *own) if each._moves_mortality]
-        self.under = under_stress(liability, self._of_mortality[:_AT_ONCE], self._age)
+        self._at_once = _FEW_AT_ONCE if liability.has_many_cohorts else _AT_ONCE
+        self.under = self._batch(0)
 
     def results(self, expected: Expected, value: float) -> Sensitivities:
         """`value` is the book's mean present value, and `expected` its payments."""
         liability, curve = self._liability, self._liability.options._spot_rates
         lived, outcomes = outcomes_of(self.under)
-        for first in range(_AT_ONCE, len(self._of_mortality), _AT_ONCE):
-            liability.collect(
-                under=(under := under_stress(liability, self._of_mortality[first:][:_AT_ONCE], self._age))
-            )
+        for first in range(self._at_once, len(self._of_mortality), self._at_once):
+            liability.collect(under=(under := self._batch(first)))
             outcomes |= outcomes_of(under)[1]
         shifts = []
         for stress in (*USUAL, *self._own):
@@ -78,6 +78,9 @@ class Shifts:
             life_expectancy=self._by_sex(lived),
             shifts=shifts,
         )
+
+    def _batch(self, first: int) -> UnderStress:
+        return under_stress(self._liability, self._of_mortality[first : first + self._at_once], self._age)
 
     def _name(self, stress: Stress) -> str:
         long_run = self._liability.long_run

@@ -110,6 +110,7 @@ def test_the_risk_margin_takes_the_users_numbers(answer):
         (["--members-out", "base.csv"], "would overwrite the input"),
         (["--save-request", "basis.json"], "--save-request basis.json would overwrite the input"),
         (["--members-out", "a.csv", "--out", "./a.csv"], "is given for --out already"),
+        (["--members-out", "a.parquet"], "cannot write .parquet files"),
         (["--stress", "cure.json"], "neither a file nor JSON"),
         (["--stress", '{"name": "A", "facter": 2}'], "--stress: facter is not valid"),
         (["--stress", '[{"name": "A", "factor": 2}, {"name": "B"}]'], "--stress, stress 2: give a factor"),

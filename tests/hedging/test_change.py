@@ -71,12 +71,14 @@ ALONE = {
 }
 
 
-@pytest.mark.parametrize("name", ALONE)
-@pytest.mark.parametrize("kind", ["basis", "both", "fit"])
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [("both", name) for name in ALONE]
+    + [("basis", name) for name in ALONE if name not in ("seed", "the fit's scale")]
+    + [("fit", name) for name, (_, _, fields) in ALONE.items() if not fields],
+)
 def test_where_one_input_differs_the_whole_change_is_in_its_step(tmp_path, old_fit, kind, name):
     step, options, fields = ALONE[name]
-    if (kind == "fit" and fields) or (kind == "basis" and name in ("seed", "the fit's scale")):
-        return
     table_csv(tmp_path / "other.csv", {sex: makeham(0.7) for sex in BASE})
     old, new = (old_fit if kind == "fit" else basis(tmp_path, **FIELDS | each) for each in ({}, fields))
     added = old_fit if kind == "both" else None

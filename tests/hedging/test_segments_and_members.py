@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from longcast.hedging import MemberMapping, ValuationOptions, value
+from longcast.hedging.liabilities import liability
 from longcast.hedging.valuation import by_segment
 from longcast.inference.execution import scenario_blocks
 from longcast.mortality import InputError
@@ -88,6 +89,14 @@ def test_each_segment_is_a_valuation_of_its_own_rows(monkeypatch, most_bytes):
         assert segment.cvar_contribution == pytest.approx(alone.present_values[worst].mean(), rel=1e-9)
     totals = pd.DataFrame(map(dict, whole.segments))[["share_of_value", "share_of_risk", "cvar_contribution"]].sum()
     np.testing.assert_allclose(totals, [1, 1, whole.pv.cvar], rtol=1e-12)
+
+
+def test_the_passes_that_spare_memory_change_no_figure(monkeypatch):
+    book, options = with_sections(random_book(1, 12), 5), {"by": "section", "sensitivities": True}
+    shared = valued(book, MANY, **options)
+    monkeypatch.setattr(liability, "_MANY_COHORTS", 0)
+    monkeypatch.setattr(liability, "_MANY_ROWS", 0)
+    assert valued(book, MANY, **options).model_dump_json() == shared.model_dump_json()
 
 
 def test_assurances_offset_the_risk_of_annuities():

@@ -2,6 +2,7 @@
 
 import ctypes
 import platform
+import sys
 
 _libc = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
 _M_TOP_PAD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -2, -3, -8
@@ -21,5 +22,8 @@ def keep_freed_memory() -> None:
 
 
 def return_memory() -> None:
+    """Give the system back what has been freed. Arrow has an allocator of its own, on every system."""
+    if arrow := sys.modules.get("pyarrow"):
+        arrow.default_memory_pool().release_unused()
     if _libc:
         _libc.malloc_trim(0)
