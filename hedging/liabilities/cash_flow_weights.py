@@ -54,12 +54,12 @@ def places_of(book: Book) -> Places:
     return Places(np.flatnonzero(is_pair), np.flatnonzero(is_start), np.flatnonzero(is_trio), cohorts, offset_years)
 
 
-def cash_flow_weights(book: Book, places: Places | None = None) -> CashFlowWeights:
+def cash_flow_weights(book: Book, places: Places | None = None, threads: int = _HALVES) -> CashFlowWeights:
     """The `places` may be those of a book of which this is a part."""
     places = places or places_of(book)
     by_age = np.argsort(book.member.cohort[book.starts[:-1], 0], kind="stable")  # keeps the weights in the cache
 
-    def of_half(half: int) -> CashFlowWeights:
+    def of_part(part: int) -> CashFlowWeights:
         weights = CashFlowWeights(
             np.zeros((places.cohorts, book.years, 2, 2)),
             np.zeros((len(places.pairs), book.years, 3, 2)),
@@ -67,10 +67,10 @@ def cash_flow_weights(book: Book, places: Places | None = None) -> CashFlowWeigh
             np.zeros((len(places.trios), places.offset_years, 2, 2)),
             places,
         )
-        _add_up(book, by_age[half::_HALVES].copy(), weights)
+        _add_up(book, by_age[part::threads].copy(), weights)
         return weights
 
-    total, *others = in_threads(of_half, range(_HALVES))
+    total, *others = in_threads(of_part, range(threads))
     for other in others:
         for into, more in zip(total[:-1], other[:-1], strict=True):
             into += more

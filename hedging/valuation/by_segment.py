@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...inference.execution.scenario_blocks import in_threads
 from ..liabilities.cash_flow_weights import CashFlowWeights, cash_flow_weights
 from ..liabilities.collector import Collector
 from ..liabilities.liability import Liability
@@ -63,9 +64,13 @@ class SegmentValues:
         liability, batch = self._liability, self._rows[first : first + self._batch]
         book, places, width = liability.book, liability.places, len(batch) + len(batch) % 2
         parts = [np.zeros((*each.shape[:-1], width)) for each in liability.weights[:-1]]
-        for column, rows in enumerate(batch):
-            for into, own in zip(parts, cash_flow_weights(book.only(rows), places)[:-1], strict=True):
+
+        def write(column: int) -> None:
+            weights = cash_flow_weights(book.only(batch[column]), places, threads=1)
+            for into, own in zip(parts, weights[:-1], strict=True):
                 into[..., column] = own[..., PRESENT_VALUE]
+
+        in_threads(write, range(len(batch)))
         single, joint, guaranteed, offset = parts
         weights = CashFlowWeights(single, joint, guaranteed, offset, places)
         return Collector(
