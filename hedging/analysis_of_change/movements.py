@@ -15,7 +15,7 @@ from .results import Part
 
 _KINDS = {
     "deaths": "Deaths, with their spouses' reversions",
-    "exits": "Transfers, commutations and other exits",
+    "exits": "Transfers, commutations and benefits that ended",
     "absent": "No longer in the file",
     "survivors": "New partners and orphans",
     "joiners": "Other new members",
