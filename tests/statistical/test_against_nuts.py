@@ -7,6 +7,7 @@ import xarray as xr
 from scipy import stats
 
 from longcast.inference import ArvizOptions, FitOptions, ForecastOptions, fit, forecast, to_arviz
+from longcast.inference.methods.model_average.metropolis.gaussian_approximation import Posterior
 from longcast.models import cbd_model, lee_carter_model
 from longcast.models.state_space.specification import FAMILIES
 from longcast.mortality import read_mortality
@@ -85,13 +86,24 @@ def test_the_nuts_engine_does_not_depend_on_the_workers(us):
     xr.testing.assert_identical(fit(us, options, workers=1).posterior(), fit(us, options, workers=2).posterior())
 
 
+def many_deaths():
+    """With shocks, cohort effects and overdispersion that they can measure. Where the data hardly bounds a standard
+    deviation from below, NUTS does not converge."""
+    rng = np.random.default_rng(3)
+    rates = lee_carter_rates(rng, years=10, ages=7, noise=0.03, shock=0.03)
+    gamma = 0.03 * rng.standard_normal((2, 16)).cumsum(axis=1)
+    return as_counts(rates * np.exp(gamma[:, np.arange(10) - np.arange(7)[:, None] + 6]), lives=400_000)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "likelihood"), [("rh", "negative-binomial"), pytest.param("plat", "poisson", marks=pytest.mark.study)]
 )
-def test_the_sampler_agrees_with_nuts(counts, model, likelihood):
+def test_the_sampler_agrees_with_nuts(model, likelihood):
     options = {"model": model, "likelihood": likelihood, "ages": "60-66", "windows": 10, "draws": 2000}
-    both = [fit(counts, FitOptions(engine=engine, **options)).posterior() for engine in ("gibbs", "nuts")]
+    fits = [fit(many_deaths(), FitOptions(engine=engine, **options)) for engine in ("gibbs", "nuts")]
+    assert max(each.diagnostics.r_hat.item() for each in fits) < 1.05  # or the standard errors mean nothing
+    both = [each.posterior() for each in fits]
     both = [each[["alpha", "kappa", "gamma", "drift"]].assign(scale=np.log(each.scale)) for each in both]
     for moment in (lambda draws: draws, lambda draws: abs(draws - both[0].mean(("chain", "draw")))):
         first, second = map(moment, both)
@@ -100,6 +112,22 @@ def test_the_sampler_agrees_with_nuts(counts, model, likelihood):
             [each.values.ravel() for each in ((first - second).mean(("chain", "draw")) / error).values()]
         )
         assert np.abs(z).max() < z_limit(2 * len(z))
+
+
+@pytest.mark.parametrize("is_exact", [True, False], ids=["exact", "without the correction"])
+def test_on_few_deaths_the_samplers_draws_have_a_mean_score_of_zero(monkeypatch, is_exact):
+    """This stands in for NUTS there. The log density's derivative in a sex's mean α is Σ (d − μ) / (1 + s²μ), if the
+    vague prior is neglected. Its mean is 0 under the posterior, but not under a Gaussian approximation to that."""
+    if not is_exact:
+        monkeypatch.setattr(Posterior, "correction", lambda *_: 0.0)
+    data = as_counts(lee_carter_rates(np.random.default_rng(3), years=10, ages=7), lives=100)
+    options = FitOptions(model="rh", likelihood="negative-binomial", ages="60-66", windows=10, draws=2000)
+    p = fit(data, options, workers=1).posterior()
+    expected = data.exposure * np.exp(p.alpha + p.beta * p.kappa + p.gamma.sel(cohort=data.year - data.age))
+    weight = 1 / (1 + p.scale.sel(motion="overdispersion") ** 2 * expected)
+    score = (weight * (data.deaths - expected)).sum(("age", "year"))
+    z = score.mean(("chain", "draw")) / error_within_chains(score)
+    assert (np.abs(z).max() < z_limit(z.size)) == is_exact
 
 
 STEADY = {"level_sd": 0.3, "improvement": {"mean": "-1%", "sd": "0.3%"}}
