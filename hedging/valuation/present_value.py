@@ -103,7 +103,7 @@ def valued(assumptions: Assumptions, members: Membership, options: ValuationOpti
     shifts = Shifts(liability, options.stresses) if options._has_sensitivities else None
     moments = liability.moments() if options.by_member or shifts else None
     best = BestEstimate(liability) if with_best or options._has_capital else None
-    others = (each.collector for each in (lives, by_segment, best) if each)
+    others = (each.collector for each in (lives, by_segment, best) if each)  # a list would keep their weights alive
     liability.collect(flows, moments, *others, under=shifts.under if shifts else None, on_fit=True)
 
     values, more = np.concatenate([part.present_values for part in flows.total]), dict[str, Any]()
