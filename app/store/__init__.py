@@ -2,6 +2,9 @@
 
 __all__ = [
     "backup",
+    "bases",
+    "books",
+    "calculations",
     "database",
     "datasets",
     "errors",
@@ -11,8 +14,10 @@ __all__ = [
     "jobs",
     "keys",
     "names",
+    "results",
     "schedules",
     "schemas",
     "sql_tables",
     "store",
+    "uses",
 ]

@@ -24,9 +24,9 @@ from ...mortality.readers.row_filter import parse_where
 from ...mortality.tabular.renames import parse_renames
 from . import sql_tables
 from .errors import Conflict, Damaged, NotFound
-from .files import flush_folder, publish, sha256
+from .files import flush_folder, sha256
 from .repository import Rows
-from .schemas import LABEL, Dataset, is_id, new_id
+from .schemas import Dataset, is_id, new_id
 from .store import Store
 
 MAX_FILES = 20
@@ -137,17 +137,13 @@ def prepare(uploads: Sequence[Upload], scratch: Path, **reading: Any) -> Prepare
 def add(store: Store, connection: sa.Connection, prepared: Prepared, name: str | None, by: str | None) -> Dataset:
     dataset_id = new_id("dataset")
     DATASETS.add(connection, by, id=dataset_id, name=name, about=prepared.about)
-    publish(prepared.folder, store.files.dataset(dataset_id))
+    store.files.keep(prepared.folder, store.files.dataset(dataset_id))
     return DATASETS.get(connection, dataset_id)
 
 
 def resolve(connection: sa.Connection, reference: str) -> Dataset:
     """The dataset with that id, or the latest with that name."""
-    if is_id(reference) or not LABEL.fullmatch(reference):
-        return DATASETS.get(connection, reference)
-    if (row := DATASETS.newest(connection, sql_tables.datasets.c.name == reference)) is None:
-        raise NotFound(DATASETS.missing)
-    return DATASETS.of(row)
+    return DATASETS.resolve(connection, reference)
 
 
 def load(store: Store, dataset: Dataset) -> xr.Dataset:
@@ -180,7 +176,7 @@ def _damaged(store: Store, dataset: Dataset) -> Damaged:
 
 def delete(store: Store, reference: str) -> None:
     names, fits, jobs = sql_tables.names.c, sql_tables.fits.c, sql_tables.jobs.c
-    with store.database.writing() as connection:
+    with store.changing() as connection:
         if not is_id(reference) and (named := resolve(connection, reference)):
             raise Conflict(f"The name {reference} uses {named.id}. Delete a dataset by its id.")
         dataset = resolve(connection, reference)
@@ -201,4 +197,4 @@ def delete(store: Store, reference: str) -> None:
                 f"{dataset.id} is used by {', '.join(dict.fromkeys(users[:10]))}. Move or remove that first."
             )
         DATASETS.delete(connection, dataset.id)
-    shutil.rmtree(store.files.dataset(dataset.id), ignore_errors=True)
+        store.files.mark(store.files.dataset(dataset.id))

@@ -1,4 +1,8 @@
-"""The folder of datasets and fits. A file is made in `scratch`, and gets its lasting name only when it is whole."""
+"""The folder of what is stored. A file is made in `scratch`, and gets its lasting name only when it is whole.
+
+A file and its record cannot change in one step. So a file is first marked in `pending`, and `Store.settle` later
+removes it if it has no record. A file that was never marked is never removed, even beside an older database.
+"""
 
 import errno
 import hashlib
@@ -15,6 +19,7 @@ from .errors import Damaged, DiskFull
 
 RESERVE_BYTES = 8_000_000
 _STALE_SECONDS = 86_400
+KEPT = ("datasets", "fits", "books", "bases", "results")  # each is also the name of its table
 
 
 class Files:
@@ -22,7 +27,7 @@ class Files:
         self.root = root
 
     def make_folders(self) -> None:
-        for name in ("datasets", "fits", "scratch", "workers"):
+        for name in (*KEPT, "requests", "pending", "scratch", "workers"):
             (self.root / name).mkdir(parents=True, exist_ok=True)
 
     def fit(self, fit_id: str) -> Path:
@@ -30,6 +35,35 @@ class Files:
 
     def dataset(self, dataset_id: str) -> Path:
         return self.root / "datasets" / dataset_id
+
+    def book(self, book_id: str) -> Path:
+        return self.root / "books" / book_id
+
+    def basis(self, basis_id: str) -> Path:
+        return self.root / "bases" / basis_id
+
+    def result(self, result_id: str) -> Path:
+        return self.root / "results" / result_id
+
+    def request(self, job_id: str) -> Path:
+        """The body of a calculation, which is kept until its job ends."""
+        return self.root / "requests" / job_id
+
+    def keep(self, made: Path, lasting: Path) -> None:
+        """Within `Store.changing`, give a new record its file or folder."""
+        self.mark(lasting)
+        publish(made, lasting)
+
+    def mark(self, lasting: Path) -> None:
+        """Within `Store.changing`, have a file or folder removed if it then has no record."""
+        with disk_space():
+            (self.root / "pending" / f"{lasting.parent.name}-{lasting.name}").touch()
+        flush_folder(self.root / "pending")
+
+    def marked(self) -> list[tuple[Path, Path]]:
+        """Each mark, and what it marks."""
+        marks = [each for each in (self.root / "pending").iterdir() if each.name.partition("-")[0] in KEPT]
+        return [(each, self.root.joinpath(*each.name.split("-", 1))) for each in marks]
 
     @contextmanager
     def scratch(self, owner: str) -> Iterator[Path]:
@@ -66,13 +100,13 @@ class Files:
 
 @contextmanager
 def stand_in(root: Path) -> Iterator[Path]:
-    """A writable root for a read-only one, which need not exist: its own files copied, its datasets and fits linked."""
+    """A writable root for a read-only one, which need not exist: its own files copied and what it keeps linked."""
     with tempfile.TemporaryDirectory() as folder:
         files = Files(Path(folder))
         files.make_folders()
         for path in (*root.glob("id"), *root.glob("*.db"), *root.glob("*.db-wal")):
             shutil.copyfile(path, files.root / path.name)
-        for path in (*root.glob("datasets/*"), *root.glob("fits/*")):
+        for path in (each for name in KEPT for each in root.glob(f"{name}/*")):
             (files.root / path.relative_to(root)).symlink_to(path.absolute())
         yield files.root
 
@@ -81,6 +115,14 @@ def publish(made: Path, lasting: Path) -> None:
     """Rename a file or folder that is already on disk, and make the new name survive a power cut."""
     made.replace(lasting)
     flush_folder(lasting.parent)
+
+
+def remove(path: Path) -> None:
+    """A file or a folder, if it is there."""
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
 
 
 def flush_folder(folder: Path) -> None:

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from ...inference import Fit, load_fit
 from . import sql_tables
 from .errors import Conflict, Damaged
-from .files import publish, sha256
+from .files import sha256
 from .repository import Rows
 from .schemas import StoredFit
 from .store import Store
@@ -32,7 +32,7 @@ def describe(fit: Fit, path: Path) -> dict[str, Any]:
 def add(store: Store, connection: sa.Connection, path: Path, by: str | None, **columns: Any) -> None:
     """The file gets its name before the record is committed, so a record always has its file."""
     FITS.add(connection, by, **columns)
-    publish(path, store.files.fit(columns["id"]))
+    store.files.keep(path, store.files.fit(columns["id"]))
 
 
 def checked_file(store: Store, fit: StoredFit) -> Path:
@@ -50,11 +50,11 @@ def load(store: Store, fit: StoredFit) -> Fit:
 
 def delete(store: Store, fit_id: str) -> None:
     names = sql_tables.names.c
-    with store.database.writing() as connection:
+    with store.changing() as connection:
         FITS.get(connection, fit_id)
         if users := connection.scalars(
             sa.select(names.name).where((names.fit == fit_id) | (names.waiting == fit_id))
         ).all():
             raise Conflict(f"{fit_id} is used by the name {', '.join(users[:10])}. Move or remove that first.")
         FITS.delete(connection, fit_id)
-    store.files.fit(fit_id).unlink(missing_ok=True)
+        store.files.mark(store.files.fit(fit_id))

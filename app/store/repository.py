@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from ...mortality.common.request import ACCEPTED
 from .database import now
 from .errors import NotFound
-from .schemas import LABEL, Page, Paging, Record
+from .schemas import LABEL, Page, Paging, Record, is_id
 
 _Record = TypeVar("_Record", bound=Record)
 
@@ -35,6 +35,14 @@ class Rows(Generic[_Record]):
 
     def get(self, connection: sa.Connection, key: str) -> _Record:
         if (row := self.find(connection, key)) is None:
+            raise NotFound(self.missing)
+        return self.of(row)
+
+    def resolve(self, connection: sa.Connection, reference: str) -> _Record:
+        """The row with that id, or the latest with that name."""
+        if is_id(reference) or not LABEL.fullmatch(reference):
+            return self.get(connection, reference)
+        if (row := self.newest(connection, self.table.c.name == reference)) is None:
             raise NotFound(self.missing)
         return self.of(row)
 

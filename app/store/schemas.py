@@ -16,7 +16,7 @@ from ...mortality.common.request import Strict
 from ..operations.compare_fits import ValueChange
 
 LABEL = re.compile(r"\w[\w.-]{0,99}", re.ASCII)
-_ID = re.compile(r"(dataset|fit|job|schedule)_[0-9a-f]{20}")
+_ID = re.compile(r"(dataset|fit|job|schedule|book|basis|result)_[0-9a-f]{20}")
 _Item = TypeVar("_Item")
 _Options = TypeVar("_Options", bound=FitOptions)
 
@@ -127,7 +127,17 @@ class LongHedge(Strict):
     fit: str | None
 
 
-JobRequest = FitRequest | ScheduleRequest | BacktestRequest | LongHedge
+class Calculation(Strict):
+    """A request that was sent with `Prefer: respond-async`. Its body is kept apart, until its job ends."""
+
+    method: str
+    path: str
+    query: str
+    accept: str
+    body_sha256: str
+
+
+JobRequest = FitRequest | ScheduleRequest | BacktestRequest | LongHedge | Calculation
 
 
 class Record(BaseModel):
@@ -204,7 +214,7 @@ class Job(Record):
     peers: list[str] | None
     fit: str | None
     review: Review | None
-    result: dict[str, Any] | None = Field(description="A backtest's table, or a dynamic hedge")
+    result: dict[str, Any] | None = Field(description="A backtest's table, a dynamic hedge, or the stored result")
     error: str | None
     started: datetime.datetime | None
     finished: datetime.datetime | None
@@ -236,6 +246,7 @@ class Schedule(Record):
 class ApiKey(Record):
     name: str
     scope: Scope
+    members: bool | None
     revoked: datetime.datetime | None
 
 

@@ -4,9 +4,9 @@ Times are seconds since 1970 in UTC. `number` orders a table's rows for paging.
 """
 
 import sqlalchemy as sa
-from sqlalchemy import JSON, Column, Double, ForeignKey, Integer, Text
+from sqlalchemy import JSON, Boolean, Column, Double, ForeignKey, Integer, Text
 
-REVISION = "1"
+REVISION = "2"
 
 metadata = sa.MetaData()
 
@@ -23,9 +23,22 @@ def _unique(name: str) -> Column:
 
 identity = sa.Table("identity", metadata, Column("id", Text, primary_key=True))
 workers = sa.Table("workers", metadata, Column("id", Text, primary_key=True), Column("alive_until", Double))
-api_keys = _table("api_keys", _unique("name"), _unique("hash"), Column("scope", Text), Column("revoked", Double))
+api_keys = _table(
+    "api_keys",
+    _unique("name"),
+    _unique("hash"),
+    Column("scope", Text),
+    Column("revoked", Double),
+    Column("members", Boolean),  # whether it also has the scope `members`
+)
 datasets = _table("datasets", _unique("id"), Column("name", Text, index=True), Column("about", JSON))
 fits = _table("fits", _unique("id"), Column("dataset", Text), Column("job", Text), Column("about", JSON))
+# No member's data is in the database, which keeps deleted rows in its free pages and its log. It is all in files.
+books = _table("books", _unique("id"), Column("name", Text, index=True), Column("about", JSON))
+bases = _table("bases", _unique("id"), Column("name", Text, index=True), Column("about", JSON))
+results = _table("results", _unique("id"), Column("name", Text, index=True), Column("job", Text), Column("about", JSON))
+# The ids of a job or a result, and of a dataset, fit, book or basis that it is calculated from.
+uses = sa.Table("uses", metadata, Column("owner", Text, index=True), Column("used", Text, index=True))
 names = _table(
     "names",
     _unique("name"),

@@ -1,6 +1,8 @@
 """A home folder and its database, opened together."""
 
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,9 +12,11 @@ from filelock import FileLock
 
 from ...mortality import InputError
 from ...mortality.common.atomic_write import replacing
+from ..runtime.logs import log
+from . import sql_tables
 from .database import Database, postgresql_url
-from .errors import Unavailable
-from .files import Files, publish
+from .errors import DiskFull, Unavailable
+from .files import Files, publish, remove
 from .sql_tables import identity
 
 FOLDER = "store"
@@ -53,6 +57,7 @@ class Store:
                     marked = self._pair(connection, mark)
                 if marked != mark:
                     publish(marked, mark)
+            self.settle()
         except OSError as error:
             raise InputError(
                 f"Cannot use the folder {self.home}: {error.strerror}. Choose another --home.", options=["home"]
@@ -63,6 +68,35 @@ class Store:
             shown = database.url.database if database.is_sqlite else database.url.set(query={})
             raise InputError(f"Cannot open the database {shown}: {reason}. Check it, or restore a backup.") from None
         return self
+
+    @contextmanager
+    def changing(self) -> Iterator[sa.Connection]:
+        """A write that adds or deletes records with files."""
+        try:
+            with self.database.writing() as connection:
+                yield connection
+        finally:
+            with suppress(Unavailable, DiskFull):  # a worker settles later
+                self.settle()
+
+    def settle(self) -> None:
+        """Remove each marked file that has no record, and the request of each job that has ended."""
+        requests, jobs = self.files.root / "requests", sql_tables.jobs.c
+        if not (self.files.marked() or any(requests.iterdir())):
+            return
+        with self.database.writing() as connection:  # so that no other change is half made
+            try:
+                for mark, path in self.files.marked():
+                    ids = sql_tables.metadata.tables[path.parent.name].c.id
+                    if connection.scalar(sa.select(ids).where(ids == path.name.removesuffix(".nc"))) is None:
+                        remove(path)
+                    mark.unlink()
+                unfinished = set(connection.scalars(sa.select(jobs.id).where(jobs.finished.is_(None))))
+                for path in requests.iterdir():
+                    if path.name not in unfinished:
+                        remove(path)
+            except OSError as error:  # Windows does not remove a file that is being read, so its mark stays
+                log("a deleted file remains", error)
 
     def _pair(self, connection: sa.Connection, mark: Path) -> Path:
         """A process with the wrong folder would publish fits that no other can read.

@@ -28,6 +28,7 @@ from ..store.files import RESERVE_BYTES
 from ..store.schedules import SCHEDULES
 from ..store.schemas import (
     BacktestRequest,
+    Calculation,
     FitRequest,
     Job,
     Limits,
@@ -55,6 +56,7 @@ class Attempt:
 
     def run(self) -> None:
         store, job = self._store, self._job
+        assert not isinstance(job.request, Calculation)  # `server.calculation_job` runs those
         if store.files.free_bytes <= RESERVE_BYTES:
             raise DiskFull
         with store.files.scratch(f"{job.id}-{self._number}") as scratch:

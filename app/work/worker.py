@@ -78,6 +78,7 @@ class _Watch:
         try:
             self._store.files.keep_reserve()
             self._recover(self.beat())
+            self._store.settle()
             with self._store.database.writing() as connection:
                 fired = schedules.fire_due(connection, self._queue.enqueue)
             for job in fired:
