@@ -32,7 +32,7 @@ def submit(
 ) -> Job:
     """Queue work that has been checked against its data. An idempotency `key` that is known gives its first job."""
     with store.database.reading() as connection:
-        if earlier := _repeated(connection, request, key, by):
+        if earlier := repeated(connection, request, key, by):
             return earlier
         names = () if isinstance(request, LongHedge) else (request.dataset, *request.peers)
         sources = [datasets.resolve(connection, each) for each in names]
@@ -42,14 +42,28 @@ def submit(
     elif isinstance(request, FitRequest):
         design_fit(loaded[0], options_of(request, FitOptions), loaded[1:])
     with store.database.writing() as connection:
-        if earlier := _repeated(connection, request, key, by):
+        if earlier := repeated(connection, request, key, by):
             return earlier
-        if JOBS.count(connection, sql_tables.jobs.c.status == "queued") >= most_queued:
-            raise Busy(f"{most_queued:,} jobs are queued, which is the limit. Wait, or cancel some.")
+        check_room(connection, most_queued)
         ids = [datasets.resolve(connection, each.id).id for each in sources]
         return add(
             connection, enqueue, request, by, dataset=ids[0] if ids else None, peers=ids[1:], idempotency_key=key
         )
+
+
+def repeated(connection: sa.Connection, request: JobRequest, key: str | None, by: str | None) -> Job | None:
+    """The job that the caller has already made with this idempotency key."""
+    jobs = sql_tables.jobs.c
+    if key is None or (row := JOBS.newest(connection, jobs.idempotency_key == key, jobs.created_by == by)) is None:
+        return None
+    if (job := JOBS.of(row)).request != request:
+        raise Refusal(f"That Idempotency-Key was used for {job.id}, with another body. Use a new key.")
+    return job
+
+
+def check_room(connection: sa.Connection, most_queued: int) -> None:
+    if JOBS.count(connection, sql_tables.jobs.c.status == "queued") >= most_queued:
+        raise Busy(f"{most_queued:,} jobs are queued, which is the limit. Wait, or cancel some.")
 
 
 def add(connection: sa.Connection, enqueue: Enqueue, request: JobRequest, by: str | None, **columns: Any) -> Job:
@@ -117,12 +131,3 @@ def fail(store: Store, job_id: str, attempt: int | None, error: str) -> None:
 
 def _held_by(attempt: int | None) -> tuple[Any, ...]:
     return (UNFINISHED,) if attempt is None else (UNFINISHED, sql_tables.jobs.c.attempts == attempt)
-
-
-def _repeated(connection: sa.Connection, request: JobRequest, key: str | None, by: str | None) -> Job | None:
-    jobs = sql_tables.jobs.c
-    if key is None or (row := JOBS.newest(connection, jobs.idempotency_key == key, jobs.created_by == by)) is None:
-        return None
-    if (job := JOBS.of(row)).request != request:
-        raise Refusal(f"That Idempotency-Key was used for {job.id}, with another body. Use a new key.")
-    return job
