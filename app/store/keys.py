@@ -15,20 +15,20 @@ from .store import Store
 KEYS = Rows(sql_tables.api_keys, ApiKey, "No key has that name. See `longcast keys list`.", key="name")
 
 _ANY = sa.select(sql_tables.api_keys.c.number).limit(1)
-_VALID = sa.select(sql_tables.api_keys.c.name, sql_tables.api_keys.c.scope).where(
+_VALID = sa.select(sql_tables.api_keys.c["name", "scope", "members"]).where(
     sql_tables.api_keys.c.hash == sa.bindparam("hash"), sql_tables.api_keys.c.revoked.is_(None)
 )
 
 
-def create(store: Store, name: str, scope: Scope) -> str:
-    """Returns the key, which is kept nowhere."""
+def create(store: Store, name: str, scope: Scope, members: bool = False) -> str:
+    """Returns the key, which is kept nowhere. With `members` it can also read stored members' data back."""
     if not LABEL.fullmatch(name):
         raise Refusal("Name a key with up to 100 letters, digits, dots, dashes and underscores.")
     key = f"lc_{secrets.token_urlsafe(32)}"
     with store.database.writing() as connection:
         if KEYS.find(connection, name):
             raise Conflict(f"A key has had the name {name}, and the records cite it. Choose another.")
-        KEYS.add(connection, None, name=name, scope=scope, hash=_hash(key))
+        KEYS.add(connection, None, name=name, scope=scope, members=members, hash=_hash(key))
     return key
 
 
@@ -49,7 +49,7 @@ def are_required(connection: sa.Connection) -> bool:
 
 
 def holder(connection: sa.Connection, key: str) -> sa.Row | None:
-    """The `name` and `scope` of a valid key."""
+    """The `name`, `scope` and `members` of a valid key. The last is None for a key that is older than that scope."""
     return connection.execute(_VALID, {"hash": _hash(key)}).first()
 
 

@@ -76,14 +76,20 @@ def members(
 
     `date` is the valuation date: by default the one that the file is as at, or else today.
     """
-    reading, chosen = Reading(sheet, rename, decimal, mapping), stated_date(date)
-    table, day = open_members(portfolio, reading, total_is_a_sex=True), chosen or datetime.date.today()
+    return members_and_date(portfolio, date, Reading(sheet, rename, decimal, mapping))[0]
+
+
+def members_and_date(
+    portfolio: PortfolioSource, date: datetime.date | str | None, reading: Reading
+) -> tuple[Members, datetime.date | None]:
+    """As `members`, with the `date` or else the file's own. That is None where today had to serve."""
+    own = chosen = stated_date(date)
+    table, today = open_members(portfolio, reading, total_is_a_sex=True), datetime.date.today()
     if chosen is None:
-        stated = file_dates(
-            MemberFields(table.with_only("data_date", "age", "amount"), mapping or MemberMapping(), {}, day)
-        )
-        day = stated[0] if len(stated) == 1 else day
-    return summary_of(read_members(table, Cover(SEXES, 0, day, chosen is not None), reading))
+        dated = table.with_only("data_date", "age", "amount")
+        stated = file_dates(MemberFields(dated, reading.mapping or MemberMapping(), {}, today))
+        own = stated[0] if len(stated) == 1 else None
+    return summary_of(read_members(table, Cover(SEXES, 0, own or today, chosen is not None), reading)), own
 
 
 def summary_of(file: MemberFile) -> Members:

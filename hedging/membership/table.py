@@ -1,7 +1,9 @@
 """Finding the table of members in a file, a data frame or a list of rows."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from os import PathLike
+from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -11,9 +13,10 @@ import xarray as xr
 from ...mortality import InputError
 from ...mortality.common.notices import Notice, warning
 from ...mortality.common.text import counted, folded, some_of
+from ...mortality.common.validation import json_value
 from ...mortality.tabular.cells import Cells
 from ...mortality.tabular.column_names import plain_name
-from ...mortality.tabular.decoding import Limit
+from ...mortality.tabular.decoding import Limit, as_text, read_bytes
 from ...mortality.tabular.pages import Page
 from ...mortality.tabular.renames import Renames
 from ...mortality.tabular.sources import one_table, pages_of
@@ -71,8 +74,25 @@ def pages_of_rows(source: PortfolioSource, name: str) -> list[Page]:
     """`name` is for a source that is not a file."""
     if isinstance(source, Mapping) and not isinstance(source, xr.Dataset):
         raise InputError(f"{name} is a single mapping. Give a list of rows, a data frame or a file.")
+    if isinstance(source, str | PathLike) and Path(source).suffix.lower() == ".json" and _is_a_list(Path(source)):
+        source, name = _listed_rows(Path(source)), str(source)
     is_rows = not isinstance(source, str | PathLike | pd.DataFrame | xr.Dataset)
     return pages_of(pd.DataFrame(source, dtype=object) if is_rows else source, LIMIT, name)  # type: ignore[arg-type]
+
+
+def _is_a_list(path: Path) -> bool:
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(200).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"[")
+    return False
+
+
+def _listed_rows(path: Path) -> list[dict[str, Any]]:
+    rows = json_value(as_text(path, read_bytes(path, LIMIT)), str(path))
+    if not all(isinstance(row, dict) for row in rows):
+        raise InputError(f"{path} is not a list of rows. Give each row as an object, with its columns' names.")
+    return rows
 
 
 def _cells(source: PortfolioSource, renames: Renames, sheet: str | None) -> Cells:

@@ -1,3 +1,3 @@
 """A valuation basis: a base table, times an experience factor, times an improvement scale."""
 
-__all__ = ["experience_ratio", "grids", "projection", "reading", "specification", "tables", "writing"]
+__all__ = ["experience_ratio", "files", "grids", "projection", "reading", "specification", "tables", "writing"]

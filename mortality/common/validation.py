@@ -33,7 +33,14 @@ def from_json(request: type[_Request], given: Mapping[str, Any], name: str, cont
 
 
 def parse_json(text: str, name: str) -> dict[str, Any]:
-    """A JSON object. A field given twice is refused, since one of the two would be lost."""
+    """A JSON object."""
+    if not isinstance(parsed := json_value(text, name), dict):
+        raise InputError(f"{name} is not a JSON object. Put its fields between {{ and }}.")
+    return parsed
+
+
+def json_value(text: str, name: str) -> Any:
+    """A field given twice is refused, since one of the two would be lost."""
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         for field, count in Counter(field for field, _ in pairs).most_common(1):
@@ -42,12 +49,9 @@ def parse_json(text: str, name: str) -> dict[str, Any]:
         return dict(pairs)
 
     try:
-        parsed = json.loads(text, object_pairs_hook=unique)
+        return json.loads(text, object_pairs_hook=unique)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid JSON: {error}. Correct it.") from None
-    if not isinstance(parsed, dict):
-        raise InputError(f"{name} is not a JSON object. Put its fields between {{ and }}.")
-    return parsed
 
 
 def refusal(errors: Sequence[Mapping[str, Any]], describe: Callable[[str], str], nested: bool = False) -> InputError:

@@ -1,0 +1,1 @@
+"""Deleting a book or a basis, with every byte of it."""
