@@ -11,6 +11,7 @@ __all__ = [
     "pack_record",
     "pricing",
     "report",
+    "revalue_book",
     "valuation_request",
     "year_end",
 ]

@@ -11,7 +11,7 @@ from ..rest.bodies import MAX_JSON_BYTES, decoded, limited, multipart
 from ..rest.responses import html
 from ..store import sql_tables
 from ..store.names import NAMES
-from ..store.schemas import BacktestRequest, Calculation, Dataset, Job, LongHedge, StoredFit
+from ..store.schemas import BacktestRequest, Calculation, Comparison, Dataset, Job, LongHedge, StoredFit
 from ..store.store import Store
 
 
@@ -49,8 +49,8 @@ def _called(dataset: Dataset) -> str:
 
 
 def _work(job: Job) -> str:
-    if isinstance(job.request, Calculation):
-        return "Calculation"
+    if isinstance(job.request, Calculation | Comparison):
+        return "Calculation" if isinstance(job.request, Calculation) else f"Comparison for {job.request.name}"
     if isinstance(job.request, BacktestRequest | LongHedge):
         return "Backtest" if isinstance(job.request, BacktestRequest) else "Dynamic hedge"
     return f"{'Refit' if job.schedule else 'Fit'}{f' of {job.request.name}' if job.request.name else ''}"

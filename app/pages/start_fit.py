@@ -1,5 +1,6 @@
-"""From the first page to a finished fit: uploading, starting a fit, following its job, and deciding on a refit."""
+"""From the first page to a finished fit: uploading, starting a fit and following its job."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Annotated, get_args
 
@@ -15,30 +16,37 @@ from ..outputs.data import data_facts
 from ..rest.dependencies import By, Shared
 from ..rest.routes.datasets import get_dataset, upload_dataset
 from ..rest.routes.jobs import get_job, start_fit
+from ..rest.routes.names import get_name
 from ..store import datasets, home_fits, jobs, names, sql_tables
 from ..store.datasets import DATASETS
+from ..store.decisions import DECISIONS
 from ..store.fits import FITS
 from ..store.jobs import JOBS
-from ..store.schemas import FitRequest, Paging
+from ..store.schemas import FitRequest, Paging, ScheduleRequest
+from . import deciding
 from .rendering import form_of, go_to, labels_of, page
 
 router = APIRouter(include_in_schema=False)
+router.include_router(deciding.router)
 _Cursor = Annotated[int | None, Query(ge=0, lt=2**31)]
 
 
 @router.get("/")
-def home_page(request: Request, service: Shared, fits: _Cursor = None, datasets: _Cursor = None) -> Response:
+def home_page(
+    request: Request, service: Shared, fits: _Cursor = None, datasets: _Cursor = None, name_cursor: _Cursor = None
+) -> Response:
     home_fits.follow_all(service.store)
     with service.store.database.reading() as connection:
-        held = names.NAMES.page(connection, Paging(limit=500), sql_tables.names.c.waiting.is_not(None)).items
-        waiting = [(each, JOBS.newest(connection, sql_tables.jobs.c.fit == each.waiting)) for each in held]
+        waiting = names.NAMES.page(connection, Paging(limit=500), sql_tables.names.c.waiting.is_not(None)).items
+        named = names.NAMES.page(connection, Paging(limit=20, cursor=name_cursor))
         listed = FITS.page(connection, Paging(limit=20, cursor=fits))
         uploads = DATASETS.page(connection, Paging(limit=20, cursor=datasets))
-        latest = JOBS.page(connection, Paging(limit=10), sql_tables.jobs.c.status != "succeeded")
+        latest = JOBS.page(connection, Paging(limit=10), sql_tables.jobs.c.status != "succeeded", jobs.LISTED)
     return page(
         request,
         "home.html",
-        waiting=[(name, job and JOBS.of(job)) for name, job in waiting],
+        waiting=waiting,
+        names=named,
         fits=listed,
         labels=labels_of(service.store, listed.items),
         datasets=uploads,
@@ -74,18 +82,15 @@ async def fit_form(request: Request, service: Shared, by: By) -> Response:
 
 @router.get("/jobs/{job}")
 def job_page(job: str, request: Request, service: Shared) -> Response:
-    return page(request, "job.html", job=get_job(job, service))
+    found, name = get_job(job, service), None
+    if found.review and isinstance(found.request, FitRequest | ScheduleRequest) and found.request.name:
+        with suppress(InputError):  # the name may be gone, or its file unreadable
+            name = get_name(found.request.name, service)
+    with service.store.database.reading() as connection:
+        decided = DECISIONS.page(connection, Paging(), sql_tables.decisions.c.job == found.id).items
+    return page(request, "job.html", job=found, name=name, decisions=decided)
 
 
 @router.post("/jobs/{job}/cancel")
-def cancel_form(job: str, service: Shared) -> Response:
-    return go_to(f"/jobs/{jobs.cancel(service.store, job).id}")
-
-
-@router.post("/names/{name}")
-async def decision_form(name: str, request: Request, service: Shared, by: By) -> Response:
-    form = await form_of(request, ("fit", "decision"))
-    if "fit" not in form or form.get("decision") not in ("approve", "reject"):
-        raise InputError("Give the fit, and a decision: approve or reject.")
-    await run_in_threadpool(names.decide, service.store, name, form["fit"], form["decision"] == "approve", by)
-    return go_to("/")
+def cancel_form(job: str, service: Shared, by: By) -> Response:
+    return go_to(f"/jobs/{jobs.cancel(service.store, job, by).id}")

@@ -22,7 +22,7 @@ from ...mortality.common.request import Strict
 from ...mortality.dataset import notices_of
 from ...mortality.readers.row_filter import parse_where
 from ...mortality.tabular.renames import parse_renames
-from . import sql_tables
+from . import sql_tables, uses
 from .errors import Conflict, Damaged, NotFound
 from .files import flush_folder, sha256
 from .repository import Rows
@@ -135,6 +135,7 @@ def prepare(uploads: Sequence[Upload], scratch: Path, **reading: Any) -> Prepare
 
 
 def add(store: Store, connection: sa.Connection, prepared: Prepared, name: str | None, by: str | None) -> Dataset:
+    """Within `Store.changing`."""
     dataset_id = new_id("dataset")
     DATASETS.add(connection, by, id=dataset_id, name=name, about=prepared.about)
     store.files.keep(prepared.folder, store.files.dataset(dataset_id))
@@ -185,6 +186,7 @@ def delete(store: Store, reference: str) -> None:
         is_named = sa.exists().where(sa.or_(names.fit == jobs.fit, names.waiting == jobs.fit))
         for job in connection.execute(sql_tables.jobs.select().where(jobs.finished.is_(None) | is_named)):
             users += [job.id] * (dataset.id in (job.peers or ()) or (job.dataset == dataset.id and not job.finished))
+        users += uses.unfinished_jobs(connection, dataset.id)
         if dataset.name and resolve(connection, dataset.name).id == dataset.id:
             schedules = connection.execute(sql_tables.schedules.select())
             users += [

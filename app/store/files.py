@@ -53,6 +53,7 @@ class Files:
         """Within `Store.changing`, give a new record its file or folder."""
         self.mark(lasting)
         publish(made, lasting)
+        self.mark(lasting)  # PostgreSQL takes the lock from a frozen process, and another may then have settled
 
     def mark(self, lasting: Path) -> None:
         """Within `Store.changing`, have a file or folder removed if it then has no record."""

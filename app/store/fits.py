@@ -6,7 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from ...inference import Fit, load_fit
-from . import sql_tables
+from . import sql_tables, uses
 from .errors import Conflict, Damaged
 from .files import sha256
 from .repository import Rows
@@ -30,7 +30,7 @@ def describe(fit: Fit, path: Path) -> dict[str, Any]:
 
 
 def add(store: Store, connection: sa.Connection, path: Path, by: str | None, **columns: Any) -> None:
-    """The file gets its name before the record is committed, so a record always has its file."""
+    """Within `Store.changing`. The file is named before the commit, so a record always has its file."""
     FITS.add(connection, by, **columns)
     store.files.keep(path, store.files.fit(columns["id"]))
 
@@ -49,12 +49,15 @@ def load(store: Store, fit: StoredFit) -> Fit:
 
 
 def delete(store: Store, fit_id: str) -> None:
-    names = sql_tables.names.c
+    names, jobs = sql_tables.names.c, sql_tables.jobs.c
     with store.changing() as connection:
         FITS.get(connection, fit_id)
         if users := connection.scalars(
             sa.select(names.name).where((names.fit == fit_id) | (names.waiting == fit_id))
         ).all():
             raise Conflict(f"{fit_id} is used by the name {', '.join(users[:10])}. Move or remove that first.")
+        hedges = sa.select(jobs.id).where(jobs.finished.is_(None), jobs.request["fit"].as_string() == fit_id)
+        if users := [*connection.scalars(hedges), *uses.unfinished_jobs(connection, fit_id)]:
+            raise Conflict(f"{fit_id} is used by {', '.join(users[:10])}. Wait for that to end, or cancel it.")
         FITS.delete(connection, fit_id)
         store.files.mark(store.files.fit(fit_id))

@@ -93,7 +93,7 @@ def _take_in(store: Store, name: str, path: Path) -> None:
         except InputError as error:
             raise Refusal(str(error).replace(str(copy), path.name), options=error.options) from None
         fit_id = _id(about["sha256"])
-        with store.database.writing() as connection:
+        with store.changing() as connection:
             if not FITS.find(connection, fit_id):
                 fits.add(store, connection, copy, None, id=fit_id, about=about)
             if names.ensure(connection, name, None).file_hash != about["sha256"]:

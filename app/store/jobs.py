@@ -9,15 +9,17 @@ from ...inference import BacktestOptions, FitOptions
 from ...inference.backtesting.origins import plan_backtest
 from ...inference.methods.choice import design_fit
 from ...inference.options import dump_as_given
-from . import datasets, sql_tables
+from . import datasets, decisions, revaluations, sql_tables, uses
 from .database import now
 from .errors import Busy, Conflict, Refusal
+from .fits import FITS
 from .repository import Rows
-from .schemas import BacktestRequest, FitRequest, Job, JobRequest, LongHedge, new_id, options_of
+from .schemas import BacktestRequest, FitRequest, Job, JobRequest, LongHedge, ScheduleRequest, new_id, options_of
 from .store import Store
 
 JOBS = Rows(sql_tables.jobs, Job, "No job has that id. GET /v1/jobs lists them.")
 UNFINISHED = sql_tables.jobs.c.status.in_(("queued", "running"))
+LISTED = sql_tables.jobs.c.unlisted.is_(None)
 
 Enqueue = Callable[[sa.Connection, str], None]
 
@@ -46,9 +48,12 @@ def submit(
             return earlier
         check_room(connection, most_queued)
         ids = [datasets.resolve(connection, each.id).id for each in sources]
-        return add(
-            connection, enqueue, request, by, dataset=ids[0] if ids else None, peers=ids[1:], idempotency_key=key
-        )
+        if isinstance(request, LongHedge) and request.fit:
+            FITS.get(connection, request.fit)  # it may just have been deleted
+        job = add(connection, enqueue, request, by, dataset=ids[0] if ids else None, peers=ids[1:], idempotency_key=key)
+        if isinstance(request, FitRequest):
+            uses.add(connection, job.id, revaluations.ids(connection, request.books))
+        return job
 
 
 def repeated(connection: sa.Connection, request: JobRequest, key: str | None, by: str | None) -> Job | None:
@@ -62,7 +67,7 @@ def repeated(connection: sa.Connection, request: JobRequest, key: str | None, by
 
 
 def check_room(connection: sa.Connection, most_queued: int) -> None:
-    if JOBS.count(connection, sql_tables.jobs.c.status == "queued") >= most_queued:
+    if JOBS.count(connection, sql_tables.jobs.c.status == "queued", LISTED) >= most_queued:
         raise Busy(f"{most_queued:,} jobs are queued, which is the limit. Wait, or cancel some.")
 
 
@@ -73,14 +78,21 @@ def add(connection: sa.Connection, enqueue: Enqueue, request: JobRequest, by: st
     return JOBS.get(connection, job_id)
 
 
-def cancel(store: Store, job_id: str) -> Job:
+def cancel(store: Store, job_id: str, by: str | None) -> Job:
     """From this moment the job can publish nothing. Its worker notices, and stops it."""
-    with store.database.writing() as connection:
+    with store.changing() as connection:
         job = JOBS.get(connection, job_id)
         if job.status in ("succeeded", "failed"):
             raise Conflict(f"The job has already {job.status}, so it cannot be cancelled.")
-        finish(connection, job_id, None, status="cancelled")
+        call_off(connection, job, by)
         return JOBS.get(connection, job_id)
+
+
+def call_off(connection: sa.Connection, job: Job, by: str | None) -> None:
+    """Cancel a job if it is unfinished, and say so in the record of the name that it was for."""
+    name = job.request.name if isinstance(job.request, FitRequest | ScheduleRequest) else None
+    if finish(connection, job.id, None, status="cancelled", cancelled_by=by) and name:
+        decisions.record(connection, name, "cancelled", by, job=job.id)
 
 
 def begin(store: Store, job_id: str, worker_id: str) -> int | None:

@@ -12,7 +12,7 @@ from ...inference.methods.choice import design_fit
 from ...inference.options import dump_as_given
 from ...inference.preparation.peers import check_peer_count
 from ..runtime.logs import log
-from . import datasets, jobs, sql_tables
+from . import datasets, decisions, jobs, revaluations, sql_tables
 from .database import now
 from .errors import Conflict
 from .jobs import JOBS, UNFINISHED, Enqueue
@@ -33,10 +33,12 @@ def create(store: Store, request: ScheduleRequest, by: str | None) -> Schedule:
         with store.database.reading() as connection:
             sources = [datasets.resolve(connection, name) for name in names]
         data, *peers = (datasets.load(store, each) for each in sources)
-        design_fit(data, options, peers)
+        design = design_fit(data, options, peers)
+        revaluations.check(store, request.books, design.observed)
     with store.database.writing() as connection:
         for name in names:
             datasets.resolve(connection, name)
+        revaluations.ids(connection, request.books)
         if other := SCHEDULES.newest(connection, sql_tables.schedules.c.name == request.name):
             raise Conflict(f"{other.id} already keeps the name {request.name} fresh. Delete it first.")
         if SCHEDULES.count(connection) >= MAX_SCHEDULES:
@@ -50,15 +52,18 @@ def create(store: Store, request: ScheduleRequest, by: str | None) -> Schedule:
             request=dump_as_given(request, mode="json"),
             next_run=first,
         )
+        decisions.record(connection, request.name, "schedule made", by, schedule=schedule_id)
         return SCHEDULES.get(connection, schedule_id)
 
 
-def delete(store: Store, schedule_id: str) -> None:
+def delete(store: Store, schedule_id: str, by: str | None) -> None:
     """Its unfinished refits are cancelled. Its name and fits stay."""
     with store.database.writing() as connection:
-        own = sql_tables.jobs.c.schedule == SCHEDULES.get(connection, schedule_id).id
-        for job_id in connection.scalars(sa.select(sql_tables.jobs.c.id).where(own, UNFINISHED)).all():
-            jobs.finish(connection, job_id, None, status="cancelled")
+        schedule = SCHEDULES.get(connection, schedule_id)
+        unfinished = sql_tables.jobs.select().where(sql_tables.jobs.c.schedule == schedule.id, UNFINISHED)
+        for row in connection.execute(unfinished).all():
+            jobs.call_off(connection, JOBS.of(row), by)
+        decisions.record(connection, schedule.name, "schedule deleted", by, schedule=schedule.id)
         SCHEDULES.delete(connection, schedule_id)
 
 
@@ -72,7 +77,8 @@ def run_now(store: Store, enqueue: Enqueue, schedule_id: str, by: str | None) ->
 
 
 def fire_due(connection: sa.Connection, enqueue: Enqueue) -> list[Job]:
-    """A schedule whose last refit is unfinished stays due, and fires when that ends."""
+    """A schedule whose last refit is unfinished stays due, and fires when that ends. The work is its own, and
+    not that of the key that made it."""
     time, columns, fired = now(connection), sql_tables.schedules.c, []
     is_busy = sa.exists().where(sql_tables.jobs.c.schedule == columns.id, UNFINISHED)
     for row in connection.execute(sql_tables.schedules.select().where(columns.next_run <= time, ~is_busy)).all():
@@ -84,7 +90,7 @@ def fire_due(connection: sa.Connection, enqueue: Enqueue) -> list[Job]:
                 log("schedule cannot run", error, schedule=row.id)
             continue
         SCHEDULES.change(connection, row.id, next_run=request.run_after(time))
-        fired.append(jobs.add(connection, enqueue, request, row.created_by, schedule=row.id))
+        fired.append(jobs.add(connection, enqueue, request, row.id, schedule=row.id))
     return fired
 
 

@@ -10,11 +10,14 @@ from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, BaseModel, Field, model_validator
 
 from ...hedging.dynamic.requests import DynamicHedgeRequest
+from ...hedging.options import BookOptions, ValuationOptions
 from ...inference import BacktestOptions, FitOptions
 from ...inference.options import MAX_PEERS, dump_as_given
-from ...mortality.common.request import Strict
+from ...mortality.common.request import Level, Share, Strict
 from ..operations.compare_fits import ValueChange
+from ..operations.revalue_book import BookValues
 
+MAX_BOOKS = 10
 LABEL = re.compile(r"\w[\w.-]{0,99}", re.ASCII)
 _ID = re.compile(r"(dataset|fit|job|schedule|book|basis|result)_[0-9a-f]{20}")
 _Item = TypeVar("_Item")
@@ -55,6 +58,7 @@ Peers = Annotated[
     tuple[Reference, ...], Field(max_length=MAX_PEERS, description="Further datasets, for auto or li-lee")
 ]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+MoveReason = Literal["accepted", "approved", "set", "rolled back", "file", "removed"]
 Scope = Literal["read", "write"]
 
 
@@ -68,6 +72,30 @@ class Limits(Strict):
     revision: float = Field(default=0.2, ge=0, le=1000, description="The relative change in any past death rate")
 
 
+class Revaluation(BookOptions):
+    """A stored book to value on the name's fit and on the new one, with a valuation's options. `book` and `basis`
+    mean the latest uploads with those names. `date` is by default the book's own, or else 1 January after the later
+    fit."""
+
+    book: Name
+    basis: Name | None = None
+    level: Level = ValuationOptions.model_fields["level"].default
+    limit: Share | None = Field(default=None, description="The relative change in its mean that needs approval")
+
+    @property
+    def options(self) -> ValuationOptions:
+        return ValuationOptions(**{name: each for name, each in self if name in ValuationOptions.model_fields})
+
+    @property
+    def label(self) -> str:
+        return f"{self.book} on the basis {self.basis}" if self.basis else self.book
+
+
+Revaluations = Annotated[
+    tuple[Revaluation, ...], Field(max_length=MAX_BOOKS, description="Stored books, whose change the review shows")
+]
+
+
 class FitRequest(FitOptions):
     """A dataset's id or name, and the options of a fit. With a `name`, the fit is offered to that name."""
 
@@ -75,6 +103,13 @@ class FitRequest(FitOptions):
     name: Name | None = None
     limits: Limits = Limits()
     peers: Peers = ()
+    books: Revaluations = ()
+
+    @model_validator(mode="after")
+    def _has_a_review(self) -> Self:
+        if self.books and self.name is None:
+            raise ValueError("Books are revalued in the review for a name. Give a name, or leave books out")
+        return self
 
 
 class BacktestRequest(BacktestOptions):
@@ -96,6 +131,7 @@ class ScheduleRequest(FitOptions):
     inbox: Name | None = None
     limits: Limits = Limits()
     peers: Annotated[tuple[Name, ...], Field(max_length=MAX_PEERS, description="The names of further datasets")] = ()
+    books: Revaluations = ()
 
     @model_validator(mode="after")
     def _can_run(self) -> Self:
@@ -137,12 +173,20 @@ class Calculation(Strict):
     body_sha256: str
 
 
-JobRequest = FitRequest | ScheduleRequest | BacktestRequest | LongHedge | Calculation
+class Comparison(Strict):
+    """The service's own job, which is not listed: compare a name's waiting fit with the fit that it has now."""
+
+    name: str
+    waiting: str
+    previous_fit: str | None
+
+
+JobRequest = FitRequest | ScheduleRequest | BacktestRequest | LongHedge | Calculation | Comparison
 
 
 class Record(BaseModel):
     created: datetime.datetime
-    created_by: str | None = Field(description="The name of the API key, if one was used")
+    created_by: str | None = Field(description="The name of the API key, if one was used, or the id of a schedule")
 
 
 class UploadedFile(BaseModel):
@@ -189,6 +233,17 @@ class DataChange(BaseModel):
     largest_revision: float = Field(description="The relative change in a death rate")
 
 
+class BookChange(BaseModel):
+    """One of the request's `books`, with its `values` or else an `error`."""
+
+    book: str
+    book_id: str | None = None
+    basis: str | None
+    basis_id: str | None = None
+    values: BookValues | None = None
+    error: str | None = None
+
+
 class Review(BaseModel):
     """Whether the name `moved` to the new fit, the fit is `waiting` for approval, or unchanged data was `skipped`."""
 
@@ -198,6 +253,7 @@ class Review(BaseModel):
     options: dict[str, tuple[Any, Any]] = Field(default={}, description="Those that changed: before and after")
     data: DataChange | None = None
     values: list[ValueChange] = []
+    books: list[BookChange] = []
 
     def held(self, reason: str) -> Self:
         return self.model_copy(update={"outcome": "waiting", "reasons": [*self.reasons, reason]})
@@ -218,6 +274,7 @@ class Job(Record):
     error: str | None
     started: datetime.datetime | None
     finished: datetime.datetime | None
+    cancelled_by: str | None = Field(description="The name of the API key that cancelled it, if one did")
 
 
 def options_of(request: FitOptions, kind: type[_Options]) -> _Options:
@@ -227,12 +284,21 @@ def options_of(request: FitOptions, kind: type[_Options]) -> _Options:
 class FitName(Record):
     name: str
     fit: str | None = Field(description="The accepted fit")
-    waiting: str | None = Field(description="A fit that waits for approval; its job says why")
+    waiting: str | None = Field(description="A fit that waits for approval")
+    review: Review | None = Field(description="The waiting fit against `fit`, and never against an earlier one")
+    review_pending: bool = Field(default=False, description="Whether a worker has yet to make that comparison")
+
+    @model_validator(mode="after")
+    def _up_to_date(self) -> Self:
+        if self.review and (self.waiting is None or self.review.previous_fit != self.fit):
+            self.review = None
+        self.review_pending = self.waiting is not None and self.review is None
+        return self
 
 
 class Move(Record):
     fit: str | None
-    reason: Literal["accepted", "approved", "set", "rolled back", "file", "removed"]
+    reason: MoveReason
     job: str | None
 
 

@@ -46,6 +46,8 @@ names = _table(
     Column("waiting", Text, ForeignKey("fits.id")),
     Column("move", Integer),
     Column("file_hash", Text),  # of the file NAME.nc in the home folder, when it was last seen
+    Column("review", JSON(none_as_null=True)),  # of the waiting fit; out of date unless it is against `fit`
+    Column("comparison", Text),  # the job that is to bring it up to date
 )
 moves = _table(
     "moves",
@@ -54,6 +56,16 @@ moves = _table(
     Column("reason", Text),
     Column("job", Text),
     Column("earlier", Integer),  # the move that a rollback from this one returns to
+)
+decisions = _table(
+    "decisions",
+    Column("name", Text, index=True),
+    Column("action", Text),
+    Column("fit", Text),
+    Column("previous_fit", Text),
+    Column("job", Text),
+    Column("schedule", Text),
+    Column("review", JSON),
 )
 jobs = _table(
     "jobs",
@@ -73,6 +85,9 @@ jobs = _table(
     Column("error", Text),
     Column("started", Double),
     Column("finished", Double),
+    Column("cancelled_by", Text),
+    Column("unlisted", Boolean),  # no client asked for it
+    Column("revaluations", Integer),  # how many attempts have begun to revalue its books
 )
 schedules = _table(
     "schedules",
@@ -80,5 +95,5 @@ schedules = _table(
     _unique("name"),
     Column("request", JSON),
     Column("next_run", Double),
-    Column("data_hash", Text),  # of its last fit
+    Column("data_hash", Text),  # of its last fit, unless that was superseded before anyone decided on it
 )

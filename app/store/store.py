@@ -16,11 +16,12 @@ from ..runtime.logs import log
 from . import sql_tables
 from .database import Database, postgresql_url
 from .errors import DiskFull, Unavailable
-from .files import Files, publish, remove
+from .files import Files, flush_folder, publish, remove
 from .sql_tables import identity
 
 FOLDER = "store"
 SQLITE_FILE = "longcast.db"
+_remaining: set[Path] = set()
 
 
 @dataclass(frozen=True)
@@ -85,18 +86,15 @@ class Store:
         if not (self.files.marked() or any(requests.iterdir())):
             return
         with self.database.writing() as connection:  # so that no other change is half made
-            try:
-                for mark, path in self.files.marked():
-                    ids = sql_tables.metadata.tables[path.parent.name].c.id
-                    if connection.scalar(sa.select(ids).where(ids == path.name.removesuffix(".nc"))) is None:
-                        remove(path)
-                    mark.unlink()
-                unfinished = set(connection.scalars(sa.select(jobs.id).where(jobs.finished.is_(None))))
-                for path in requests.iterdir():
-                    if path.name not in unfinished:
-                        remove(path)
-            except OSError as error:  # Windows does not remove a file that is being read, so its mark stays
-                log("a deleted file remains", error)
+            for mark, path in self.files.marked():
+                ids = sql_tables.metadata.tables[path.parent.name].c.id
+                is_recorded = connection.scalar(sa.select(ids).where(ids == path.name.removesuffix(".nc")))
+                if is_recorded or _is_removed(path):
+                    _is_removed(mark)
+            unfinished = set(connection.scalars(sa.select(jobs.id).where(jobs.finished.is_(None))))
+            for path in requests.iterdir():
+                if path.name not in unfinished:
+                    _is_removed(path)
 
     def _pair(self, connection: sa.Connection, mark: Path) -> Path:
         """A process with the wrong folder would publish fits that no other can read.
@@ -117,3 +115,17 @@ class Store:
                 options=["database", "home"],
             )
         return marked
+
+
+def _is_removed(path: Path) -> bool:
+    """For good, even after a power cut. Windows does not remove a file that is being read, which is logged once."""
+    try:
+        remove(path)
+        flush_folder(path.parent)
+    except OSError as error:
+        if path not in _remaining:
+            _remaining.add(path)
+            log("a deleted file remains", error)
+        return False
+    _remaining.discard(path)
+    return True

@@ -1,11 +1,10 @@
-"""One attempt at a job: get the data, fit, review and publish; or backtest, or hedge. Only the latest can write."""
+"""One attempt at a job: get the data, fit, review and publish; or other work. Only the latest can write."""
 
 import json
 import os
-import re
-import signal
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -18,32 +17,32 @@ from ...inference.methods.choice import design_fit
 from ...inference.options import ONLY_FOR_DEFAULT, as_read_now
 from ...inference.results.provenance import data_hash
 from ...mortality import InputError
-from ...mortality.common.errors import with_field_names
 from ..outputs.forecast import backtest_table
 from ..runtime.logs import log, log_as_json
-from ..runtime.settings import Settings
-from ..store import datasets, fits, home_fits, jobs, names, sql_tables
-from ..store.errors import DiskFull, NotFound, Refusal, Unavailable
+from ..runtime.settings import Settings, stand_back
+from ..store import comparisons, datasets, decisions, fits, home_fits, jobs, names, sql_tables
+from ..store.errors import DiskFull, Refusal, Unavailable
 from ..store.files import RESERVE_BYTES
 from ..store.schedules import SCHEDULES
 from ..store.schemas import (
     BacktestRequest,
     Calculation,
+    Comparison,
     FitRequest,
     Job,
-    Limits,
     LongHedge,
     Review,
     ScheduleRequest,
-    StoredFit,
     new_id,
     options_of,
 )
 from ..store.store import Store
 from . import inbox
-from .review import review
+from .failures import explain
+from .judging import judge, not_compared, present_fit
 from .runner import patiently
 
+MAX_REVALUATIONS = 2  # attempts that may die in a book, before the fit is kept without its values
 _REPORT_SECONDS = 0.5
 _UNSET = dict.fromkeys(ONLY_FOR_DEFAULT)  # the record of an earlier release's fit lacks them
 
@@ -64,6 +63,8 @@ class Attempt:
                 self._backtest(options_of(job.request, BacktestOptions))
             elif isinstance(job.request, LongHedge):
                 self._hedge(job.request)
+            elif isinstance(job.request, Comparison):
+                self._compare(job.request)
             elif (data := self._load(self._dataset) if self._dataset else self._changed_data(scratch)) is not None:
                 self._fit(data, job.request, scratch)
 
@@ -88,6 +89,20 @@ class Attempt:
         answer = dynamic_hedge(request.hedge, baseline, progress=self._report)
         self._answer({"fit_id": request.fit} | answer.model_dump(mode="json"))
 
+    def _compare(self, asked: Comparison) -> None:
+        store, verdict = self._store, None
+        with store.database.writing() as connection:  # so that a wanted fit is still there
+            if is_wanted := comparisons.is_wanted(connection, asked):
+                waiting = fits.FITS.get(connection, asked.waiting)
+                present = fits.FITS.get(connection, asked.previous_fit) if asked.previous_fit else None
+                request = jobs.JOBS.get(connection, waiting.job or "").request
+        if is_wanted:
+            assert isinstance(request, FitRequest | ScheduleRequest)
+            verdict = judge(store, self._job.id, fits.load(store, waiting), present, request.limits, request.books)
+        with store.database.writing() as connection:
+            if jobs.finish(connection, self._job.id, self._number, status="succeeded", progress=1) and verdict:
+                comparisons.publish(connection, asked, verdict)
+
     def _answer(self, result: dict[str, Any]) -> None:
         with self._store.database.writing() as connection:
             jobs.finish(connection, self._job.id, self._number, status="succeeded", progress=1, result=result)
@@ -108,19 +123,23 @@ class Attempt:
             peers = [datasets.resolve(connection, name) for name in request.peers]
         self._peers = [peer.id for peer in peers]
         design = design_fit(data, options_of(request, FitOptions), [datasets.load(store, peer) for peer in peers])
-        current = self._current_fit(request.name)
+        current = present_fit(store, request.name)
         digest, options = data_hash(design.observed, *design.peers), design.options.model_dump(mode="json")
-        with store.database.writing() as connection:
+
+        def is_among(connection: sa.Connection, *ids: str | None) -> bool:
+            known = (fits.FITS.of(row) for each in ids if (row := fits.FITS.find(connection, each or "")))
+            return any((each.data_hash, _UNSET | as_read_now(each.options)) == (digest, options) for each in known)
+
+        with store.changing() as connection:
             if not jobs.is_current(connection, job.id, self._number):
                 return None
             was_last = SCHEDULES.count(connection, self._is_schedule, sql_tables.schedules.c.data_hash == digest)
-            known = [current] * (current is not None) + names.turned_down(connection, request.name)
-            if was_last or any(
-                each and (each.data_hash, _UNSET | as_read_now(each.options)) == (digest, options) for each in known
-            ):
+            turned_down = decisions.turned_down(connection, request.name)
+            if is_settled := was_last or is_among(connection, current.id if current else None, *turned_down):
+                SCHEDULES.change(connection, job.schedule or "", data_hash=digest)
+            if is_settled or is_among(connection, getattr(names.NAMES.find(connection, request.name), "waiting", None)):
                 why = ["The data at these ages and years is what was fitted before."]
                 skipped = Review(outcome="skipped", previous_fit=current.id if current else None, reasons=why)
-                SCHEDULES.change(connection, job.schedule or "", data_hash=digest)
                 self._succeed(connection, None, skipped)
                 return None
             if not all(
@@ -137,40 +156,43 @@ class Attempt:
         result, path = fit(data, options_of(request, FitOptions), **self._how), scratch / "fit.nc"
         result.save(path)
         about, fit_id = fits.describe(result, path), new_id("fit")
-        verdict = self._review(result, name, request.limits) if name else None
-        with store.database.writing() as connection:
+        verdict = self._review(result, name, request) if name else None
+        with store.changing() as connection:
             if jobs.is_current(connection, job.id, self._number):
                 fits.add(
                     store, connection, path, job.created_by, id=fit_id, dataset=self._dataset, job=job.id, about=about
                 )
+                if job.schedule:  # before the offer, which may supersede this very fit
+                    SCHEDULES.change(connection, job.schedule, data_hash=result.data_hash)
                 if name and verdict:
                     verdict = names.offer(connection, name, fit_id, verdict, job.id, job.created_by)
-                if job.schedule:
-                    SCHEDULES.change(connection, job.schedule, data_hash=result.data_hash)
                 self._succeed(connection, fit_id, verdict)
 
-    def _review(self, result: Fit, name: str, limits: Limits) -> Review:
-        """Whatever stops the comparison, the new fit is kept."""
-        current = None
+    def _review(self, result: Fit, name: str, request: FitRequest | ScheduleRequest) -> Review:
+        """Whatever stops the comparison, the new fit is kept: even a book that kills this process."""
+        store, job_id = self._store, self._job.id
         try:
-            current = self._current_fit(name)
-            return review(result, (current.id, fits.load(self._store, current)) if current else None, limits)
+            present = present_fit(store, name)
         except (Unavailable, DiskFull):
             raise
         except Exception as error:
-            log("review failed", error, job=self._job.id)
-            why = f"It could not be compared with the name's fit. {_explain(error, self._store)}"
-            return Review(outcome="waiting", previous_fit=current.id if current else None, reasons=[why])
+            return not_compared(store, job_id, None, error)
+        if request.books and self._revaluations_begun() >= MAX_REVALUATIONS:
+            why = "The worker stopped each time that it revalued the books. It may lack memory: lower their scenarios."
+            return judge(store, job_id, result, present, request.limits, ()).held(why)
+        return judge(store, job_id, result, present, request.limits, request.books)
+
+    def _revaluations_begun(self) -> int:
+        """By earlier attempts. This one is counted from now on."""
+        jobs_table = sql_tables.jobs.c
+        with self._store.database.writing() as connection:
+            count = connection.scalar(sa.select(jobs_table.revaluations).where(jobs_table.id == self._job.id)) or 0
+            jobs.change(connection, self._job.id, self._number, revaluations=count + 1)
+        return count
 
     @property
     def _is_schedule(self) -> sa.ColumnElement[bool]:
         return sql_tables.schedules.c.id == self._job.schedule
-
-    def _current_fit(self, name: str) -> StoredFit | None:
-        try:
-            return home_fits.find(self._store, name)
-        except NotFound:
-            return None
 
     def _succeed(self, connection: sa.Connection, fit_id: str | None, verdict: Review | None) -> None:
         outcome = {"fit": fit_id, "dataset": self._dataset, "review": verdict and verdict.model_dump(mode="json")}
@@ -183,12 +205,9 @@ class Attempt:
                 jobs.change(connection, self._job.id, self._number, progress=round(0.95 * done / total, 4))
 
 
-def main(job_id: str, number: int) -> None:
+def main(job_id: str, number: int, work: Callable[[Settings, Store, Job, int], None]) -> None:
     settings = Settings.inherited(orphaned=lambda: os._exit(1))
-    for each in (signal.SIGINT, signal.SIGTERM):  # these reach a whole group, and the worker decides
-        signal.signal(each, signal.SIG_IGN)
-    if hasattr(os, "nice"):
-        os.nice(10)  # the routes stay quick while a fit has every core
+    stand_back()
     log_as_json()
     store = Store(settings.home, settings.database)
 
@@ -198,26 +217,18 @@ def main(job_id: str, number: int) -> None:
 
     while (before := patiently(job)).status == "running" and before.attempts == number:
         try:
-            Attempt(settings, store, before, number).run()
+            work(settings, store, before, number)
         except Unavailable:
             continue
         except Exception as error:
             if not isinstance(error, InputError):
                 log("job broke", error, job=job_id)
-            patiently(lambda: jobs.fail(store, job_id, number, _explain(error, store)))  # noqa: F821
+            patiently(lambda: jobs.fail(store, job_id, number, explain(error, store)))  # noqa: F821
         break
     after = patiently(job)
     log("job ended", job=job_id, status=after.status, fit=after.fit, outcome=after.review and after.review.outcome)
 
 
-def _explain(error: Exception, store: Store) -> str:
-    if isinstance(error, InputError):
-        return re.sub(r" at \w+://\S*[^\s.]", "", with_field_names(error).replace(str(store.files.root), "the store"))
-    if isinstance(error, MemoryError):
-        return "The worker ran out of memory. Lower draws, or narrow windows or ages."
-    return "The work failed unexpectedly. The worker's log has the cause."
-
-
 if __name__ == "__main__":
-    main(sys.argv[1], int(sys.argv[2]))
+    main(sys.argv[1], int(sys.argv[2]), lambda *given: Attempt(*given).run())
     os._exit(0)

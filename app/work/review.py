@@ -1,4 +1,4 @@
-"""Whether a new fit may take a name without approval, and what it would change. docs/rest.md lists the checks."""
+"""Whether a new fit may take a name without approval, and what it would change. docs/names.md lists the checks."""
 
 from typing import Literal
 

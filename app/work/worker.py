@@ -1,4 +1,4 @@
-"""A worker: it runs one job at a time, fires the schedules, and takes over from workers that have died."""
+"""A worker: it runs one job at a time, fires schedules, renews reviews, and takes over from workers that have died."""
 
 import hashlib
 import os
@@ -15,7 +15,7 @@ from filelock import BaseFileLock, FileLock, Timeout
 
 from ..runtime.logs import log, log_as_json
 from ..runtime.settings import Settings
-from ..store import jobs, schedules, sql_tables
+from ..store import comparisons, jobs, schedules, sql_tables
 from ..store.database import now
 from ..store.errors import Refusal
 from ..store.store import Store
@@ -81,6 +81,7 @@ class _Watch:
             self._store.settle()
             with self._store.database.writing() as connection:
                 fired = schedules.fire_due(connection, self._queue.enqueue)
+                comparisons.queue_due(connection, self._queue.enqueue)
             for job in fired:
                 log("schedule fired", schedule=job.schedule, job=job.id)
         except Exception as error:

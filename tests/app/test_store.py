@@ -9,7 +9,7 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-from longcast.app.store import jobs, names, sql_tables
+from longcast.app.store import decisions, jobs, names, sql_tables
 from longcast.app.store.fits import FITS
 from longcast.app.store.schemas import BacktestRequest, FitRequest, Review, options_of
 from longcast.app.store.store import Store
@@ -103,7 +103,7 @@ def test_an_overtaken_job_leaves_the_name_alone_and_a_rollback_is_remembered(tmp
             jobs.finish(connection, asked[each], None, status="succeeded", fit=each)
     assert names.roll_back(store, "nl", "c", None).fit == "a"
     with store.database.reading() as connection:
-        assert [each.id for each in names.turned_down(connection, "nl")] == ["c"]
+        assert decisions.turned_down(connection, "nl") == ["c"]
 
 
 def test_a_stored_request_comes_back_as_it_was_given(tmp_path):

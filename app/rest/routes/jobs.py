@@ -1,5 +1,6 @@
 """Starting fits, now or on a schedule, and backtests, and following their jobs."""
 
+from contextlib import nullcontext
 from typing import Annotated, Any
 
 import pandas as pd
@@ -98,8 +99,9 @@ def backtest_result(job: str, service: Shared) -> dict[str, Any]:
 def list_jobs(paging: Annotated[JobPaging, Query()], service: Shared) -> Page[Job]:
     """With `schedule`, these are its refits, each with what it changed."""
     chosen = paging.model_dump(include={"status", "schedule"}, exclude_none=True)
+    conditions = (sql_tables.jobs.c[name] == wanted for name, wanted in chosen.items())
     with service.store.database.reading() as connection:
-        return JOBS.page(connection, paging, *(sql_tables.jobs.c[name] == wanted for name, wanted in chosen.items()))
+        return JOBS.page(connection, paging, jobs.LISTED, *conditions)
 
 
 @router.get("/jobs/{job}", tags=["Jobs"])
@@ -109,19 +111,21 @@ def get_job(job: str, service: Shared) -> Job:
 
 
 @router.delete("/jobs/{job}", tags=["Jobs"])
-def cancel_job(job: str, service: Shared) -> Job:
+def cancel_job(job: str, service: Shared, by: By) -> Job:
     """A job that is queued or running. It then publishes nothing."""
-    return jobs.cancel(service.store, job)
+    return jobs.cancel(service.store, job, by)
 
 
 @router.post("/schedules", status_code=201, tags=["Schedules"], openapi_extra=takes(ScheduleRequest, _WEEKLY))
 def create_schedule(
     request: Annotated[ScheduleRequest, body(ScheduleRequest)], response: Response, service: Shared, by: By
 ) -> Schedule:
-    """Keep a name fresh. Unchanged data is skipped, and a doubtful fit waits for approval."""
+    """Keep a name fresh. Unchanged data is skipped, and a doubtful fit waits for approval. Each review shows what the
+    new fit does to the value of any stored `books`."""
     if request.inbox:
         folder_in(service.settings.inbox, request.inbox)
-    schedule = schedules.create(service.store, request, by)
+    with service.turn(is_heavy=True) if request.books else nullcontext():  # every member is checked
+        schedule = schedules.create(service.store, request, by)
     response.headers["Location"] = f"/v1/schedules/{schedule.id}"
     return schedule
 
@@ -147,6 +151,6 @@ def run_schedule_now(schedule: str, response: Response, service: Shared, by: By)
 
 
 @router.delete("/schedules/{schedule}", status_code=204, tags=["Schedules"])
-def delete_schedule(schedule: str, service: Shared) -> None:
+def delete_schedule(schedule: str, service: Shared, by: By) -> None:
     """Its unfinished refit is cancelled. Its name and its fits stay."""
-    schedules.delete(service.store, schedule)
+    schedules.delete(service.store, schedule, by)
