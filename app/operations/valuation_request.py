@@ -123,12 +123,15 @@ class StatedRequest(NamedTuple):
 
 class OpenRequest:
     """A request whose files have been found, and whose fit and basis have been read. `found` has each file but the fit
-    and the basis, under the name that the request gave it."""
+    and the basis, under the name that the request gave it. A stored `book` is the portfolio's file, and the keywords
+    with which that is read."""
 
-    def __init__(self, stated: StatedRequest, places: Places) -> None:
+    def __init__(self, stated: StatedRequest, places: Places, book: tuple[Path, dict[str, Any]] | None = None) -> None:
         self.stated, self.places, self.found = stated, places, dict[str, Path]()
-        named = stated.named
-        self._portfolio = self._find("portfolio", named.portfolio) or named.portfolio
+        named, self._reading = stated.named, book[1] if book else None
+        if book:
+            self.found[str(named.portfolio)] = book[0]
+        self._portfolio = book[0] if book else self._find("portfolio", named.portfolio) or named.portfolio
         self._files = BookFiles.of(
             dict(named)
             | {"curve": self._find("curve", stated.curve), "mapping": self._find("mapping", named.mapping)}
@@ -143,7 +146,7 @@ class OpenRequest:
         fields = _options_in(stated.fields) | {"mapping": None if files.mapping else stated.named.mapping}
         if files.curve:
             del fields["curve"]
-        reading = take_reading(fields, files, stated.name)
+        reading = take_reading(fields, files, stated.name) | (self._reading or {})
         notices = add_from_files(fields, mortality.fit, files, mortality.basis)
         options = from_json(ValuationOptions, fields, stated.name)
         assert self._portfolio is not None

@@ -16,11 +16,12 @@ from ..outputs.book import distribution_rows, heading
 from ..outputs.fit import describe_fit
 from ..outputs.wording import plain_options
 from ..rest.bodies import decoded
-from ..rest.book_submissions import VALUATION, Submission, calculate, submission_of
+from ..rest.book_calculations import VALUATION, calculated
+from ..rest.book_submissions import Submission, submission_of
 from ..rest.dependencies import Shared
+from ..rest.references import find_fit
 from ..rest.responses import CSV
 from ..rest.routes import fits
-from ..store import home_fits
 from .rendering import labels_of, page
 
 router = APIRouter(include_in_schema=False)
@@ -29,7 +30,7 @@ _OPTIONS = dict.fromkeys(("rate", "date", "solvency", "finite_lives"), 1)
 
 @router.get("/fits/{fit}")
 def fit_page(fit: str, request: Request, service: Shared) -> Response:
-    stored = home_fits.find(service.store, fit)
+    stored = find_fit(service, fit)
     label, summary = labels_of(service.store, [stored])[stored.id], describe_fit(service.fit(stored))
     return page(request, "fit.html", fit=stored, label=label, summary=summary)
 
@@ -45,11 +46,12 @@ async def valuation_form(fit: str, request: Request, service: Shared) -> Respons
         from ..report import cash_flow_chart
         from ..report.figures import pictures
 
-        stored = home_fits.find(service.store, fit)
+        stored = find_fit(service, fit)
         fields = asked.fields() | decoded(
             {name: asked.texts.pop(name) for name in _OPTIONS if name in asked.texts}, _OPTIONS
         )
-        valuation = calculate(service, stored, VALUATION, asked, fields)
+        with calculated(service, stored, VALUATION, asked, fields) as (valuation, _, _):
+            shown = pictures([partial(cash_flow_chart, valuation)])
         return page(
             request,
             "valuation.html",
@@ -60,7 +62,7 @@ async def valuation_form(fit: str, request: Request, service: Shared) -> Respons
             risk=distribution_rows(
                 {"Present value": valuation.pv, "With idiosyncratic risk": valuation.pv_finite_lives}
             ),
-            pictures=pictures([partial(cash_flow_chart, valuation)]),
+            pictures=shown,
         )
 
     async with submission_of(request, _OPTIONS) as asked:
@@ -73,8 +75,8 @@ def comparison_page(first: str, second: str, request: Request, service: Shared) 
     from ..report.figures import pictures
     from ..report.forecast_plots import shown_ages
 
-    stored = [home_fits.find(service.store, each) for each in (first, second)]
-    with service.turn():
+    stored = [find_fit(service, each) for each in (first, second)]
+    with service.turn(is_heavy=True):
         old, new = both = [service.fit(each) for each in stored]
         try:
             values, problem = value_changes(old, new), "They share no sex."

@@ -1,6 +1,7 @@
 """Who may ask what. It is settled before any route sees the request."""
 
 import re
+from dataclasses import dataclass
 
 from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
@@ -12,18 +13,28 @@ from .dependencies import Service
 _LOOPBACK_HOST = re.compile(r"(127(\.\d{1,3}){3}|localhost|\[::1\])(:\d+)?", re.IGNORECASE)
 _PUBLIC = re.compile(r"/healthz|/docs|/openapi\.json|/static-offline-docs/[\w.-]+|/sign-(in|out)")
 # These are sent by POST, but they store nothing.
-_CALCULATIONS = re.compile(
-    r"/v1/(fits/[^/]+/(valuations|hedges|report)|prices|calibrations|hedges|members|experience|valuations|life-tables"
+CALCULATIONS = re.compile(
+    r"/v1/(fits/[^/]+/(valuations|hedges|hedge-comparisons|report)|prices|calibrations|hedges|members|experience|valuations|life-tables"
     r"|exports|reports|changes|packs)|/fits/[^/]+/valuation|/sign-(in|out)"
 )
 PAGES = re.compile(r"/|/(datasets|fits|jobs|names|compare|sign-in|sign-out)(/.*)?")
 COOKIE = "longcast_key"
 
 
-def admit(service: Service, method: str, path: str, headers: Headers, becomes_job: bool = False) -> str | None:
-    """The name of the request's key, where it has one. Raises if the request is refused."""
+@dataclass(frozen=True)
+class Caller:
+    """`key` is the name of the request's key, where it has one. `cannot_store` says why nothing may be kept for it."""
+
+    key: str | None
+    is_writing: bool
+    cannot_store: str
+    may_read_members: bool
+
+
+def admit(service: Service, method: str, path: str, headers: Headers) -> Caller:
+    """Raises if the request is refused."""
     is_read, is_page = method in ("GET", "HEAD", "OPTIONS"), bool(PAGES.fullmatch(path))
-    is_write = not is_read and not (method == "POST" and _CALCULATIONS.fullmatch(path) and not becomes_job)
+    is_write = not is_read and not (method == "POST" and CALCULATIONS.fullmatch(path))
     scheme, _, key = headers.get("authorization", "").partition(" ")
     if not scheme and (is_read or is_page):
         scheme, key = "bearer", cookie_parser(headers.get("cookie", "")).get(COOKIE, "")
@@ -36,11 +47,15 @@ def admit(service: Service, method: str, path: str, headers: Headers, becomes_jo
         _check_local(headers)
     elif holder is None and not (_PUBLIC.fullmatch(path) and not is_write):
         raise HTTPException(401, "Send a valid API key as `Authorization: Bearer KEY`.", {"WWW-Authenticate": "Bearer"})
-    elif holder is not None and is_write and holder.scope != "write":
-        raise HTTPException(403, "This key can only read. Use one with the scope write.")
-    if is_write and service.is_read_only:
-        raise HTTPException(403, "The server's home folder is read-only, so it stores nothing. Give it another.")
-    return holder.name if holder else None
+    cannot_store = ""
+    if needs_key and (holder is None or holder.scope != "write"):
+        cannot_store = "This key can only read. Use one with the scope write."
+    elif service.is_read_only:
+        cannot_store = "The server's home folder is read-only, so it stores nothing. Give it another."
+    if is_write and cannot_store:
+        raise HTTPException(403, cannot_store)
+    may_read_members = bool(holder.members) if holder else not needs_key
+    return Caller(holder.name if holder else None, is_write, cannot_store, may_read_members)
 
 
 def _check_own_page(headers: Headers) -> None:

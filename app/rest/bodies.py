@@ -13,6 +13,7 @@ from starlette.types import Message
 from ...mortality import InputError
 from ...mortality.common.validation import from_json, parse_json
 from ..store.datasets import MAX_FILES, Upload
+from .tickets import Deferred, current
 
 MAX_JSON_BYTES = 1_000_000
 MAX_REPEATS = 30
@@ -54,6 +55,24 @@ def limited(request: Request, most: int, cure: str) -> Request:
         return message
 
     return Request(request.scope, receive)
+
+
+@asynccontextmanager
+async def calculation_body(request: Request, most: int, cure: str) -> AsyncIterator[bytes]:
+    """JSON takes five times its size to parse, so a large body waits for its turn on disk, unread. A job's is checked
+    first, one at a time."""
+    ticket = current.get()
+    async for _ in limited(request, most, cure).stream():  # the ticket keeps it
+        pass
+    if ticket.wait and ticket.is_large and not ticket.is_job:
+        ticket.is_read = False
+        raise Deferred
+    lane = request.app.state.service.lanes.checking
+    leave = await ticket.wait(lane.enter()) if ticket.wait and ticket.is_large else lambda: None
+    try:
+        yield ticket.body()
+    finally:
+        leave()
 
 
 def is_multipart(request: Request) -> bool:

@@ -1,4 +1,4 @@
-"""A request that carries a portfolio: its files and fields, its limits, and the calculation on them."""
+"""A request that carries a portfolio: its files and fields, and their limits."""
 
 import tempfile
 from collections.abc import AsyncIterator, Callable, Iterator, Mapping
@@ -9,20 +9,16 @@ from typing import Any, NamedTuple
 
 from fastapi import Request
 
-from ...hedging import ValuationOptions, value
 from ...mortality import InputError
 from ...mortality.common.notices import Notice
-from ...mortality.common.validation import from_json
 from ..operations.basis import Mortality
-from ..operations.book import ANY_CURVE, BookFiles, add_from_files, before_fitting, take_reading, take_rows
-from ..operations.hedges import Operation
+from ..operations.book import BookFiles
 from ..store.datasets import MAX_FILES, Upload, notices_without_folder, saved
 from ..store.files import disk_space
 from ..store.schemas import StoredFit
 from .basis_uploads import BASIS_FORM, basis_of
-from .bodies import MAX_REPEATS, decoded, is_multipart, json_fields, limited, multipart
+from .bodies import MAX_REPEATS, calculation_body, decoded, is_multipart, json_fields, limited, multipart
 from .dependencies import Service
-from .limits import check_size
 from .openapi import FILE, FILES, READING
 
 MAX_ROWS_BYTES = 50_000_000
@@ -63,8 +59,10 @@ class Submission(NamedTuple):
     def fields(self) -> dict[str, Any]:
         return json_fields(b"".join(self.texts.pop("request", [])) or b"{}", NAME)
 
-
-VALUATION = Operation(ValuationOptions, value)
+    @property
+    def sent(self) -> set[str]:
+        """The form's fields."""
+        return {*self.texts, *(each.field for each in self.uploads)}
 
 
 @asynccontextmanager
@@ -72,9 +70,8 @@ async def submission_of(
     request: Request, more_texts: Mapping[str, int] | None = None, form: Mapping[str, Any] = FORM
 ) -> AsyncIterator[Submission]:
     if not is_multipart(request):
-        yield Submission(
-            [], {"request": [await limited(request, MAX_ROWS_BYTES, "Send the portfolio as a file.").body()]}
-        )
+        async with calculation_body(request, MAX_ROWS_BYTES, "Send the portfolio as a file.") as raw:
+            yield Submission([], {"request": [raw]})
         return
     request = limited(request, MAX_FILES_BYTES, "Group the portfolio's rows.")
     files, texts = _most_of(form, True), _most_of(form, False)
@@ -126,26 +123,3 @@ def mortality_of(service: Service, stored: StoredFit | None, fields: dict[str, A
     if found.basis:
         found.basis.notices[:] = opened.shown(found.basis.notices)
     return found
-
-
-def calculate(
-    service: Service, stored: StoredFit | None, operation: Operation, given: Submission, fields: dict[str, Any]
-) -> Any:
-    with unpacked(given) as opened:
-        return calculate_on(service, stored, operation, opened, fields)[0]
-
-
-def calculate_on(
-    service: Service, stored: StoredFit | None, operation: Operation, opened: Unpacked, fields: dict[str, Any]
-) -> tuple[Any, Mortality]:
-    beside, of_basis = opened.beside, {"basis": fields.pop("basis", None)}
-    book, reading = take_rows(fields, opened.portfolio, NAME), take_reading(fields, beside, NAME)
-    stated = before_fitting(fields, beside.experience)
-    check_size(from_json(operation.options, stated | (ANY_CURVE if beside.curve else {}), NAME))
-    with service.turn():
-        mortality = mortality_of(service, stored, of_basis, opened)
-        notices = add_from_files(fields, mortality.fit, beside, mortality.basis, for_hedge=operation is not VALUATION)
-        options = from_json(operation.options, fields, NAME)
-        result = operation.calculate(mortality.source, book, options, fit=mortality.added_fit, **reading)
-    result.notices = opened.shown(result.notices + notices)
-    return result, mortality

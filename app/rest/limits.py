@@ -1,7 +1,15 @@
-"""How heavy a calculation on a portfolio may be. A run is one scenario of a book's run-off."""
+"""How heavy a calculation may be, and which are too heavy for the quick lane, where each takes a second or two.
+
+A run is one scenario of a book's run-off.
+"""
 
 from ...hedging import HedgeOptions, OfferOptions, Valuation, ValuationOptions
+from ...inference import ForecastOptions
+from ...inference.options import ScenarioOptions
 from ...mortality import InputError
+from ..store.bases import StoredBasis
+from ..store.books import StoredBook
+from .tickets import SMALL_BYTES
 
 MAX_HEDGE_SIZE = 100_000_000  # scenarios × instruments × premiums: minutes of work
 MAX_RUNS = 500_000  # about the work of the largest plain valuation, which also draws its scenarios
@@ -9,11 +17,31 @@ MAX_LISTED_MEMBERS = 100_000
 _SENSITIVITY_RUNS = 6  # the usual shifts that move mortality
 _SEGMENT_RUNS = 3
 _CHANGE_RUNS = 6
+QUICK_RATES = 300_000  # of a download
+_QUICK_RUNS = 10_000
+_QUICK_QUANTILES = 150  # horizon × quantiles
+_QUICK_ROWS = 5000
+_QUICK_INSTRUMENTS = 3
+
+
+def is_heavy(options: ForecastOptions | ScenarioOptions) -> bool:
+    if isinstance(options, ForecastOptions):
+        return options.horizon * len(options.quantiles) > _QUICK_QUANTILES
+    if isinstance(options, ValuationOptions):
+        return _runs_of(options, bool(options.by), options._has_sensitivities) > _QUICK_RUNS or options.finite_lives
+    if isinstance(options, HedgeOptions):
+        is_plain = not (options.premiums or options.robust or options.finite_lives)
+        return options.scenarios > _QUICK_RUNS or len(options.instruments) > _QUICK_INSTRUMENTS or not is_plain
+    return isinstance(options, OfferOptions) or options.scenarios > _QUICK_RUNS
+
+
+def is_large(stored: StoredBook | StoredBasis | None) -> bool:
+    return stored is not None and (stored.bytes > SMALL_BYTES or getattr(stored, "rows", 0) > _QUICK_ROWS)
 
 
 def check_size(options: ValuationOptions | HedgeOptions | OfferOptions) -> None:
     if isinstance(options, ValuationOptions):
-        check_runs(_runs_of(options, bool(options.by), options.sensitivities or bool(options.stresses)))
+        check_runs(_runs_of(options, bool(options.by), options._has_sensitivities))
         return
     instruments = options.instruments if isinstance(options, HedgeOptions) else options._instruments
     # Each way of commuting an index of the book follows the book once more.

@@ -1,4 +1,4 @@
-"""Prometheus metrics. Those of requests and memory are this process's; the others are the whole service's."""
+"""Prometheus metrics. Those of requests, calculations and memory are this server's; the others are the service's."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -13,19 +13,22 @@ from ..store import sql_tables
 from ..store.database import now
 from ..store.errors import Refusal
 from ..store.schemas import Status
-from ..store.store import Store
+from .dependencies import Service
 
 _BUCKETS = (0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 2.5, 10, 30, 120)
 
 
 class Metrics(Collector):
-    def __init__(self, store: Store) -> None:
-        self._store, self.registry = store, CollectorRegistry()
+    def __init__(self, service: Service) -> None:
+        self._service, self._store, self.registry = service, service.store, CollectorRegistry()
         ProcessCollector(registry=self.registry)
         self.registry.register(self)
         self._requests = Counter("longcast_requests", "Requests answered", ["route", "status"], registry=self.registry)
         self._seconds = Histogram(
             "longcast_request_seconds", "Time to answer", ["route"], buckets=_BUCKETS, registry=self.registry
+        )
+        self.shared = Counter(
+            "longcast_calculations_shared", "Requests that joined an identical calculation", registry=self.registry
         )
 
     def record(self, route: str, status: int, seconds: float) -> None:
@@ -33,6 +36,15 @@ class Metrics(Collector):
         self._seconds.labels(route).observe(seconds)
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
+        for measure, name, text in (
+            ("running", "running", "Calculations under way"),
+            ("waiting", "waiting", "Calculations that wait for a turn"),
+            ("longest_wait", "longest_wait_seconds", "How long the first of them has waited"),
+        ):
+            gauge = GaugeMetricFamily(f"longcast_calculations_{name}", text, labels=["lane"])
+            for lane in self._service.lanes.every:
+                gauge.add_metric([lane.name], getattr(lane, measure))
+            yield gauge
         yield GaugeMetricFamily("longcast_disk_free_bytes", "Under the home folder", self._store.files.free_bytes)
         with suppress(Refusal), self._store.database.reading() as connection:
             status, count, time = sql_tables.jobs.c.status, sa.func.count(), now(connection)

@@ -1,23 +1,20 @@
 """Tables as answers: JSON, CSV or a workbook by `Accept`, each with the fit, the data and the seed behind it."""
 
 import re
-import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, BinaryIO
 
 from fastapi import Header, Path, Response
-from fastapi.concurrency import run_in_threadpool
-from fastapi.responses import StreamingResponse
+from fastapi.responses import FileResponse
 from pydantic import BaseModel
 
 from ...inference import Fit
 from ..outputs.table import Table
-from ..store import home_fits
-from ..store.files import disk_space
 from ..store.schemas import StoredFit
 from .dependencies import Service
+from .references import find_fit, find_fit_quickly
+from .tickets import current
 
 JSON, CSV = "application/json", "text/csv"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -39,7 +36,7 @@ def optional_fit(service: Service, reference: str | None) -> tuple[StoredFit | N
     """The fit that a query may name, and its audit."""
     if not reference:
         return None, {}
-    stored = home_fits.find(service.store, reference)
+    stored = find_fit(service, reference)
     return stored, audit(reference, stored)
 
 
@@ -75,32 +72,41 @@ def encoded(table: Table, facts: Mapping[str, Any], media_type: str) -> bytes:
     return table.xlsx() if media_type == XLSX else (table.csv() if media_type == CSV else table.json()).encode()
 
 
-def spooled(
-    service: Service, write: Callable[[BinaryIO], None], name: str, media_type: str, facts: Mapping[str, Any]
-) -> Response:
-    """A large download. It is written out in its turn, so that a slow client then holds a file, and no memory."""
-    with ExitStack() as stack, service.turn(), disk_space():
-        file = stack.enter_context(tempfile.TemporaryFile())
+def attachment(name: str) -> dict[str, str]:
+    """The header that names a download. `name` is the server's own, and needs no escaping."""
+    return {"Content-Disposition": f'attachment; filename="{name}"'}
+
+
+def table_response(content: bytes, facts: Mapping[str, Any], media_type: str, what: str) -> Response:
+    """A browser cannot show a workbook, so that is a download, named for `what` it holds."""
+    named = attachment(f"{what.replace(' ', '-')}.xlsx") if media_type == XLSX else {}
+    return Response(content, 200, audit_headers(facts) | named, media_type)
+
+
+def answer_with(table: Table, facts: Mapping[str, Any], accept: str, what: str) -> Response:
+    media_type = preferred(accept, TABLES)
+    return table_response(encoded(table, facts, media_type), facts, media_type, what)
+
+
+def spooled(write: Callable[[BinaryIO], None], name: str, media_type: str, facts: Mapping[str, Any]) -> Response:
+    """A large download. Call it in a turn. A slow client then holds a file, and no memory."""
+    with (path := current.get().folder / "download").open("w+b") as file:
         write(file)
-        size, opened = file.seek(0, 2), stack.pop_all()
-
-    def chunks() -> Iterator[bytes]:
-        with opened:
-            file.seek(0)
-            yield from iter(lambda: file.read(1 << 20), b"")
-
-    headers = {"Content-Length": str(size), "Content-Disposition": f'attachment; filename="{name}"'}
-    return StreamingResponse(chunks(), headers=audit_headers(facts) | headers, media_type=media_type)
+    return FileResponse(path, 200, audit_headers(facts) | attachment(name), media_type)
 
 
 async def of_fit(
-    service: Service, reference: str, accept: str, what: str, options: BaseModel | None, make: Callable[[Fit], Table]
+    service: Service,
+    reference: str,
+    accept: str,
+    what: str,
+    options: BaseModel | None,
+    make: Callable[[Fit], Table],
+    is_heavy: bool = False,
 ) -> Response:
     """The table called `what`, which is made once for each fit, `options` and format."""
-    store, media_type = service.store, preferred(accept, TABLES)
-    stored = await service.look_up(lambda: home_fits.find_at_once(store, reference))
-    stored = stored or await run_in_threadpool(home_fits.find, store, reference)
+    stored, media_type = await find_fit_quickly(service, reference), preferred(accept, TABLES)
     facts = audit(reference, stored, getattr(options, "seed", None))
     key = stored.id, reference, what, options, media_type
-    content = await service.cached(key, lambda: encoded(make(service.fit(stored)), facts, media_type))
-    return Response(content, headers=audit_headers(facts), media_type=media_type)
+    content = await service.cached(key, lambda: encoded(make(service.fit(stored)), facts, media_type), is_heavy)
+    return table_response(content, facts, media_type, what)

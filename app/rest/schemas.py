@@ -22,8 +22,10 @@ from ...mortality.basis.tables import BasisRecord
 from ...mortality.common.request import Strict
 from ..operations.report import ReportOptions
 from ..operations.valuation_request import RequestFiles
+from ..store.schemas import Reference
 
 _Row = TypeVar("_Row")
+_ROWS = "Rows with sex, age and amount"
 
 
 class Audit(BaseModel):
@@ -219,8 +221,10 @@ class BasisLifeTable(BaseModel):
 
 
 class _WithBasis(BaseModel):
-    basis: dict[str, Any] | None = Field(
-        default=None, description="A basis's fields. Each file is an upload's name, or a stored dataset's id or name."
+    basis: dict[str, Any] | Reference | None = Field(
+        default=None,
+        description="A stored basis's id or name, or a basis's fields. Each file in those is an upload's name, or a "
+        "stored dataset's id or name.",
     )
 
 
@@ -237,8 +241,16 @@ class BasisReportRequest(ReportOptions, _WithBasis):
 
 
 class _WithPortfolio(BaseModel):
-    portfolio: list[dict[str, float | str | None]] = Field(min_length=1, description="Rows with sex, age and amount")
+    portfolio: list[dict[str, float | str | None]] = Field(min_length=1, description=_ROWS)
     mapping: MemberMapping | None = None
+
+
+class _WithBook(BaseModel):
+    book: Reference | None = Field(default=None, description="A stored book's id or name, in place of `portfolio`")
+
+
+class _WithPortfolioOrBook(_WithBook, _WithPortfolio):
+    portfolio: list[dict[str, float | str | None]] = Field(default_factory=list, description=_ROWS, min_length=1)
 
 
 class MembersRequest(_WithPortfolio):
@@ -247,15 +259,15 @@ class MembersRequest(_WithPortfolio):
     date: datetime.date | None = None
 
 
-class ValuationRequest(ValuationOptions, _WithPortfolio, _WithBasis):
+class ValuationRequest(ValuationOptions, _WithPortfolioOrBook, _WithBasis):
     """A portfolio, and how to value it: at a flat annual `rate`, or on a `curve` of spot rates by maturity."""
 
 
-class HedgeRequest(HedgeOptions, _WithPortfolio, _WithBasis):
+class HedgeRequest(HedgeOptions, _WithPortfolioOrBook, _WithBasis):
     """A portfolio, its discounting, the instruments to hold, and the objective."""
 
 
-class OffersRequest(OfferOptions, _WithPortfolio, _WithBasis):
+class OffersRequest(OfferOptions, _WithPortfolioOrBook, _WithBasis):
     """A portfolio, its discounting, and the offers to hedge it."""
 
 
@@ -263,7 +275,7 @@ class ReportedHedge(RootModel[HedgeRequest | OffersRequest]):
     pass
 
 
-class YearEndRequest(RequestFiles, ValuationOptions):
+class YearEndRequest(RequestFiles, ValuationOptions, _WithBook):
     """A valuation that names its own `fit`, by id or name, or its `basis`, or both. In a multipart form, `portfolio`,
     `curve`, `mapping`, `experience`, `basis` and the basis's tables may each be the name of an upload."""
 

@@ -1,63 +1,38 @@
-"""The routes as one application, behind the gate that admits, times and logs each request."""
+"""The web process's application: the routes, behind the gate that admits, times and logs each request."""
 
+import asyncio
 import secrets
 import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from importlib.metadata import version
 from typing import Literal
 
 from anyio import to_thread
 from fastapi import FastAPI, Response
-from fastapi_offline import FastAPIOffline
 from prometheus_client import generate_latest
 from pydantic import BaseModel
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from ..pages import results, sign_in, start_fit
 from ..rest import problems
 from ..rest.access import admit
 from ..rest.dependencies import THREADS, Service
 from ..rest.metrics import Metrics
-from ..rest.openapi import INTRODUCTION, describe
-from ..rest.routes import (
-    bases,
-    books,
-    checking,
-    datasets,
-    experience,
-    fits,
-    jobs,
-    members,
-    names,
-    pricing,
-    reports,
-    scenarios,
-    year_end,
-)
+from ..rest.tickets import Abandoned
 from ..runtime.logs import log
+from .dispatch import Dispatch, unless_stalled
+from .routing import routes_of
+
+ABANDONED = 499  # the status that is logged, as nginx has it
 
 
 class Health(BaseModel):
     status: Literal["ok"]
 
 
-def create_app(service: Service) -> ASGIApp:
-    app = FastAPIOffline(
-        title="Longcast",
-        version=version("longcast"),
-        description=INTRODUCTION,
-        redoc_url=None,
-        swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
-        generate_unique_id_function=lambda route: route.name,
-        lifespan=_lifespan,
-        exception_handlers=dict.fromkeys(problems.EXPECTED, problems.handle),
-    )
-    app.state.service, metrics = service, Metrics(service.store)
-    routes = datasets, jobs, fits, checking, scenarios, reports, members, books, bases, year_end, experience, pricing
-    for module in (*routes, names, start_fit, results, sign_in):
-        app.include_router(module.router)
+def create_app(service: Service, stopping: asyncio.Event | None = None) -> ASGIApp:
+    """Set `stopping` to end the calculations that are still unanswered."""
+    app, metrics = routes_of(service, lifespan=_lifespan), Metrics(service)
 
     @app.get("/healthz", tags=["Operations"], openapi_extra={"security": []})
     async def health() -> Health:
@@ -66,11 +41,11 @@ def create_app(service: Service) -> ASGIApp:
 
     @app.get("/metrics", tags=["Operations"], response_class=Response, responses={200: {"content": {"text/plain": {}}}})
     def prometheus_metrics() -> Response:
-        """Requests, jobs, workers, memory and disk, for Prometheus."""
+        """Requests, calculations, jobs, workers, memory and disk, for Prometheus."""
         return Response(generate_latest(metrics.registry), media_type="text/plain; version=0.0.4")
 
+    app.add_middleware(Dispatch, service=service, metrics=metrics, stopping=stopping or asyncio.Event())
     app.add_middleware(_Gate, service=service, metrics=metrics)
-    describe(app)
     return app
 
 
@@ -96,12 +71,14 @@ class _Gate:
                 status = message["status"]
                 marks = (b"x-request-id", request_id.encode()), (b"x-content-type-options", b"nosniff")
                 message["headers"] = [*message["headers"], *marks]
-            await send(message)
+            await unless_stalled(send(message))
 
         try:
-            key = await self._service.look_up(lambda: admit(self._service, method, path, Headers(scope=scope)))
-            scope.setdefault("state", {})["key"] = key
+            caller = await self._service.look_up(lambda: admit(self._service, method, path, Headers(scope=scope)))
+            scope.setdefault("state", {}).update(key=(key := caller.key), caller=caller)
             await self._app(scope, receive, marked)
+        except Abandoned:
+            status = ABANDONED
         except Exception as error:
             if status:
                 raise

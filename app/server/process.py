@@ -1,14 +1,17 @@
 """`longcast serve`: the web process, and the worker that it keeps running."""
 
+import asyncio
 import ipaddress
 import os
 import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 
 import uvicorn
 from threadpoolctl import threadpool_limits
@@ -16,20 +19,23 @@ from threadpoolctl import threadpool_limits
 from ...mortality import InputError
 from ...mortality.common.allocator import use_one_heap
 from ..rest.dependencies import Service
+from ..rest.tickets import sweep_folders
 from ..runtime.logs import log, log_as_json
 from ..runtime.settings import Settings
+from ..runtime.writable import can_write
 from ..store import keys
 from ..store.files import stand_in
 from ..store.store import FOLDER, Store
 from .application import create_app
 
-_DRAIN_SECONDS = 20
+DRAIN_SECONDS = 20
+STOP_SECONDS = 30
 _RESTART_SECONDS = 1
 
 
 def serve(settings: Settings, host: str, port: int, with_worker: bool) -> None:
     home = settings.home
-    is_read_only = home.is_dir() and not any(os.access(each, os.W_OK) for each in (home, home / FOLDER))
+    is_read_only = home.is_dir() and not any(can_write(each) for each in (home, home / FOLDER))
     is_read_only &= not settings.database
     with ExitStack() as stack:
         root = stack.enter_context(stand_in(home / FOLDER)) if is_read_only else None
@@ -37,6 +43,8 @@ def serve(settings: Settings, host: str, port: int, with_worker: bool) -> None:
         listener = _listen(store, host, port)
         address, port = listener.getsockname()[:2]
         service = Service(settings, store, is_read_only, is_exposed=not ipaddress.ip_address(address).is_loopback)
+        service.queue  # noqa: B018 - it sets up its tables, which the database may refuse
+        sweep_folders(Path(tempfile.gettempdir()))
         log_as_json()
         url = f"http://{f'[{address}]' if ':' in address else address}:{port}/docs"
         if sys.stderr.isatty():
@@ -44,14 +52,32 @@ def serve(settings: Settings, host: str, port: int, with_worker: bool) -> None:
         log("serving", url=url, home=home, read_only=is_read_only)
         for number in (signal.SIGTERM, signal.SIGINT):  # Uvicorn raises them again once it has stopped
             signal.signal(number, lambda *_: sys.exit(0))
+        stop = threading.Event()
         if with_worker and not is_read_only:
-            stack.enter_context(_worker(settings))
+            stack.enter_context(_worker(settings, stop))
         # Requests that overlap would otherwise change each other's number of threads, and so the last digits.
         stack.enter_context(threadpool_limits(1, "blas"))
         use_one_heap()
-        app = create_app(service)
-        config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=_DRAIN_SECONDS)
-        uvicorn.Server(config).run([listener])
+        _Server(service, stop).run([listener])
+
+
+class _Server(uvicorn.Server):
+    """On SIGTERM it sets `stop`, gives requests `DRAIN_SECONDS`, and is gone within `STOP_SECONDS`."""
+
+    def __init__(self, service: Service, stop: threading.Event) -> None:
+        self._stop, self._drained = stop, asyncio.Event()
+        app = create_app(service, self._drained)
+        super().__init__(
+            uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=DRAIN_SECONDS + 2)
+        )
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._stop.set()
+        asyncio.get_running_loop().call_later(DRAIN_SECONDS, self._drained.set)
+        last_resort = threading.Timer(STOP_SECONDS - 2, os._exit, [1])  # a thread that is calculating cannot be stopped
+        last_resort.daemon = True
+        last_resort.start()
+        await super().shutdown(sockets)
 
 
 def _listen(store: Store, host: str, port: int) -> socket.socket:
@@ -76,9 +102,8 @@ def _listen(store: Store, host: str, port: int) -> socket.socket:
 
 
 @contextmanager
-def _worker(settings: Settings) -> Iterator[None]:
-    """A worker, started again whenever it dies. It stops when its input closes."""
-    stop = threading.Event()
+def _worker(settings: Settings, stop: threading.Event) -> Iterator[None]:
+    """A worker, started again whenever it dies until `stop` is set. It stops when its input closes."""
 
     def keep() -> None:
         while not stop.is_set():

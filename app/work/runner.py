@@ -11,6 +11,7 @@ from ..runtime.logs import log
 from ..runtime.settings import Settings
 from ..store import jobs
 from ..store.errors import DiskFull, Unavailable
+from ..store.schemas import Calculation, Job
 from ..store.store import Store
 
 MAX_CRASHES = 5
@@ -65,15 +66,23 @@ class Runner:
                 with suppress(Unavailable, DiskFull), store.database.writing() as connection:
                     jobs.change(connection, job_id, attempt, status="queued", progress=0)
             store.files.sweep(f"{job_id}-{attempt}")
+            with suppress(Unavailable, DiskFull):
+                store.settle()
             if self._stop.is_set() or not patiently(lambda: self._is_current(job_id, attempt)):
                 return True
             log("job crashed", job=job_id, attempt=attempt, exit_code=code)
-        cause = f"The fit's process died {MAX_CRASHES} times, last with code {code}"
-        patiently(lambda: jobs.fail(store, job_id, attempt, f"{cause}. It may lack memory: lower draws or windows."))
+        cause = f"Its process died {MAX_CRASHES} times, last with code {code}"
+        patiently(
+            lambda: jobs.fail(
+                store, job_id, attempt, f"{cause}. It may lack memory: lower draws, windows or scenarios."
+            )
+        )
         return True
 
     def _watch(self, job_id: str, attempt: int) -> int:
-        with self._settings.start("work.attempt", job_id, str(attempt)) as process:
+        request = patiently(lambda: self._job(job_id)).request
+        module = "server.calculation_job" if isinstance(request, Calculation) else "work.attempt"
+        with self._settings.start(module, job_id, str(attempt)) as process:
             try:
                 while not self._stop.is_set():
                     with suppress(subprocess.TimeoutExpired):
@@ -86,6 +95,10 @@ class Runner:
             finally:
                 process.kill()
             return process.wait()
+
+    def _job(self, job_id: str) -> Job:
+        with self._store.database.reading() as connection:
+            return jobs.JOBS.get(connection, job_id)
 
     def _is_current(self, job_id: str, attempt: int) -> bool:
         with self._store.database.reading() as connection:

@@ -12,6 +12,9 @@ __all__ = [
     "names",
     "pricing",
     "reports",
+    "results",
     "scenarios",
+    "stored_bases",
+    "stored_books",
     "year_end",
 ]

@@ -1,7 +1,7 @@
-"""Working on a basis, alone or with a fit's uncertainty. Nothing of it is kept."""
+"""Working on a basis, alone or with a fit's uncertainty."""
 
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -12,12 +12,14 @@ from ...operations.basis import Mortality
 from ...operations.report import ReportOptions
 from ...outputs.forecast import life_table_of
 from .. import schemas
-from ..basis_uploads import BASIS_FORM
+from ..basis_uploads import BASIS_FORM, named_basis
 from ..book_answers import book_answer
-from ..book_submissions import FORM, NAME, VALUATION, Submission, calculate, mortality_of, submission_of, unpacked
+from ..book_calculations import VALUATION, calculated
+from ..book_submissions import FORM, NAME, Submission, mortality_of, submission_of, unpacked
 from ..dependencies import Service, Shared
+from ..limits import is_heavy, is_large
 from ..openapi import download, table, takes
-from ..responses import EXPORTS, TABLES, Accept, audit_headers, encoded, html, optional_fit, preferred
+from ..responses import EXPORTS, Accept, answer_with, audit_headers, html, optional_fit
 from .books import BOOK_EXAMPLE
 from .checking import table_download
 
@@ -26,6 +28,7 @@ AddedFit = Annotated[
     str | None,
     Query(description="A fit's id or name, for its uncertainty", openapi_examples={"A name": {"value": "example"}}),
 ]
+_Options = TypeVar("_Options", schemas.LifeTableQuery, schemas.TableExport, ReportOptions)
 _FORM = {"request": FORM["request"]} | BASIS_FORM
 _BASIS = {"table": "example", "base_year": 2019, "improvements": 0.015, "factor": 0.9}
 
@@ -42,9 +45,9 @@ async def value_on_basis(request: Request, service: Shared, fit: AddedFit = None
 
     def answer(given: Submission) -> Response:
         stored, facts = optional_fit(service, fit)
-        result = calculate(service, stored, VALUATION, given, given.fields())
-        facts |= {"scenario_seed": result.options.seed} if result.scenarios > 1 else {}
-        return book_answer(service, result, facts, accept)
+        with calculated(service, stored, VALUATION, given, given.fields()) as made:
+            facts |= {"scenario_seed": made.result.options.seed} if made.result.scenarios > 1 else {}
+            return book_answer(made, facts, accept)
 
     async with submission_of(request) as given:
         return await run_in_threadpool(answer, given)
@@ -58,12 +61,11 @@ async def value_on_basis(request: Request, service: Shared, fit: AddedFit = None
 async def life_table_on_basis(request: Request, service: Shared, fit: AddedFit = None, accept: Accept = "") -> Response:
     """A period or cohort life table to age 120. With a fit it has credible intervals."""
 
-    def answer(mortality: Mortality, fields: dict[str, Any], facts: dict[str, Any]) -> Response:
-        query, media_type = from_json(schemas.LifeTableQuery, fields, NAME), preferred(accept, TABLES)
+    def answer(mortality: Mortality, query: schemas.LifeTableQuery, facts: dict[str, Any]) -> Response:
         made = life_table_of(mortality.source, query.options, query.sex, mortality.added_fit)
-        return Response(encoded(made, facts, media_type), 200, audit_headers(facts), media_type)
+        return answer_with(made, facts, accept, "life table")
 
-    return await _on_basis(service, request, fit, answer)
+    return await _on_basis(service, request, fit, schemas.LifeTableQuery, answer)
 
 
 @router.post(
@@ -75,10 +77,10 @@ async def life_table_on_basis(request: Request, service: Shared, fit: AddedFit =
 async def export_basis(request: Request, service: Shared, fit: AddedFit = None, accept: Accept = "") -> Response:
     """Its generational table or its improvement scale: CSV, Excel, XTbML or JSON, by `Accept`."""
 
-    def answer(mortality: Mortality, fields: dict[str, Any], facts: dict[str, Any]) -> Response:
-        return table_download(mortality, from_json(schemas.TableExport, fields, NAME), accept, "basis", facts)
+    def answer(mortality: Mortality, asked: schemas.TableExport, facts: dict[str, Any]) -> Response:
+        return table_download(mortality, asked, accept, "basis", facts)
 
-    return await _on_basis(service, request, fit, answer)
+    return await _on_basis(service, request, fit, schemas.TableExport, answer)
 
 
 @router.post(
@@ -89,27 +91,31 @@ async def export_basis(request: Request, service: Shared, fit: AddedFit = None, 
 async def report_on_basis(request: Request, service: Shared, fit: AddedFit = None) -> Response:
     """One HTML file. With a fit it is that fit's report, with the basis beside its forecast."""
 
-    def answer(mortality: Mortality, fields: dict[str, Any], facts: dict[str, Any]) -> Response:
+    def answer(mortality: Mortality, options: ReportOptions, facts: dict[str, Any]) -> Response:
         from ...report.document import compose
 
-        options = from_json(ReportOptions, fields, NAME)
         return html(compose(mortality, options, None, None, facts), headers=audit_headers(facts))
 
-    return await _on_basis(service, request, fit, answer)
+    return await _on_basis(service, request, fit, ReportOptions, answer)
 
 
 async def _on_basis(
     service: Service,
     request: Request,
     fit: str | None,
-    work: Callable[[Mortality, dict[str, Any], dict[str, Any]], Response],
+    kind: type[_Options],
+    work: Callable[[Mortality, _Options, dict[str, Any]], Response],
 ) -> Response:
-    """`work` is given the request's other fields, and the facts that name the fit."""
+    """`work` is given the request's other fields as a `kind` of options, and the facts that name the fit."""
 
     def answer(given: Submission) -> Response:
         (stored, facts), fields = optional_fit(service, fit), given.fields()
-        with unpacked(given, _FORM) as opened, service.turn():
-            return work(mortality_of(service, stored, fields, opened), fields, facts)
+        of_basis = {"basis": fields.pop("basis", None)}
+        options, basis = from_json(kind, fields, NAME), named_basis(service, of_basis["basis"], given.uploads)
+        is_slow = isinstance(options, ReportOptions) or (stored is not None and is_heavy(options)) or is_large(basis)
+        with service.turn(is_slow), unpacked(given, _FORM) as opened:
+            facts |= {"basis_id": basis.id} if basis else {}
+            return work(mortality_of(service, stored, of_basis, opened), options, facts)
 
     async with submission_of(request, form=_FORM) as given:
         return await run_in_threadpool(answer, given)

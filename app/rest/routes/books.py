@@ -1,15 +1,16 @@
-"""Valuing and hedging a portfolio on a fit's scenarios. Nothing of the portfolio is kept."""
+"""Valuing and hedging a portfolio on a fit's scenarios."""
 
 from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from ...operations.hedges import HEDGE, OFFERS, Operation
-from ...store import home_fits
 from .. import schemas
 from ..book_answers import book_answer
-from ..book_submissions import FORM, VALUATION, Submission, calculate, submission_of
+from ..book_calculations import VALUATION, calculated
+from ..book_submissions import FORM, Submission, submission_of
 from ..dependencies import Service, Shared
 from ..openapi import table, takes
+from ..references import find_fit
 from ..responses import Accept, FitReference, audit
 
 router = APIRouter(prefix="/v1/fits", tags=["Valuations and hedges"])
@@ -57,9 +58,9 @@ async def compare_hedges(fit: FitReference, request: Request, service: Shared, a
 
 async def _answer(service: Service, reference: str, request: Request, accept: str, operation: Operation) -> Response:
     def answer(given: Submission) -> Response:
-        stored = home_fits.find(service.store, reference)
-        result = calculate(service, stored, operation, given, given.fields())
-        return book_answer(service, result, audit(reference, stored, result.options.seed), accept)
+        stored = find_fit(service, reference)
+        with calculated(service, stored, operation, given, given.fields()) as made:
+            return book_answer(made, audit(reference, stored, made.result.options.seed), accept)
 
     async with submission_of(request) as given:
         return await run_in_threadpool(answer, given)

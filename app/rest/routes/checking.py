@@ -14,10 +14,25 @@ from ....mortality.common.validation import from_json
 from ...operations.basis import Mortality
 from ...operations.exports import exported_table
 from ...outputs.priors import default_priors_table, priors_table
-from ...store import home_fits
 from ..dependencies import Shared
+from ..limits import is_heavy
 from ..openapi import download, table
-from ..responses import EXPORTS, NETCDF, TABLES, Accept, FitReference, audit, audit_headers, encoded, preferred, spooled
+from ..references import find_fit
+from ..responses import (
+    EXPORTS,
+    NETCDF,
+    TABLES,
+    Accept,
+    FitReference,
+    answer_with,
+    attachment,
+    audit,
+    audit_headers,
+    encoded,
+    preferred,
+    spooled,
+    table_response,
+)
 from ..schemas import TableExport
 
 router = APIRouter(prefix="/v1", tags=["Fits"])
@@ -55,16 +70,16 @@ class ExportQuery(ArvizOptions):
 def get_default_priors(query: Annotated[PriorQuery, Query()], accept: Accept = "") -> Response:
     """A model's default priors. The JSON is a fit's `priors`, and the CSV and the workbook have their meanings."""
     found = default_priors_table(from_json(FitOptions, query.model_dump(), "The query"))
-    media_type = preferred(accept, TABLES)
-    return Response(encoded(found, {}, media_type), headers=audit_headers({}), media_type=media_type)
+    return answer_with(found, {}, accept, "priors")
 
 
 @router.get("/fits/{fit}/priors", responses=table(PriorOptions))
 def get_priors(fit: FitReference, service: Shared, accept: Accept = "") -> Response:
     """All of a fit's priors, likewise. The CSV and the workbook add the posteriors of those that move a liability."""
-    stored, media_type = home_fits.find(service.store, fit), preferred(accept, TABLES)
-    content = encoded(priors_table(service.fit(stored)), {}, media_type)
-    return Response(content, headers=audit_headers(audit(fit, stored)), media_type=media_type)
+    stored, media_type = find_fit(service, fit), preferred(accept, TABLES)
+    with service.turn():
+        content = encoded(priors_table(service.fit(stored)), {}, media_type)
+    return table_response(content, audit(fit, stored), media_type, "priors")
 
 
 @router.get("/fits/{fit}/export", response_class=Response, responses=download(NETCDF, *EXPORTS))
@@ -73,22 +88,22 @@ def export_fit(
 ) -> Response:
     """A generational `table` or an improvement `scale`: CSV, Excel, XTbML or JSON, by `Accept`. For `arviz`, one model
     and window, with the groups that `az.loo` and predictive plots need. Each is computed on request."""
-    stored = home_fits.find(service.store, fit)
+    stored = find_fit(service, fit)
     if query.as_ != "arviz":
-        with service.turn():
-            mortality = Mortality(None, service.fit(stored))
-            return table_download(mortality, query.part(TableExport), accept, stored.id, audit(fit, stored))
+        asked = query.part(TableExport)
+        with service.turn(is_heavy(asked)):
+            return table_download(Mortality(None, service.fit(stored)), asked, accept, stored.id, audit(fit, stored))
     options = query.part(ArvizOptions)
 
     def write(file: BinaryIO) -> None:
         file.write(exported(service.fit(stored), options)[0].to_netcdf(engine="h5netcdf"))
 
-    return spooled(service, write, f"{stored.id}-arviz.nc", NETCDF, audit(fit, stored))
+    with service.turn(is_heavy=True):
+        return spooled(write, f"{stored.id}-arviz.nc", NETCDF, audit(fit, stored))
 
 
 def table_download(mortality: Mortality, asked: TableExport, accept: str, name: str, facts: dict[str, Any]) -> Response:
     style = EXPORTS[media_type := preferred(accept, list(EXPORTS))]
     content, _ = exported_table(mortality, asked.as_, asked.options, style, asked.wide, facts)
     file = f"{name}-{asked.as_}.{style.replace('xtbml', 'xml')}"
-    headers = audit_headers(facts) | {"Content-Disposition": f'attachment; filename="{file}"'}
-    return Response(content, headers=headers, media_type=media_type)
+    return Response(content, 200, audit_headers(facts) | attachment(file), media_type)

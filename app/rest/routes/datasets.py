@@ -24,7 +24,8 @@ from .. import schemas
 from ..bodies import MAX_REPEATS, decoded, is_multipart, limited, multipart
 from ..dependencies import By, Service, Shared
 from ..openapi import FILE, FILES, READING, download, table, takes
-from ..responses import TABLES, Accept, audit_headers, encoded, preferred
+from ..references import find_dataset
+from ..responses import XLSX, Accept, answer_with
 
 MAX_UPLOAD_BYTES = 2 * LIMIT.bytes
 
@@ -76,9 +77,9 @@ async def upload_dataset(request: Request, response: Response, service: Shared, 
 
 
 def _keep(service: Service, uploads: list[Upload], labels: _Labels, by: str | None) -> Dataset:
-    with service.turn(), service.store.files.scratch("upload") as scratch:
+    with service.turn(), service.scratch() as scratch:
         prepared = datasets.prepare(uploads, scratch, **labels.keywords())
-        with service.store.database.writing() as connection:
+        with service.store.changing() as connection:
             return datasets.add(service.store, connection, prepared, labels.name, by)
 
 
@@ -98,7 +99,7 @@ def get_dataset(dataset: _Reference, service: Shared) -> Dataset:
 @router.get("/{dataset}/data", responses=table(schemas.DatasetTable[schemas.DataRow]))
 def get_data(dataset: _Reference, service: Shared, accept: Accept = "") -> Response:
     """Every cell: deaths, exposure and the central death rate."""
-    return _of_dataset(service, dataset, accept, data_table)
+    return _of_dataset(service, dataset, accept, "data", data_table)
 
 
 @router.get("/{dataset}/life-table", responses=table(schemas.DatasetTable[schemas.LifeTableRow]))
@@ -106,7 +107,9 @@ def get_observed_life_table(
     dataset: _Reference, query: Annotated[schemas.LifeTableQuery, Query()], service: Shared, accept: Accept = ""
 ) -> Response:
     """A life table of the observed rates."""
-    return _of_dataset(service, dataset, accept, lambda data: life_table_of(data, query.options, query.sex))
+    return _of_dataset(
+        service, dataset, accept, "life table", lambda data: life_table_of(data, query.options, query.sex)
+    )
 
 
 @router.get("/{dataset}/files/{number}", response_class=Response, responses=download("application/octet-stream"))
@@ -124,9 +127,10 @@ def delete_dataset(dataset: Annotated[str, Path(description="A dataset's id")], 
     datasets.delete(service.store, dataset)
 
 
-def _of_dataset(service: Service, reference: str, accept: str, make: Callable[[xr.Dataset], Table]) -> Response:
-    found, media_type = get_dataset(reference, service), preferred(accept, TABLES)
+def _of_dataset(
+    service: Service, reference: str, accept: str, what: str, make: Callable[[xr.Dataset], Table]
+) -> Response:
+    found = find_dataset(service, reference)
     facts = {"dataset_id": found.id, "data_hash": found.data_hash}
-    with service.turn():
-        content = encoded(make(datasets.load(service.store, found)), facts, media_type)
-    return Response(content, headers=audit_headers(facts), media_type=media_type)
+    with service.turn(is_heavy=what == "data" and XLSX in accept):
+        return answer_with(make(datasets.load(service.store, found)), facts, accept, what)

@@ -1,4 +1,4 @@
-"""An experience study. Nothing of the records is kept."""
+"""An experience study."""
 
 from typing import Annotated, Any
 
@@ -10,11 +10,12 @@ from ....hedging import Experience, ExperienceOptions
 from ...operations.book import take_rows
 from ...operations.experience import new_basis, study
 from ...outputs.experience import experience_table, for_workbook
-from ..basis_uploads import BASIS_FORM
+from ..basis_uploads import BASIS_FORM, named_basis
 from ..book_submissions import MEMBER_FORM, NAME, Submission, mortality_of, submission_of, unpacked
 from ..dependencies import Shared
+from ..limits import is_large
 from ..openapi import FILE, READING, table, takes
-from ..responses import TABLES, XLSX, Accept, audit_headers, encoded, optional_fit, preferred
+from ..responses import TABLES, XLSX, Accept, answer_with, optional_fit, preferred
 
 router = APIRouter(prefix="/v1", tags=["Bases"])
 _Reference = Annotated[
@@ -47,7 +48,7 @@ class ExperienceRequest(ExperienceOptions):
     """Records, and how to study them: against the `basis`, or else against the fit that the query names."""
 
     records: list[dict[str, float | str | None]] = Field(min_length=1, description="Rows of members, or grouped data")
-    basis: dict[str, Any] | None = Field(default=None, description="As for /v1/valuations")
+    basis: dict[str, Any] | str | None = Field(default=None, description="As for /v1/valuations")
 
 
 class ExperienceAnswer(Experience):
@@ -63,14 +64,17 @@ async def study_experience(request: Request, service: Shared, fit: _Reference = 
     def answer(given: Submission) -> Response:
         (stored, facts), media_type = optional_fit(service, fit), preferred(accept, TABLES)
         fields = given.fields()
-        with unpacked(given, _FORM) as opened, service.turn():
+        basis = named_basis(service, fields.get("basis"), given.uploads)
+        facts |= {"basis_id": basis.id} if basis else {}
+        if fields.get("by"):  # a group can be a single member, and bears that member's cell as its name
+            service.list_members(is_stored=False)
+        with service.turn(bool(fields.get("graduate")) or is_large(basis)), unpacked(given, _FORM) as opened:
             records = take_rows(fields, dict(opened.files).get("records"), NAME, "records")
             reference = mortality_of(service, stored, fields, opened)
             result = study(records, reference.source, reference.added_fit, fields, opened.beside, NAME)
-        result.notices = opened.shown(result.notices)
-        made = experience_table(result, new_basis(result, reference.source, None))
-        content = encoded(for_workbook(made) if media_type == XLSX else made, facts, media_type)
-        return Response(content, 200, audit_headers(facts), media_type)
+            result.notices = opened.shown(result.notices)
+            made = experience_table(result, new_basis(result, reference.source, None))
+            return answer_with(for_workbook(made) if media_type == XLSX else made, facts, accept, "experience")
 
     async with submission_of(request, form=_FORM) as given:
         return await run_in_threadpool(answer, given)

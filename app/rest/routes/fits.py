@@ -1,5 +1,6 @@
 """Stored fits, and their tables."""
 
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Response
@@ -12,6 +13,7 @@ from ...store import fits, home_fits
 from ...store.schemas import Page, Paging, StoredFit
 from .. import schemas
 from ..dependencies import Shared
+from ..limits import is_heavy
 from ..openapi import download, table
 from ..responses import NETCDF, Accept, FitReference, audit, audit_headers, of_fit
 
@@ -41,7 +43,8 @@ async def get_forecast(
     fit: FitReference, options: Annotated[ForecastOptions, Query()], service: Shared, accept: Accept = ""
 ) -> Response:
     """Central death rates by sex, age and year: the mean and the quantiles."""
-    return await of_fit(service, fit, accept, "forecast", options, lambda result: forecast_table(result, options))
+    make = partial(forecast_table, options=options)
+    return await of_fit(service, fit, accept, "forecast", options, make, is_heavy(options))
 
 
 @router.get("/{fit}/life-table", responses=table(schemas.LifeTable))
@@ -49,9 +52,8 @@ async def get_life_table(
     fit: FitReference, query: Annotated[schemas.LifeTableQuery, Query()], service: Shared, accept: Accept = ""
 ) -> Response:
     """A period or cohort life table to age 120, with credible intervals."""
-    return await of_fit(
-        service, fit, accept, "life table", query, lambda result: life_table_of(result, query.options, query.sex)
-    )
+    make = partial(life_table_of, options=query.options, sex=query.sex)
+    return await of_fit(service, fit, accept, "life table", query, make, is_heavy(query))
 
 
 @router.get("/{fit}/weights", responses=table(schemas.FitTable[schemas.WeightRow]))

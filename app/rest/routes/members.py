@@ -1,4 +1,4 @@
-"""What is understood of a member file. Nothing of it is kept."""
+"""What is understood of a member file."""
 
 from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -11,7 +11,7 @@ from .. import schemas
 from ..book_submissions import MEMBER_FORM, NAME, Submission, submission_of, unpacked
 from ..dependencies import Shared
 from ..openapi import table, takes
-from ..responses import TABLES, Accept, encoded, preferred
+from ..responses import Accept, answer_with
 
 router = APIRouter(prefix="/v1", tags=["Valuations and hedges"])
 _EXAMPLE = {
@@ -25,14 +25,15 @@ async def understand_members(request: Request, service: Shared, accept: Accept =
     """Each column's meaning, the members and amounts by status, the warnings, and a mapping to use again."""
 
     def answer(given: Submission) -> Response:
-        fields, media_type = given.fields(), preferred(accept, TABLES)
-        with unpacked(given) as opened, service.turn():
+        fields = given.fields()
+        service.list_members(is_stored=False)
+        with service.turn(), unpacked(given) as opened:
             book, reading = take_rows(fields, opened.portfolio, NAME), take_reading(fields, opened.beside, NAME)
             if others := sorted(fields.keys() - {"date"}):
                 raise InputError(f"{NAME}: there is no option {others[0][:40]!r}. Give portfolio, date and mapping.")
             understood = members(book, date=fields.get("date"), **reading)
         understood.notices = opened.shown(understood.notices)
-        return Response(encoded(members_table(understood), {}, media_type), 200, {"Vary": "Accept"}, media_type)
+        return answer_with(members_table(understood), {}, accept, "members")
 
     async with submission_of(request, form=MEMBER_FORM) as given:
         return await run_in_threadpool(answer, given)

@@ -1,15 +1,14 @@
-"""Prices, calibrations and hedges under the continuous-time models. Only a long simulation is kept, as a job."""
+"""Prices, calibrations and hedges under the continuous-time models. A long simulation is always a job."""
 
 from collections.abc import Callable
-from typing import Any
 
-import xarray as xr
 from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 
 from ....hedging import HedgeOptions, PriceRequest, calibrate, dynamic_hedge, hedge, price
 from ....hedging.dynamic.effort import effort
+from ....hedging.dynamic.requests import DynamicHedgeRequest
 from ....inference import Fit
 from ....mortality import InputError
 from ....mortality.common.validation import from_json
@@ -19,19 +18,25 @@ from ...outputs.dynamic_hedge import dynamic_table
 from ...outputs.hedge import hedge_table
 from ...outputs.pricing import calibration_table, prices_table
 from ...outputs.table import Table
-from ...store import datasets, home_fits, jobs
-from ...store.schemas import Job, LongHedge
+from ...store import books, datasets, jobs
+from ...store.schemas import Dataset, Job, LongHedge
 from .. import pricing_schemas
-from ..access import admit
-from ..bodies import MAX_JSON_BYTES, json_fields, limited
-from ..book_submissions import MAX_ROWS_BYTES, check_size
+from ..access import Caller
+from ..bodies import MAX_JSON_BYTES, calculation_body, json_fields
+from ..book_submissions import MAX_ROWS_BYTES
 from ..dependencies import Service, Shared
+from ..limits import check_size
+from ..named_books import shown, shown_errors, take_book
 from ..openapi import FILE, table, takes
-from ..responses import JSON, NETCDF, TABLES, Accept, audit, audit_headers, encoded, preferred
+from ..references import find_dataset
+from ..responses import JSON, NETCDF, TABLES, Accept, answer_with, attachment, audit_headers, optional_fit, preferred
+from ..tickets import current
 from .jobs import IdempotencyKey
 
 router = APIRouter(prefix="/v1", tags=["Continuous-time models"])
 MOST_EFFORT_AT_ONCE = 1.2
+_QUICK_EFFORT = 0.05
+_QUICK_PRICES = 10
 _NAME = "The request"
 _MODEL = {
     "type": "volterra",
@@ -70,26 +75,21 @@ class _Asked:
 
     def __init__(self, service: Service, raw: bytes, accept: str) -> None:
         self._service, self.accept = service, accept
-        self.fields, self.facts = json_fields(raw or b"{}", _NAME), dict[str, Any]()
+        self.fields = json_fields(raw or b"{}", _NAME)
+        self._stored, self.facts = optional_fit(service, self._reference("fit"))
 
     def fit(self) -> Fit | None:
-        if (reference := self._reference("fit")) is None:
-            return None
-        stored = home_fits.find(self._service.store, reference)
-        self.facts |= audit(reference, stored)
-        return self._service.fit(stored)
+        return self._service.fit(self._stored) if self._stored else None
 
-    def data(self, field: str) -> xr.Dataset | None:
+    def dataset(self, field: str) -> Dataset | None:
         if (reference := self._reference(field)) is None:
             return None
-        with self._service.store.database.reading() as connection:
-            found = datasets.resolve(connection, reference)
+        found = find_dataset(self._service, reference)
         self.facts[f"{field}_id"] = found.id
-        return datasets.load(self._service.store, found)
+        return found
 
-    def answer(self, made: Table) -> Response:
-        media_type = preferred(self.accept, TABLES)
-        return Response(encoded(made, self.facts, media_type), 200, audit_headers(self.facts), media_type)
+    def answer(self, made: Table, what: str) -> Response:
+        return answer_with(made, self.facts, self.accept, what)
 
     def _reference(self, field: str) -> str | None:
         return getattr(from_json(pricing_schemas.Stored, {field: self.fields.pop(field, None)}, _NAME), field)
@@ -102,8 +102,9 @@ async def price_products(request: Request, service: Shared, accept: Accept = "")
     """Bonds, contracts, swaps and options on a cohort's survival, and its survival curve."""
 
     def work(asked: _Asked) -> Response:
-        fit = asked.fit()
-        return asked.answer(prices_table(price(from_json(PriceRequest, asked.fields, _NAME), fit)))
+        stated = from_json(PriceRequest, asked.fields, _NAME)
+        with service.turn(len(stated.products) + len(stated.times) * (1 + len(stated.quantiles)) > _QUICK_PRICES):
+            return asked.answer(prices_table(price(stated, asked.fit())), "prices")
 
     return await _answer(service, request, MAX_JSON_BYTES, accept, work)
 
@@ -113,14 +114,17 @@ async def calibrate_model(request: Request, service: Shared, accept: Accept = ""
     """A model fitted to prices, a survival curve, a fit or history. For history, netCDF gives the posterior."""
 
     def work(asked: _Asked) -> Response:
-        fit, data, experience = asked.fit(), asked.data("dataset"), asked.data("experience")
+        stored = asked.dataset("dataset"), asked.dataset("experience")
         stated, is_netcdf = calibration_request(asked.fields, _NAME), preferred(accept, (*TABLES, NETCDF)) == NETCDF
         if is_netcdf and stated.type != "history":
             raise InputError("Only a calibration to history has a posterior. Accept JSON instead.")
-        result = calibrate(stated, fit=fit, data=data, experience=experience)
-        if is_netcdf:
-            return Response(posterior_file(result), 200, audit_headers(asked.facts), NETCDF)
-        return asked.answer(calibration_table(result))
+        with service.turn(is_heavy=True):
+            data, experience = (datasets.load(service.store, each) if each else None for each in stored)
+            result = calibrate(stated, fit=asked.fit(), data=data, experience=experience)
+            if is_netcdf:
+                headers = audit_headers(asked.facts) | attachment("calibration.nc")
+                return Response(posterior_file(result), 200, headers, NETCDF)
+            return asked.answer(calibration_table(result), "calibration")
 
     return await _answer(service, request, MAX_JSON_BYTES, accept, work)
 
@@ -133,27 +137,37 @@ async def hedge_on_model(
     the model's scenarios."""
 
     def dynamic(asked: _Asked) -> Response:
-        fit, stated = asked.fit(), dynamic_request(asked.fields, _NAME)
-        if effort(stated) <= MOST_EFFORT_AT_ONCE:
-            return asked.answer(dynamic_table(dynamic_hedge(stated, fit)))
-        try:
-            by = admit(service, request.method, request.url.path, request.headers, becomes_job=True)
-        except HTTPException as refusal:
-            raise HTTPException(403, f"So long a simulation must be a job. {refusal.detail} Or lower paths.") from None
+        stated, ticket = dynamic_request(asked.fields, _NAME), current.get()
+        if (work := effort(stated)) > MOST_EFFORT_AT_ONCE and not ticket.is_kept:
+            return queued(asked, stated)
+        ticket.is_job |= work > MOST_EFFORT_AT_ONCE
+        with service.turn(work > _QUICK_EFFORT):
+            return asked.answer(dynamic_table(dynamic_hedge(stated, asked.fit())), "hedge")
+
+    def queued(asked: _Asked, stated: DynamicHedgeRequest) -> Response:
+        caller: Caller = request.state.caller
+        if caller.cannot_store:
+            raise HTTPException(403, f"So long a simulation must be a job. {caller.cannot_store} Or lower paths.")
         brief = stated.simulation.model_copy(update={"paths": 8, "steps_a_year": 1})
-        dynamic_hedge(stated.model_copy(update={"simulation": brief}), fit)  # what it refuses is not queued
-        long = LongHedge(hedge=stated, fit=asked.facts.get("fit_id"))
-        job = jobs.submit(service.store, service.queue.enqueue, long, idempotency_key, by, service.settings.max_queued)
+        with service.turn():
+            dynamic_hedge(stated.model_copy(update={"simulation": brief}), asked.fit())  # what it refuses is not queued
+        long, most = LongHedge(hedge=stated, fit=asked.facts.get("fit_id")), service.settings.max_queued
+        job = jobs.submit(service.store, service.queue.enqueue, long, idempotency_key, caller.key, most)
         return Response(job.model_dump_json(), 202, {"Location": f"/v1/jobs/{job.id}"}, JSON)
 
     def work(asked: _Asked) -> Response:
         if "strategy" in asked.fields:
             return dynamic(asked)
-        fit, model, book = asked.fit(), asked.fields.pop("model", None), take_rows(asked.fields, None, _NAME)
+        model, book = asked.fields.pop("model", None), take_book(service, asked.fields, (), _NAME)
+        rows = None if book else take_rows(asked.fields, None, _NAME)
         options = from_json(HedgeOptions, asked.fields, _NAME)
         check_size(options)
-        asked.facts["scenario_seed"] = options.seed
-        return asked.answer(hedge_table(hedge(hedge_scenarios(model, options, fit, _NAME), book, options)))
+        asked.facts |= {"scenario_seed": options.seed} | ({"book_id": book.id} if book else {})
+        with service.turn(is_heavy=True), shown_errors(service, book):
+            portfolio, reading = books.opened(service.store, book) if book else (rows or [], {})
+            sized = hedge(hedge_scenarios(model, options, asked.fit(), _NAME), portfolio, options, **reading)
+            sized.notices = shown(service, book, sized.notices)
+            return asked.answer(hedge_table(sized), "hedge")
 
     return await _answer(service, request, MAX_ROWS_BYTES, accept, work)
 
@@ -161,8 +175,5 @@ async def hedge_on_model(
 async def _answer(
     service: Service, request: Request, most: int, accept: str, work: Callable[[_Asked], Response]
 ) -> Response:
-    def in_turn(raw: bytes) -> Response:
-        with service.turn():
-            return work(_Asked(service, raw, accept))
-
-    return await run_in_threadpool(in_turn, await limited(request, most, "").body())
+    async with calculation_body(request, most, "") as raw:
+        return await run_in_threadpool(lambda: work(_Asked(service, raw, accept)))

@@ -1,5 +1,6 @@
 """The report on a fit."""
 
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
@@ -12,12 +13,13 @@ from ....mortality import Basis
 from ...operations.basis import Mortality
 from ...operations.hedges import hedge_operation
 from ...operations.report import ReportOptions, backtest_from, with_sweep
-from ...store import home_fits
 from ...store.schemas import Reference, StoredFit
 from .. import schemas
-from ..book_submissions import FORM, Submission, calculate_on, submission_of, unpacked
+from ..book_calculations import calculated
+from ..book_submissions import FORM, Submission, submission_of
 from ..dependencies import Service, Shared
 from ..openapi import takes
+from ..references import find_fit, find_fit_quickly
 from ..responses import FitReference, audit, audit_headers, html
 from .books import HEDGE_EXAMPLE
 from .jobs import backtest_result
@@ -32,8 +34,9 @@ class ReportQuery(ReportOptions):
 @router.get("/{fit}/report", response_class=HTMLResponse)
 async def get_report(fit: FitReference, query: Annotated[ReportQuery, Query()], service: Shared) -> Response:
     """One HTML file: the answers, whether they can be trusted, and the plots."""
-    stored = await run_in_threadpool(home_fits.find, service.store, fit)
-    content = await service.cached((stored.id, fit, query), lambda: _report(service, fit, stored, query, None, None))
+    stored = await find_fit_quickly(service, fit)
+    make = partial(_report, service, fit, stored, query, None, None)
+    content = await service.cached((stored.id, fit, query), make, is_heavy=True)
     return html(content, headers=audit_headers(audit(fit, stored)))
 
 
@@ -48,12 +51,10 @@ async def report_with_hedge(
     """The report with a book and its hedge too. The body is a hedge's or a comparison's, and may have a basis."""
 
     def make(given: Submission) -> Response:
-        stored = home_fits.find(service.store, fit)
-        fields = with_sweep(given.fields())
-        with unpacked(given) as opened:
-            hedge, (basis, _) = calculate_on(service, stored, hedge_operation(fields), opened, fields)
-        with service.turn():
-            return html(_report(service, fit, stored, query, hedge, basis), headers=audit_headers(audit(fit, stored)))
+        stored, fields = find_fit(service, fit), with_sweep(given.fields())
+        with calculated(service, stored, hedge_operation(fields), given, fields, is_slow_to_show=True) as made:
+            content = _report(service, fit, stored, query, made.result, made.mortality.basis)
+        return html(content, headers=audit_headers(audit(fit, stored) | made.facts))
 
     async with submission_of(request) as given:
         return await run_in_threadpool(make, given)

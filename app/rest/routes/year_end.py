@@ -1,10 +1,9 @@
-"""The analysis of change and the year-end pack. Nothing of either is kept."""
+"""The analysis of change and the year-end pack."""
 
 from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from ....mortality import InputError
-from ...operations.valuation_request import StatedRequest
 from ...operations.year_end import Pack, change_between, pack_of
 from ...outputs.change import change_table
 from ...outputs.pack import pack_json
@@ -13,8 +12,8 @@ from ..book_submissions import NAME, Submission, submission_of
 from ..dependencies import Shared
 from ..limits import check_members, runs_of_change, runs_of_pack
 from ..openapi import FILE, table, takes
-from ..responses import JSON, TABLES, XLSX, Accept, audit_headers, encoded, html, preferred
-from ..year_end_submissions import YEAR_END_FORM, in_turn, stated_in
+from ..responses import JSON, XLSX, Accept, answer_with, attachment, audit_headers, html, preferred
+from ..year_end_submissions import YEAR_END_FORM, asked_by, in_turn
 
 router = APIRouter(prefix="/v1", tags=["Year-end"])
 _HTML = "text/html"
@@ -37,15 +36,15 @@ async def analyse_change(request: Request, service: Shared, accept: Accept = "")
     """Why one valuation differs from an earlier one, step by step. The steps add up."""
 
     def answer(given: Submission) -> Response:
-        fields, media_type = given.fields(), preferred(accept, TABLES)
-        stated = [stated_in(fields, field) for field in ("before", "after")]
+        fields = given.fields()
+        earlier, later = (asked_by(service, given, fields.pop(field, None), field) for field in ("before", "after"))
         if fields:
             raise InputError(f"{NAME} has {next(iter(fields))[:40]!r}. Give each option within before and after.")
-        runs = runs_of_change(*(each.options for each in stated))
-        with in_turn(service, given, stated, runs) as ((before, after), places):
-            change, facts = change_between(before, after), places.facts(after, before)
+        runs = runs_of_change(earlier.stated.options, later.stated.options)
+        with in_turn(service, given, [later, earlier], runs) as ((after, before), places):
+            change = change_between(before, after)
             places.hide_folders(change)
-            return Response(encoded(change_table(change), facts, media_type), 200, audit_headers(facts), media_type)
+            return answer_with(change_table(change), places.facts(), accept, "change")
 
     async with submission_of(request, form=YEAR_END_FORM) as given:
         return await run_in_threadpool(answer, given)
@@ -63,12 +62,13 @@ async def make_pack(request: Request, service: Shared, accept: Accept = "") -> R
 
     def answer(given: Submission) -> Response:
         fields, media_type = given.fields(), preferred(accept, tuple(_PACKS))
-        earlier = [] if fields.get("before") is None else [stated_in(fields, "before")]
-        fields.pop("before", None)
-        stated = [StatedRequest.of(fields, NAME), *earlier]
-        with in_turn(service, given, stated, runs_of_pack(*(each.options for each in stated))) as (requests, places):
-            before = requests[1] if earlier else None
-            pack, headers = pack_of(requests[0], before, None), audit_headers(places.facts(requests[0], before))
+        stated_before = fields.pop("before", None)
+        earlier = [] if stated_before is None else [asked_by(service, given, stated_before, "before")]
+        asked = [asked_by(service, given, fields, NAME), *earlier]
+        service.list_members(is_stored=any(each.book for each in asked))
+        runs = runs_of_pack(*(each.stated.options for each in asked))
+        with in_turn(service, given, asked, runs) as (requests, places):
+            pack, headers = pack_of(requests[0], requests[1] if earlier else None, None), audit_headers(places.facts())
             places.hide_folders(*pack.year_end)
             return _response(pack, media_type, headers)
 
@@ -85,6 +85,4 @@ def _response(pack: Pack, media_type: str, headers: dict[str, str]) -> Response:
         return Response(pack_json(*pack), 200, headers, JSON)
     check_members(pack.year_end.valuation)
     name = f"pack-{pack.year_end.valuation.date}.xlsx"
-    return Response(
-        pack_workbook(*pack), 200, headers | {"Content-Disposition": f'attachment; filename="{name}"'}, XLSX
-    )
+    return Response(pack_workbook(*pack), 200, headers | attachment(name), XLSX)
