@@ -11,6 +11,7 @@ from ...mortality import InputError, read_mortality
 from ...mortality.age_bands import groups_in
 from ...mortality.common.errors import flag
 from ...mortality.common.notices import Notice, warning
+from ...mortality.common.privacy import quoting
 from ...mortality.dataset import notices_of
 from ...mortality.tabular.bad_rows import BadRows
 from ...mortality.tabular.cells import Cells
@@ -120,7 +121,8 @@ def _as_mortality(source: PortfolioSource, options: ExperienceOptions, reading: 
     except InputError as error:
         others = " or ".join(flag(option) for option in error.options if option not in _OWN_OPTIONS)
         cure = f" Give {others} to `longcast data --out FILE.csv`, and study that file." * bool(others)
-        message = f"{name} has no header of records. {needs}\nAs grouped data: {error}{cure}"
+        why = quoting(str(error), "it cannot be read either, and `longcast data FILE` says why.")
+        message = f"{name} has no header of records. {needs}\nAs grouped data: {why}{cure}"
         raise InputError(message, options=["rename"]) from None
     counts = data[list(grouped.COUNTS)].assign_coords(age=list(map(str, groups_in(data))))
     rows = counts.reset_coords(drop=True).to_dataframe().reset_index().dropna(subset=grouped.COUNTS, how="all")

@@ -12,7 +12,7 @@ from ...mortality.tabular.cells import Cells
 from ...mortality.tabular.column_names import plain_name
 from ...mortality.tabular.renames import Renames
 from ..membership.codes import says_dead
-from ..membership.columns import fields_named
+from ..membership.columns import fields_named, listed_headings
 from ..membership.contents import Contents, contents_of
 from ..membership.headings import is_a_name, phrase_of
 from ..membership.lexicon import words_of
@@ -73,7 +73,7 @@ def find_columns(cells: Cells, renames: Renames) -> dict[str, int]:
         entry = " A life's entry is the first day on which its death would have been recorded."
         raise InputError(
             f"{cells.name} has no column for {' or for '.join(lacking)}: its columns are "
-            f"{', '.join(repr(name[:40]) for name in cells.header[:20])}. Add it, or name it with --rename "
+            f"{listed_headings(cells.header, list(found))}. Add it, or name it with --rename "
             f"THEIRS={lacking[0]}.{entry * ('entry_date' in lacking)}",
             options=["rename"],
         )

@@ -7,7 +7,7 @@ import numpy as np
 from ...mortality.tabular.column_names import plain_name
 from ...mortality.tabular.dates import lacks_century, with_century
 from ..membership.codes import CEASED, DEAD, status_named
-from ..membership.contents import contents_of
+from ..membership.lives import century_given
 from ..membership.member_fields import MemberFields
 from ..membership.status import event_day
 
@@ -33,9 +33,7 @@ def birth_and_entry(fields: RecordFields) -> tuple[np.ndarray, np.ndarray]:
     born = with_century(written, latest)
     reason = "may be a child's or a centenarian's. Write the year in four digits"
     fields.fault("birth_date", is_short & (born > entered - _ADULT), reason)
-    first = int(is_short.argmax())
-    text = f"Years of two digits are given a century, so {fields.shown('birth_date', first)[:30]!r} is {born[first]}."
-    fields.note("date-century", is_short, text)
+    fields.note("date-century", is_short, f"{century_given(fields, 'birth_date', born, is_short)}.")
     fields.fault("entry_date", entered < born, "is before the date of birth")
     return born, entered
 
@@ -73,7 +71,7 @@ def _statuses(fields: RecordFields, field: str, has_death: np.ndarray) -> np.nda
     if not has_death.any():
         fields.fault(field, is_unknown, f"is not a status that is known. {cure}", "rename")
     elif is_unknown.any():
-        words = contents_of(fields.cells.columns[fields.found[field]].filter(is_unknown)).examples()
+        words = fields.unknown_codes(field, is_unknown, 3)
         text = f"{fields.heading(field)[:60]!r} is not understood in {{rows}} with no date of death, as in {words}."
         fields.warn("status-unknown", is_unknown, f"{text} They are taken as alive until any exit. {cure}.")
     return status

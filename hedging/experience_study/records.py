@@ -9,6 +9,7 @@ import pandas as pd
 from ...mortality import InputError
 from ...mortality.closure import OLDEST_AGE
 from ...mortality.common.notices import Notice
+from ...mortality.common.privacy import quoting
 from ..membership.amounts import check_currency, unit_of
 from ..membership.exact_ages import exact_age
 from ..membership.field_kinds import PAYMENTS_A_YEAR
@@ -64,9 +65,9 @@ def read_records(fields: RecordFields, start: datetime.date, end: datetime.date)
     fields.finish(CONSEQUENCE)
 
     if not is_exposed.any():
+        entries = quoting(f": the entries are from {entered.min()} to {entered.max()}")
         raise InputError(
-            f"{fields.cells.name} has no life exposed from {start} to {end}: the entries are from {entered.min()} to "
-            f"{entered.max()}. Correct --from and --to.",
+            f"{fields.cells.name} has no life exposed from {start} to {end}{entries}. Correct --from and --to.",
             options=["from", "to"],
         )
     if amount is not None:

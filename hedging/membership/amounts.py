@@ -7,7 +7,7 @@ import numpy as np
 
 from ...mortality import InputError
 from ...mortality.common.text import folded, some_of
-from .codes import CURRENCY
+from .codes import CURRENCY, may_quote_label
 from .field_kinds import PAYMENTS_A_YEAR
 from .headings import phrase_of
 from .member_fields import MemberFields
@@ -101,16 +101,17 @@ def check_currency(fields: MemberFields, is_valued: np.ndarray) -> None:
     written = {_SIGNS.get(text.upper(), text.upper()): text for text, count in zip(texts, counts, strict=True) if count}
     written.pop("", None)
     heading = fields.heading("currency")[:60]
+    shown = [each if may_quote_label(each) else "another currency" for each in written]
     if len(written) < 2:
-        text = f"{heading!r} is blank in {{named}}, which are added to the amounts in {''.join(written)[:20]}."
+        text = f"{heading!r} is blank in {{named}}, which are added to the amounts in {''.join(shown)[:20]}."
         fields.warn("currencies", is_valued & ~fields.has("currency") & bool(written), text)
         return
-    cause = f"{fields.cells.name} has amounts in {some_of(list(written)[:6], len(written))}, by its column {heading!r}"
+    cause = f"{fields.cells.name} has amounts in {some_of(shown[:6], len(shown))}, by its column {heading!r}"
     if CURRENCY.search(fields.heading("amount").upper().replace("_", " ")):
         fields.warn("currencies", is_valued, f"{cause}. They are added, as {fields.heading('amount')[:60]!r} has one.")
         return
+    example = next(filter(may_quote_label, written.values()), "EUR")[:20]
     raise InputError(
-        f"{cause}, and they cannot be added. Value one currency at a time, as in --where "
-        f"'{heading}={next(iter(written.values()))[:20]}'.",
+        f"{cause}, and they cannot be added. Value one currency at a time, as in --where '{heading}={example}'.",
         options=["where"],
     )

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from ...mortality.common.privacy import may_quote_code
 from ...mortality.dataset import SEXES, sex_named
 from ...mortality.tabular.column_names import plain_name
 from ..contracts import CONTRACTS, FREQUENCIES
@@ -145,3 +146,8 @@ WORDS = {
     "spouse_start": _either("retirement", "death"),
     "counted_from": _either("valuation_date", "start"),
 }
+
+
+def may_quote_label(text: str) -> bool:
+    """For a cell in a column of codes or of currencies."""
+    return may_quote_code(text) or bool(CURRENCY.fullmatch(text.upper()))

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from ...mortality import InputError
 from ...mortality.closure import OLDEST_AGE
+from ...mortality.common.privacy import quoting
 from ...mortality.tabular.cells import Cells
 from ...mortality.tabular.column_names import plain_name
-from ...mortality.tabular.renames import Renames
+from ...mortality.tabular.renames import Renames, is_figure
 from .codes import (
     CEASED,
     CURRENCY,
@@ -195,9 +196,17 @@ def _check_whole(cells: Cells, found: dict[str, int]) -> None:
     if lacking:
         raise InputError(
             f"{cells.name} has no column for {' or for '.join(lacking)}: its columns are "
-            f"{', '.join(repr(name[:40]) for name in cells.header[:20])}. Add it, or name it with --rename.",
+            f"{listed_headings(cells.header, list(found))}. Add it, or name it with --rename.",
             options=["rename"],
         )
+
+
+def listed_headings(header: Sequence[str], fields: Sequence[str | None]) -> str:
+    """Of a header in which these `fields` were found. One that is hardly understood may be a member's own row."""
+    listed = ", ".join(repr(name[:40]) for name in header[:20])
+    if len(set(fields) - {None}) > 1 and not any(map(is_figure, header)):
+        return listed
+    return quoting(listed, f"#1 to #{len(header)}, whose first row may be a member and no header")
 
 
 def _twins(cells: Cells, field: str, first: int, second: int) -> InputError:

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from ...mortality.common.privacy import quoting
 from ...mortality.tabular.cells import Column
 from ...mortality.tabular.dates import is_date, is_placeholder
 from ...mortality.tabular.numbers import MISSING, parse_number
@@ -53,7 +54,8 @@ class Contents(NamedTuple):
         return list(map(choose, self.texts)) if self.is_few else []
 
     def examples(self) -> str:
-        return ", ".join(repr(text[:30]) for text in self.texts[:3])
+        """Some of its cells; or only their kind, if cells are withheld."""
+        return quoting(", ".join(repr(text[:30]) for text in self.texts[:3]), self.kind)
 
 
 def contents_of(column: Column) -> Contents:

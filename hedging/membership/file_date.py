@@ -6,6 +6,7 @@ import re
 import numpy as np
 
 from ...mortality.common.notices import Notice, warning
+from ...mortality.common.privacy import quoting
 from ...mortality.tabular.dates_in_text import dates_within
 from ..portfolio import Cover
 from .member_fields import MemberFields
@@ -26,7 +27,10 @@ def date_notices(fields: MemberFields, cover: Cover) -> list[Notice]:
         effect = (
             "Its ages are used as they stand" if source == "age" else "Its members and amounts are taken as they are"
         )
-        text = f"{name} is as at {' or '.join(map(str, stated[:3]))}, and the valuation date is {cover.date}. {effect}."
+        days = " or ".join(map(str, stated[:3]))
+        if (event_day(fields, "data_date") == np.datetime64(stated[0])).sum() == 1:  # so it may be that member's own
+            days = quoting(days, f"another day by its column {fields.heading('data_date')[:60]!r}")
+        text = f"{name} is as at {days}, and the valuation date is {cover.date}. {effect}."
         notices.append(warning("members-date", text))
     return notices
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...mortality.closure import OLDEST_AGE
+from ...mortality.common.privacy import quoting
 from ...mortality.dataset import SEXES
 from ...mortality.tabular.column_names import plain_name
 from ...mortality.tabular.dates import lacks_century, with_century
@@ -124,12 +125,14 @@ def _born(fields: MemberFields, field: str, is_child: np.ndarray, is_adult: np.n
     born = np.where(is_adult, as_adult, with_century(written, today))
     reason = "may be a child's or a centenarian's. Write the year in four digits, or give the member's status"
     fields.fault(field, (born > as_adult) & ~is_child, reason)
-    first = int(is_short.argmax())
-    text = (
-        f"Years of two digits are given a century, so {fields.shown(field, first)[:30]!r} is {born[first]} ({{rows}})."
-    )
-    fields.note("date-century", is_short, text)
+    fields.note("date-century", is_short, f"{century_given(fields, field, born, is_short)} ({{rows}}).")
     return born
+
+
+def century_given(fields: MemberFields, field: str, born: np.ndarray, is_short: np.ndarray) -> str:
+    first = int(is_short.argmax())
+    example = quoting(f", so {fields.shown(field, first)[:30]!r} is {born[first]}")
+    return f"Years of two digits are given a century{example}"
 
 
 def _age(fields: MemberFields, whose: str, born: np.ndarray, is_needed: np.ndarray) -> np.ndarray:

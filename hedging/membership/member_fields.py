@@ -9,6 +9,7 @@ import numpy as np
 
 from ...mortality import InputError
 from ...mortality.common.notices import Notice, warning
+from ...mortality.common.privacy import impersonal, may_quote_code, quoting
 from ...mortality.common.text import counted, some_of
 from ...mortality.tabular.bad_rows import BadRows
 from ...mortality.tabular.cells import Cells, column_of
@@ -148,12 +149,20 @@ class MemberFields(Fields):
         return self.cells.columns[self.found[field]].shown(row) if field in self else ""
 
     def named(self, rows: np.ndarray) -> str:
-        """How many rows, and the first few by their numbers and IDs."""
+        """How many rows, and the first few by their numbers, with their IDs unless cells are withheld."""
         places = np.flatnonzero(rows)
-        ids = [self.shown("id", row)[:30] for row in places[:_NAMED]]
+        ids = [quoting(self.shown("id", row)[:30]) for row in places[:_NAMED]]
         numbers = [f"row {number}" for number in self.cells.rows[places[:_NAMED]]]
         first = [f"ID {each} in {number}" if each else number for each, number in zip(ids, numbers, strict=True)]
         return f"{counted(len(places), 'row')} ({some_of(first, len(places))})"
+
+    def unknown_codes(self, field: str, rows: np.ndarray, most: int) -> str:
+        """The different cells in these rows, for a notice's text; or else the rows, if the cells are withheld."""
+        texts, codes = self.distinct(field)
+        unknown = [texts[code] for code in np.unique(codes[rows])]
+        if all(map(may_quote_code, unknown[:most])):
+            return some_of([repr(text[:30]) for text in unknown[:most]], len(unknown))
+        return some_of([f"row {number}" for number in self.cells.rows[rows][:_NAMED]], int(rows.sum()))
 
     def _default_key(self, field: str) -> str:
         return self.key(field) if self.key(field) in self._defaults else field
@@ -198,6 +207,7 @@ def _in_range(fields: Fields, key: str, unit: str | None) -> np.ndarray:
     return np.where(is_outside, np.nan, values)
 
 
+@impersonal()
 def _defaults(texts: Mapping[str, str]) -> dict[str, float]:
     """They are read as a row of a file is, with a decimal point."""
     if not texts:

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from ...mortality import InputError
 from ...mortality.common.notices import Notice, warning
+from ...mortality.common.privacy import quoting
 from ...mortality.common.text import folded, some_of
 from ...mortality.tabular.cells import Cells, Column
 from ...mortality.tabular.column_names import plain_name
@@ -127,11 +128,12 @@ def _meaning(heading: str, column: Column, contents: Contents, known: Collection
     words, phrase, kind = " ".join(words_of(heading)), phrase_of(heading), contents.kind
     if kind == "nothing" or not any(text.strip("0.,% \u2009") for text in contents.texts):
         return Meaning("empty", "")
-    unexplained = Meaning("unexplained", f"{kind} such as {contents.examples()}")
+    unexplained = Meaning("unexplained", kind + quoting(f" such as {contents.examples()}"))
     if kind == "words":
         gone = column.text.filter(pc.match_substring_regex(column.text, _GONE, ignore_case=True))
         if len(gone):
-            return Meaning("unexplained", f"words such as {gone[0].as_py()[:40]!r}")
+            example = f"words such as {gone[0].as_py()[:40]!r}"
+            return Meaning("unexplained", quoting(example, "words that tell of a death or an exit"))
     is_code = kind in ("words", "flags") or contents.are_digits
     is_label = (is_a_name(heading) or _LABEL.search(words)) and words not in ("no", "nr", "num", "number")
     is_label = is_label and not phrase.has("status death lump guarantee option increase count")

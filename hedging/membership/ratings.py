@@ -6,6 +6,7 @@ import numpy as np
 
 from ...mortality.basis.experience_ratio import Rating
 from ...mortality.common.notices import warning
+from ...mortality.common.privacy import quoting
 from ...mortality.common.text import folded, some_of
 from ...mortality.tabular.cells import Cells
 from ...mortality.tabular.typed_columns import Fields
@@ -60,7 +61,8 @@ def _of_column(fields: MemberFields, own: Fields, name: str, rating: Rating, is_
     levels = own.choices(name, lambda text: known.get(folded(text)), None)
     is_new, (texts, codes) = is_valued & own.given(name) & (levels < 0), own.distinct(name)
     new = [repr(texts[code][:30]) for code in np.unique(codes[is_new])]
-    text = f"The basis has no level {some_of(new[:5], len(new))} of {name}, so these are {_AVERAGE}: {{named}}."
+    lacking = quoting(f"no level {some_of(new[:5], len(new))}", "no such level")
+    text = f"The basis has {lacking} of {name}, so these are {_AVERAGE}: {{named}}."
     fields.warn("rating-unknown", is_new, text)
     return levels
 

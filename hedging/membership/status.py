@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ...mortality.common.text import some_of
 from ...mortality.tabular.column_names import plain_name
 from ...mortality.tabular.dates import with_century
 from .codes import ACTIVE, ALIVE, CEASED, DEAD, DEFERRED, ORPHAN, PARTNER, PENSIONER, WORDS
@@ -105,9 +104,7 @@ def _words(fields: MemberFields, field: str) -> np.ndarray:
     if field in fields.codes_used or field in fields.mapping.codes or (field == "status" and (status >= DEAD).any()):
         fields.fault(field, is_unknown, f"is not a status that is known. {cure}", "rename")
         return status
-    texts, codes = fields.distinct(field)
-    unknown = np.unique(codes[is_unknown])
-    words = some_of([repr(texts[code][:30]) for code in unknown[:8]], len(unknown))
+    words = fields.unknown_codes(field, is_unknown, 8)
     text = f"{fields.heading(field)[:60]!r} has statuses that are not known, in {{rows}}: {words}. They are valued as "
     fields.warn("status-unknown", is_unknown, f"{text}alive, on the terms in their other columns. {cure}.")
     return status

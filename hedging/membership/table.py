@@ -12,6 +12,7 @@ import xarray as xr
 
 from ...mortality import InputError
 from ...mortality.common.notices import Notice, warning
+from ...mortality.common.privacy import may_quote
 from ...mortality.common.text import counted, folded, some_of
 from ...mortality.common.validation import json_value
 from ...mortality.tabular.cells import Cells
@@ -20,7 +21,8 @@ from ...mortality.tabular.decoding import Limit, as_text, read_bytes
 from ...mortality.tabular.pages import Page
 from ...mortality.tabular.renames import Renames
 from ...mortality.tabular.sources import one_table, pages_of
-from .columns import Columns, columns_of, fields_named, is_header, place_named
+from .codes import WORDS, may_quote_label
+from .columns import Columns, columns_of, fields_named, is_header, listed_headings, place_named
 from .field_kinds import without_tranche
 from .mapping import IGNORED, MemberMapping
 from .totals import take_totals
@@ -116,16 +118,22 @@ def keep_where(cells: Cells, fields: Sequence[str | None], heading: str, wanted:
     """A column is named by its heading, its field or its place."""
     found = {field: at for at, field in enumerate(fields) if field and fields.count(field) == 1}
     if (place := place_named(cells.header, found, heading)) is None:
-        headings = ", ".join(repr(name[:40]) for name in cells.header[:20])
+        headings = listed_headings(cells.header, fields)
         raise InputError(f"{cells.name} has no single column {heading[:60]!r} to choose rows by. It has {headings}.")
+
+    def may_show(text: str) -> bool:
+        return may_quote() or (fields[place] in (*WORDS, "currency") and may_quote_label(text))
+
     texts, codes = cells.columns[place].distinct()
+    asked = repr(wanted[:60]) if may_show(wanted) else "the value asked for"
     is_kept = np.array([folded(text) == folded(wanted) for text in texts], bool)[codes]
     if not is_kept.any():
-        held = some_of([repr(text[:30]) for text in texts[:10]], len(texts))
-        raise InputError(f"{cells.name} has no row with {wanted[:60]!r} in {cells.heading(place)}. It has {held}.")
+        held = f"It has {some_of([repr(text[:30]) for text in texts[:10]], len(texts))}"
+        cure = held if all(map(may_show, texts[:10])) else "Write it as the file does"
+        raise InputError(f"{cells.name} has no row with {asked} in {cells.heading(place)}. {cure}.")
     is_kept |= np.isin(cells.rows, list(cells.ragged))  # whose cells may be in the wrong columns
     if left_out := int((~is_kept).sum()):
-        text = f"{counted(left_out, 'row')} without {wanted[:60]!r} in {cells.heading(place)}"
+        text = f"{counted(left_out, 'row')} without {asked} in {cells.heading(place)}"
         cells.notices.append(Notice("rows-filtered", f"{cells.name}: left out, as asked: {text}."))
     cells.keep(is_kept)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...mortality import InputError
 from ...mortality.common.notices import Notice, warning
+from ...mortality.common.privacy import quoting
 from ...mortality.common.text import folded, some_of
 from ...mortality.dataset import sex_named
 from ...mortality.tabular.cells import Cells
@@ -61,7 +62,8 @@ def check_totals(totals: Cells, fields: Fields, field: str, amounts: Sequence[np
         for other_edge in (sums[places] - stated, sums[places] + stated):
             nearest = np.searchsorted(sums[edges], other_edge - rounding).clip(max=len(edges) - 1)
             is_right |= np.abs(sums[edges][nearest] - other_edge) <= rounding
-    named = [f"row {totals.rows[row]} ({next(filter(None, totals.texts(row)))[:30]!r})" for row in range(len(stated))]
+    labels = (next(filter(None, totals.texts(row)))[:30] for row in range(len(stated)))
+    named = [f"row {number}" + quoting(f" ({label!r})") for number, label in zip(totals.rows, labels, strict=True)]
     checked = " They agree with the rows." * bool(amounts and is_right.all() and not np.isnan(stated).all())
     listed = some_of(named[:5], len(named))
     notices = [Notice("rows-not-read", f"{totals.name}: taken for totals, and not read: {listed}.{checked}")]
@@ -70,10 +72,9 @@ def check_totals(totals: Cells, fields: Fields, field: str, amounts: Sequence[np
         first, end = wrong[0], places[wrong[0]]
         begin = edges[edges < end].max(initial=0)
         added, everything = np.nansum(amounts[0][begin:end]), np.nansum(amounts[0])
-        text = (
-            f"{totals.name}: the total in {named[first]} is {stated[first]:,.2f}, but the rows above it add up to "
-            f"{added:,.2f}{f', and all rows to {everything:,.2f}' * bool(added != everything)}"
-        )
+        figures = f"is {stated[first]:,.2f}, but the rows above it add up to {added:,.2f}"
+        figures += f", and all rows to {everything:,.2f}" * bool(added != everything)
+        text = f"{totals.name}: the total in {named[first]} {quoting(figures, 'is not the sum of the rows above it')}"
         if not any(_TOTAL.search(folded(each)) for each in totals.texts(first)):
             raise InputError(f"{text}. If it is a member, give its sex and age; if not, remove it.")
         others = f" {len(wrong):,} totals are wrong in all." * (len(wrong) > 1)

@@ -10,6 +10,7 @@ from ...models.continuous.short_rates import Interest
 from ...mortality import InputError
 from ...mortality.closure import OLDEST_AGE
 from ...mortality.common.notices import Notice
+from ...mortality.common.privacy import impersonal
 from ...mortality.tabular.bad_rows import BadRows
 from ..contracts import last_year
 from ..liabilities.book import lay_out
@@ -100,6 +101,7 @@ class _Lives(NamedTuple):
         call = early * (chances * bonds) @ law.call(strike / bonds)
         return max(float(call - is_put * (late * survival - early * strike)), 0)
 
+    @impersonal()
     def contract(self, contract: Contract) -> Priced:
         """By the rules of a valuation, on the model's survival after each whole year and its monthly discounts."""
         if self.cohorts.elapsed:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...mortality import InputError
 from ...mortality.common.notices import Notice, warning
+from ...mortality.common.privacy import impersonal
 from ...mortality.common.request import Confirmed
 from ...mortality.tabular.cells import Cells
 from ...mortality.tabular.column_names import Names
@@ -31,6 +32,7 @@ from .eiopa import eiopa_curve
 _LIMIT = Limit(500_000_000, "Give one curve.")
 
 
+@impersonal()
 def read_curve(
     path: Source,
     *,

@@ -9,9 +9,11 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from .errors import InputError, flag, within
+from .privacy import quoting
 
 _Request = TypeVar("_Request", bound=BaseModel)
 _UNION_ARM = re.compile(r"\[|^constrained-")  # Pydantic puts these among the fields of an error's path
+_OPTION = re.compile(r"[a-z_]+")  # any other field may be a member's ID or name
 _MOST_SENTENCES = 50
 
 
@@ -45,7 +47,8 @@ def json_value(text: str, name: str) -> Any:
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         for field, count in Counter(field for field, _ in pairs).most_common(1):
             if count > 1:
-                raise ValueError(f"the field {field[:40]!r} is given twice")
+                named = f"the field {field[:40]!r}"
+                raise ValueError(f"{named if _OPTION.fullmatch(field) else quoting(named, 'a field')} is given twice")
         return dict(pairs)
 
     try:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.errors import InputError
+from ..common.privacy import may_quote, may_quote_code
 from ..common.text import counted, some_of
 from .cells import Column
 
@@ -16,17 +17,20 @@ SHOWN_ROWS = 5
 
 class Fault(NamedTuple):
     """One `cause`, in the `cells` of a `column` at those `rows`, as the user numbers them. A fault of whole rows has
-    no column."""
+    no column. A column `has_codes` if its cells are words such as sexes, which are about nobody in particular."""
 
     column: str
     cause: str
     rows: np.ndarray
     cells: Column | None = None
     option: str | None = None
+    has_codes: bool = False
 
     def cell(self, index: int) -> str:
         shown = self.cells.shown(index)[:40] if self.cells else ""
-        return repr(shown) if shown else "a blank"
+        if not shown:
+            return "a blank"
+        return repr(shown) if may_quote() or (self.has_codes and may_quote_code(shown)) else "a cell"
 
     @property
     def sentence(self) -> str:

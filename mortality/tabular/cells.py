@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from ..common.errors import InputError
 from ..common.notices import Notice
+from ..common.privacy import quoting
 from .decoding import Limit
 
 MAX_ROWS = 5_000_000
@@ -121,7 +122,7 @@ class Cells:
             if others or not (is_apart or is_prose):
                 break
             end -= 1
-            skipped.insert(0, f"row {self.rows[end]} ({first[:30]!r})")
+            skipped.insert(0, f"row {self.rows[end]}" + quoting(f" ({first[:30]!r})"))
             notes.insert(0, " ".join(texts))
         self.keep(np.arange(len(self.rows)) < end)
         if skipped:

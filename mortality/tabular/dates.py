@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..common.notices import Notice
+from ..common.privacy import quoting
 from ..common.text import folded
 
 _MONTHS = (
@@ -61,7 +62,8 @@ def parse_dates(
             dates.append(EITHER_WAY if order is None else f"is among dates with the {order} first. {_CURE}")
     if order is None or is_stated or not any(len(reading) == 2 for reading in readings):
         return dates, []
-    return dates, [Notice("date-order", f"dates are read with the {order} first, as {dict(shown)[order]!r} must be.")]
+    settling = quoting(repr(dict(shown)[order]), "some of them")
+    return dates, [Notice("date-order", f"dates are read with the {order} first, as {settling} must be.")]
 
 
 def is_date(text: str) -> bool:
@@ -82,7 +84,8 @@ def serials_as_dates(texts: list[str]) -> tuple[list[str], list[Notice]]:
         text: str(EXCEL_DAY_0 + datetime.timedelta(count)) for text, count in counts.items() if not 1850 < count < 2150
     }
     text, date = next(iter(dates.items()))
-    notice = Notice("date-serials", f"numbers are read as Excel's counts of days, so {text} is {date}.")
+    example = quoting(f", so {text} is {date}")
+    notice = Notice("date-serials", f"numbers are read as Excel's counts of days{example}.")
     return [dates.get(text, text) for text in texts], [notice]
 
 

@@ -14,6 +14,7 @@ import pyarrow.csv
 
 from ..common.errors import InputError
 from ..common.notices import Notice
+from ..common.privacy import quoting
 from ..common.text import counted, format_runs
 from .cells import MAX_COLUMNS, MAX_TITLE_LINES, Cells, Column, by_column, check_size
 from .decoding import Limit
@@ -111,9 +112,8 @@ def _below_header(name: str, body: str, first: int, delimiter: str | None, heade
     check_size(name, lines, width, limit)
     last = body.rpartition("\n")[2]
     if body.count('"') % 2 and re.search(rf'(^|[{delimiter or " "}])"[^"]*$', last):
-        raise InputError(
-            f"{name}, line {first + lines - 1}: {last[-20:]!r} ends inside quotation marks. Export it again."
-        )
+        end = quoting(repr(last[-20:]), "it")
+        raise InputError(f"{name}, line {first + lines - 1}: {end} ends inside quotation marks. Export it again.")
     if delimiter is None:
         columns, numbers, lengths = _spaced_columns(body, first, width)
     elif quick := _columns_by_arrow(name, body, delimiter, first, width, lines):

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from ..common.errors import InputError
 from ..common.notices import Notice
+from .dates import is_date
 
 _Meaning = TypeVar("_Meaning")
 _FIGURE = re.compile(r"\W{0,3}([A-Z]{3} )?\d")  # how a number, an amount or a date begins
@@ -26,7 +27,7 @@ class Renames:
             return renamed
         places = {index: key for index in range(len(names)) if (key := f"#{index + 1}") in self._given}
         places = {index: key for index, key in places.items() if key not in map(_key, names)}
-        figures = {index for index, name in enumerate(names) if _FIGURE.match(name)}
+        figures = {index for index, name in enumerate(names) if is_figure(name)}
         is_data = len(figures) > 1 and any(
             index in figures and not re.search(r"^_$|\d", self._given[key][1]) for index, key in places.items()
         )
@@ -67,6 +68,11 @@ class Renames:
                 "renames-unused", f"These renamings fit nothing in the mortality data: {', '.join(map(repr, unused))}."
             )
         ] * bool(unused)
+
+
+def is_figure(text: str) -> bool:
+    """Whether a cell is a number, an amount or a date, which a heading seldom is."""
+    return bool(_FIGURE.match(text)) or is_date(text)
 
 
 def parse_renames(pairs: Iterable[str] | None) -> dict[str, str]:

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from ..common.errors import InputError
 from ..common.notices import Notice
+from ..common.privacy import quoting
 from .bad_rows import Fault, bad_rows
 from .cells import STORED_PERCENT, Cells, Column
 from .dates import EITHER_WAY, is_placeholder, parse_dates, serials_as_dates
@@ -53,6 +54,7 @@ class Fields:
     ) -> None:
         self.cells, self.notices, self.found, self._codes = cells, list(cells.notices), found, codes or {}
         self.codes_used: dict[str, dict[str, str]] = {}
+        self._coded: set[str] = set()
         self._faults: list[tuple[str, np.ndarray, str, str | None]] = []
         self._is_ragged = np.isin(cells.rows, list(cells.ragged))
         self._has_fault = defaultdict[str, np.ndarray](self._is_ragged.copy)
@@ -144,6 +146,7 @@ class Fields:
     def choices(self, field: str, choose: Callable[[str], int | None], cure: str | None) -> np.ndarray:
         """The code that `choose` gives each cell's text; −1 where blank or unknown. With a `cure`, that is a fault."""
         texts, codes = self.distinct(field)
+        self._coded.add(field)
         meant = [self._meaning(field, text, choose) if text else None for text in texts]
         known = [choose(text) if text and code is None else code for text, code in zip(texts, meant, strict=True)]
         chosen = np.array([-1 if code is None else code for code in known], int)[codes]
@@ -161,7 +164,8 @@ class Fields:
             texts, codes = self.distinct(field)
             texts, notices = serials_as_dates(texts)
             if field != essential and (blanks := list(filter(is_placeholder, texts))):
-                notices.append(Notice("date-placeholder", f"{blanks[0]!r} is read as no date."))
+                placeholder = quoting(repr(blanks[0]), "a placeholder, such as 9999-12-31,")
+                notices.append(Notice("date-placeholder", f"{placeholder} is read as no date."))
                 texts = ["" if text in blanks else text for text in texts]
                 self._columns[field].is_given[:] = np.array(list(map(bool, texts)))[codes]
             self.notices += [each.within(f"{self.cells.name}, column {self.heading(field)!r}") for each in notices]
@@ -204,7 +208,9 @@ class Fields:
             merged[field, reason, option] = merged.get((field, reason, option), False) | is_faulty
         for (field, reason, option), is_faulty in merged.items():
             column = cells.columns[self.found[field]].filter(is_faulty) if field in self else None
-            faults.append(Fault(self.heading(field), reason, cells.rows[is_faulty], column, option))
+            faults.append(
+                Fault(self.heading(field), reason, cells.rows[is_faulty], column, option, field in self._coded)
+            )
         if faults := [fault for fault in faults if len(fault.rows)]:
             raise bad_rows(cells.name, faults, consequence)
 
@@ -226,7 +232,8 @@ class Fields:
     def _note_decimal_mark(self, texts: pa.Array, mark: str) -> None:
         some = texts.filter(pc.match_substring(texts, self.decimal))
         if len(some) and pc.all(pc.match_substring_regex(some, r"^\D*[1-9]\d{0,2}[.,]\d{3}\D*$")).as_py():
-            text = f"{self.cells.name}: {some[0].as_py()!r} is read with a {mark}, like other numbers there."
+            number = quoting(repr(some[0].as_py()), f"a number such as 1{self.decimal}234")
+            text = f"{self.cells.name}: {number} is read with a {mark}, like other numbers there."
             self.notices.append(Notice("decimal-mark", text))
 
     def _settle_percentages(

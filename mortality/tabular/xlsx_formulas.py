@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..common.notices import Notice, warning
+from ..common.privacy import quoting
 from ..common.text import counted
 
 _AFTER_FORMULA = rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^<>]{0,200}/>)\s*"
@@ -54,8 +55,9 @@ class Calculation(NamedTuple):
             zeros = [each for each in zeros if each.column in calculated]
         if not zeros:
             return lacking, []
+        first = quoting(repr(zeros[0].text[:40]), "that")
         text = (
-            f"{name} has {counted(len(zeros), 'formula')} with a stored result of 0, such as {zeros[0].text[:40]!r} in "
+            f"{name} has {counted(len(zeros), 'formula')} with a stored result of 0, such as {first} in "
             f"row {zeros[0].row}, and may never have been calculated. If 0 is wrong, recalculate it and save it again."
         )
         return lacking, [warning("formulas-at-zero", text)]
