@@ -21,6 +21,7 @@ keys = typer.Typer(help="Make, list and revoke API keys.", no_args_is_help=True,
 class Scope(StrEnum):
     read = "read"
     write = "write"
+    members = "members"
 
 
 def _setting(name: str, metavar: str, text: str, **more: Any) -> Any:
@@ -70,37 +71,50 @@ def worker(
 def backup(
     destination: Annotated[Path, typer.Argument(metavar="DIR", help="A new folder.")], home: Home = DEFAULT_HOME
 ) -> None:
-    """Copy a service's SQLite database, datasets and fits."""
+    """Copy a service's SQLite database, and all that it stores."""
     from ...mortality.common.text import counted
     from ..store.backup import back_up
     from ..store.store import Store
 
-    datasets, fits = back_up(Store(home), destination)
-    print(f"Copied and checked {counted(datasets, 'dataset')} and {counted(fits, 'fit')}. Serve them with --home.")
+    counts = back_up(Store(home), destination)
+    *first, last = (
+        counted(count, kind, "bases" if kind == "basis" else "")
+        for kind, count in counts.items()
+        if count or kind in ("dataset", "fit")
+    )
+    print(f"Copied and checked {', '.join(first)} and {last}. Serve them with --home.")
 
 
 @keys.command("create")
 def create_key(
     name: KeyName,
-    scope: Annotated[Scope, typer.Option(help="A read key can also value and hedge.")] = Scope.read,
+    scope: Annotated[
+        list[Scope] | None,
+        typer.Option(
+            help="read, the default, can also value and hedge. write can also store and delete. Add members, to read "
+            "stored members' data back. Repeat it for each."
+        ),
+    ] = None,
     home: Home = DEFAULT_HOME,
     database: Database = None,
 ) -> None:
     """Print a new key. From the first one on, requests need a key."""
     from ..store.keys import create
 
-    print(create(_store(home, database, may_be_new=True), name, scope.value))
-    print(f"This {scope} key for {home} is shown once. Send it as `Authorization: Bearer KEY`.", file=sys.stderr)
+    writes, members = (each in (scope or ()) for each in (Scope.write, Scope.members))
+    print(create(_store(home, database, may_be_new=True), name, "write" if writes else "read", members))
+    kind = _scopes("write" if writes else "read", members)
+    print(f"This {kind} key for {home} is shown once. Send it as `Authorization: Bearer KEY`.", file=sys.stderr)
 
 
 @keys.command("list")
 def list_keys(home: Home = DEFAULT_HOME, database: Database = None) -> None:
-    """Show each key's name and scope."""
+    """Show each key's name and scopes."""
     from ..store.keys import every
 
     for key in every(_store(home, database)):
         state = f"revoked {key.revoked:%Y-%m-%d}" if key.revoked else "valid"
-        print(f"{key.name:<24} {key.scope:<6} made {key.created:%Y-%m-%d}  {state}")
+        print(f"{key.name:<24} {_scopes(key.scope, key.members):<14} made {key.created:%Y-%m-%d}  {state}")
 
 
 @keys.command("revoke")
@@ -110,6 +124,10 @@ def revoke_key(name: KeyName, home: Home = DEFAULT_HOME, database: Database = No
 
     revoke(_store(home, database), name)
     print(f"The key {name} is revoked.")
+
+
+def _scopes(scope: str, members: bool | None) -> str:
+    return scope + "+members" * bool(members)
 
 
 def _store(home: Path, database: str | None, may_be_new: bool = False) -> Store:

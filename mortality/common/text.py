@@ -26,9 +26,9 @@ def format_runs(numbers: Iterable[int], most: int | None = None) -> str:
     return ", ".join(runs) or "none"
 
 
-def counted(count: int, noun: str) -> str:
+def counted(count: int, noun: str, plural: str = "") -> str:
     """`1 cell`, `2 cells`."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def some_of(first: Sequence[str], count: int) -> str:

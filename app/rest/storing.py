@@ -1,0 +1,48 @@
+"""What the routes of stored books and stored bases share: their names, their lists and their files."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, TypeVar
+
+from fastapi import Path, Response
+from fastapi.responses import FileResponse
+from pydantic import Field
+
+from ...mortality import InputError
+from ...mortality.common.request import Strict
+from ..store.folders import WithFiles, checked_file
+from ..store.repository import Rows
+from ..store.schemas import Name, Page, Paging
+from .dependencies import Service
+
+MEDIA_TYPE = "application/octet-stream"
+_MEANS = "It then means the latest upload with that name"
+NAME_FORM: dict[str, Any] = {"name": {"type": "string", "description": _MEANS}}
+FileNumber = Annotated[int, Path(ge=1, description="Its place in `files`", openapi_examples={"First": {"value": 1}})]
+_Kept = TypeVar("_Kept", bound=WithFiles)
+
+
+class Named(Strict):
+    name: Name | None = Field(default=None, description=_MEANS)
+
+
+class NamePaging(Paging):
+    name: Name | None = None
+
+
+def with_form(fields: dict[str, Any], texts: Mapping[str, Any], labels: type[Named]) -> dict[str, Any]:
+    """A request's `fields`, with those of the `labels` that its form has as `texts` of their own."""
+    given = {field: texts[field] for field in labels.model_fields if field in texts}
+    if twice := sorted(given.keys() & fields.keys()):
+        raise InputError(f"Give the {twice[0]} once: in the request, or as a field of the form.")
+    return fields | given
+
+
+def page(service: Service, rows: Rows[_Kept], paging: NamePaging) -> Page[_Kept]:
+    with service.store.database.reading() as connection:
+        return rows.page(connection, paging, *([rows.table.c.name == paging.name] if paging.name else []))
+
+
+def download(service: Service, rows: Rows[_Kept], kept: _Kept, number: int) -> Response:
+    """No cache is to hold a copy that deletion would not reach."""
+    path = checked_file(service.store, rows, kept, number)
+    return FileResponse(path, 200, {"Cache-Control": "private, no-store"}, MEDIA_TYPE, filename=path.name)
