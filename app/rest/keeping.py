@@ -1,7 +1,7 @@
 """The headers by which a caller has a calculation run as a job, or its answer kept."""
 
 import re
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, NamedTuple
 
 from pydantic import Field
 from starlette.datastructures import Headers
@@ -15,13 +15,6 @@ from .access import Caller
 
 KEEP = "Longcast-Keep"
 _RESPOND_ASYNC = re.compile(r"(^|,)\s*respond-async\s*($|[,;])", re.IGNORECASE)
-PARAMETERS: list[dict[str, Any]] = [
-    {"name": name, "in": "header", "required": False, "schema": schema, "description": text}
-    for name, schema, text in (
-        ("Prefer", {"type": "string", "enum": ["respond-async"]}, "Answer 202 with a job, which stores the result"),
-        (KEEP, {"type": "string"}, "A name under which to store the answer, in /v1/results"),
-    )
-]
 
 
 class _Given(Strict):
