@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...mortality import InputError
+from ...mortality.closure import OLDEST_AGE
 from ...mortality.common.notices import Notice, warning
 from ...mortality.common.privacy import quoting
 from ...mortality.common.text import folded, some_of
@@ -30,7 +31,8 @@ def take_totals(cells: Cells, fields: Sequence[str | None], total_is_a_sex: bool
         texts = cells.texts(row)
         filled, has_age = list(filter(None, texts)), any(re.search(r"\d", texts[index]) for index in ages)
         sex = sex_named(texts[sexes[0]])
-        if not filled or (has_age and (sex in ("female", "male") or (sex and total_is_a_sex))):
+        is_summed = any((any_number(texts[at], min) or 0) > OLDEST_AGE for at in ages if fields[at] == "age")
+        if not filled or (has_age and (sex in ("female", "male") or (sex and total_is_a_sex and not is_summed))):
             return False
         if has_age:
             return _TOTAL.match(folded(filled[0])) is not None

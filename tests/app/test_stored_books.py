@@ -79,6 +79,11 @@ def test_a_book_has_a_date_only_if_one_is_said(store, write):
     assert [each.date and str(each.date) for each in dates] == [None, "2024-12-31", "2025-03-31"]
 
 
+def test_a_row_of_totals_that_sums_the_ages_is_no_unisex_member(store, write):
+    rows = "sex,age,amount\nmale,70,100\nfemale,80,200\n"
+    assert [add_book(store, write(f"{rows}Total,{age},300\n")).rows for age in (150, 75)] == [2, 3]
+
+
 def test_a_few_members_have_no_totals_in_the_database(store):
     book = add_book(store, ROWS[:1], where={"amount": AMOUNT})
     assert book.totals is None and not traces(book.model_dump_json())
