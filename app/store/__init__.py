@@ -18,6 +18,7 @@ __all__ = [
     "jobs",
     "keys",
     "names",
+    "repository",
     "results",
     "revaluations",
     "schedules",

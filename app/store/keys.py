@@ -15,7 +15,7 @@ from .store import Store
 KEYS = Rows(sql_tables.api_keys, ApiKey, "No key has that name. See `longcast keys list`.", key="name")
 
 _ANY = sa.select(sql_tables.api_keys.c.number).limit(1)
-_VALID = sa.select(sql_tables.api_keys.c["name", "scope", "members"]).where(
+_VALID = sa.select(*sql_tables.api_keys.c["name", "scope", "members"]).where(
     sql_tables.api_keys.c.hash == sa.bindparam("hash"), sql_tables.api_keys.c.revoked.is_(None)
 )
 
