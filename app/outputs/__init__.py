@@ -15,6 +15,7 @@ __all__ = [
     "html",
     "listing",
     "members",
+    "netcdf",
     "offers",
     "pack",
     "pricing",

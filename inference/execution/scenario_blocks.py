@@ -1,8 +1,9 @@
 """Working through scenarios in blocks, small enough to stay in a processor's cache, on every core."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from itertools import repeat
 from typing import NamedTuple, TypeVar
 
@@ -32,10 +33,14 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def blocks_of(count: int) -> list[Block]:
+    starts = enumerate(range(0, count, BLOCK_SIZE))
+    return [Block(number, slice(at, at + BLOCK_SIZE), min(BLOCK_SIZE, count - at)) for number, at in starts]
+
+
 def in_blocks(work: Callable[[Block], _Result], count: int) -> list[_Result]:
     """What `work` makes of each block of `count` scenarios, in order. The threads do not change the result."""
-    starts = enumerate(range(0, count, BLOCK_SIZE))
-    blocks = [Block(number, slice(at, at + BLOCK_SIZE), min(BLOCK_SIZE, count - at)) for number, at in starts]
+    blocks = blocks_of(count)
     if len(blocks) == 1:
         return [work(blocks[0])]
     with threadpool_limits(1, "blas"):
@@ -48,6 +53,24 @@ def in_threads(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list
         return list(pool.map(work, items))
 
 
+def in_turn(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
+    """As `in_threads`, but it works no further ahead than it has threads, so that only a few results are held."""
+    threads = min(cores(), MAX_THREADS)
+    with threadpool_limits(1, "blas"), ThreadPoolExecutor(threads) as pool:
+        yield from ahead(pool, work, items, threads + 1)
+
+
+def ahead(pool: Executor, work: Callable[[_Item], _Result], items: Iterable[_Item], most: int) -> Iterator[_Result]:
+    """As `pool.map`, with at `most` so many items begun whose results have not been used."""
+    waiting = deque[Future[_Result]]()
+    for item in items:
+        waiting.append(pool.submit(work, item))
+        if len(waiting) >= most:
+            yield waiting.popleft().result()
+    while waiting:
+        yield waiting.popleft().result()
+
+
 def in_step(blocks: Sequence[Iterator[np.ndarray]]) -> Iterator[np.ndarray]:
     """Each year of every block side by side, for work that needs all the scenarios of one year before the next."""
     with ThreadPoolExecutor(min(cores(), MAX_THREADS)) as pool:
@@ -56,4 +79,5 @@ def in_step(blocks: Sequence[Iterator[np.ndarray]]) -> Iterator[np.ndarray]:
                 parts = [part for part in pool.map(next, blocks, repeat(None)) if part is not None]
             if not parts:
                 return
-            yield np.concatenate(parts, axis=-1)
+            parts = [np.concatenate(parts, axis=-1)]
+            yield parts.pop()  # so that neither the year nor its parts are held here

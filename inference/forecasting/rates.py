@@ -1,7 +1,6 @@
 """Forecast death rates: their means and quantiles, and whole scenarios."""
 
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import xarray as xr
@@ -12,7 +11,7 @@ from ...mortality.age_bands import is_banded
 from ...mortality.common.notices import Notice, NoticeTexts
 from ...mortality.common.text import counted
 from ...mortality.dataset import DIMS
-from ..execution.scenario_blocks import MAX_THREADS, Block, cores, in_blocks
+from ..execution.scenario_blocks import BLOCK_SIZE, Block, blocks_of, in_blocks, in_turn
 from ..fit_file import Fit
 from ..options import ForecastOptions
 from ..results.normal_mixture import Normals
@@ -20,6 +19,7 @@ from .future import Future
 
 MAX_SCENARIO_VALUES = 500_000_000
 _WORKING_VALUES = 50  # for each scenario, beside its rates; the rest of the work is done a block at a time
+_RATES_A_PART = 1_000_000
 # With an uncertain variance, exp(y) has no finite mean: a few draws of Σ would decide it. The mean counts a rate as
 # at most this many times the central one, which no ordinary forecast comes near.
 MEAN_CAP = 100.0
@@ -38,17 +38,13 @@ def forecast(fit: Fit, options: ForecastOptions | None = None) -> xr.Dataset:
 def forecast_at(fit: Fit, options: ForecastOptions, ages: Sequence[int]) -> xr.Dataset:
     """Only some of the fit's ages, in its order, which is quicker."""
     future, is_kept = Future(fit, options.jump_off, options.horizon, options.with_noise), fit.data.age.isin(ages).values
-    cells, years, threads = np.tile(is_kept, fit.data.sizes["sex"]), [], min(cores(), MAX_THREADS)
+    cells = np.tile(is_kept, fit.data.sizes["sex"])
 
     def summary(normals: Normals) -> tuple[np.ndarray, ...]:
         return *_mean_rate(normals), normals.quantiles(np.array(options.quantiles))
 
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(threads) as pool:
-        for horizon in range(1, options.horizon + 1):
-            years.append(pool.submit(summary, future.normals(horizon).of_cells(cells)))
-            if len(years) > threads:  # so that only a few years' mixtures are held
-                years[-threads - 1].result()
-    means, is_capped, quantiles = zip(*(each.result() for each in years), strict=True)
+    years = (future.normals(horizon).of_cells(cells) for horizon in range(1, options.horizon + 1))
+    means, is_capped, quantiles = zip(*in_turn(summary, years), strict=True)
     capped = int(np.sum(is_capped))
 
     coords, notices = _coords(fit, options), fit.notices + future.notices
@@ -93,9 +89,29 @@ def scenarios(fit: Fit, options: ForecastOptions | None = None, *, count: int = 
             rates[year, ..., block.scenarios] = rate
 
     in_blocks(fill, count)
-    labels = {"scenario": np.arange(count), **coords}
+    return _labelled(rates.swapaxes(0, -1), 0, fit, options, future)
+
+
+def scenarios_in_parts(fit: Fit, options: ForecastOptions, *, count: int, seed: int) -> Iterator[xr.DataArray]:
+    """The same scenarios in order, a few at a time. Only one block of them is held, however many there are."""
+    future = Future(fit, options.jump_off, options.horizon, options.with_noise)
+    simulate, skips = future.scenarios(count, [seed]), dict.fromkeys(range(1, options.horizon + 1), 0)
+    rates = np.empty((options.horizon, fit.data.sizes["sex"], fit.data.sizes["age"], min(count, BLOCK_SIZE)))
+    size = _RATES_A_PART // rates[..., 0].size + 1
+    for block in blocks_of(count):
+        own = rates[..., : block.size]
+        with threadpool_limits(1, "blas"):
+            for year, rate in enumerate(simulate(block, skips)):
+                own[year] = rate
+        for start in range(0, block.size, size):
+            part = own[..., start : start + size].swapaxes(0, -1).copy()
+            yield _labelled(part, block.scenarios.start + start, fit, options, future)
+
+
+def _labelled(rates: np.ndarray, first: int, fit: Fit, options: ForecastOptions, future: Future) -> xr.DataArray:
+    labels = {"scenario": first + np.arange(len(rates)), **_coords(fit, options)}
     attrs = {"notices": NoticeTexts(fit.notices + future.notices)}
-    return xr.DataArray(rates.swapaxes(0, -1), {**labels, **_bands(fit)}, tuple(labels), name="rate", attrs=attrs)
+    return xr.DataArray(rates, {**labels, **_bands(fit)}, tuple(labels), name="rate", attrs=attrs)
 
 
 def _mean_rate(normals: Normals) -> tuple[np.ndarray, np.ndarray]:
