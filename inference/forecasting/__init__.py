@@ -12,4 +12,5 @@ __all__ = [
     "rates",
     "reference",
     "sources",
+    "summaries",
 ]

@@ -19,6 +19,7 @@ from ..execution.scenario_blocks import Block, in_step
 from .sources import Span
 
 FEWEST = 1e-9  # a cohort whose death was certain still has weights for the ages beyond
+_AGES_AT_A_TIME = 8
 
 
 class Source(Protocol):
@@ -31,34 +32,34 @@ class Source(Protocol):
 class _Survivors:
     """Each cohort's survival in each scenario, up to a factor that is the same in all its scenarios."""
 
-    def __init__(self) -> None:
-        self._alive: np.ndarray | None = None
+    def __init__(self, quantile: float | None) -> None:
+        self._quantile, self._alive = quantile, np.empty(0)
 
-    def at_start(self, shape: tuple[int, ...]) -> np.ndarray:
-        """[table, age, scenario] as a year of that `shape` begins. A cohort that is new to it has 1."""
-        if self._alive is None:
-            return np.ones(shape)
-        new = shape[1] - self._alive.shape[1]
-        return np.pad(self._alive, ((0, 0), (new, 0), (0, 0)), constant_values=1) if new else self._alive
+    def through(self, q: np.ndarray) -> np.ndarray:
+        """Take them through a year of q[sex, age, scenario], and return the q[sex, age] that it implies."""
+        if not self._alive.size:  # the youngest cohort is new in each year, and one place takes those beyond the oldest
+            self._alive = np.ones((len(q), q.shape[1] + 1, q.shape[2]))
+        implied = np.empty(q.shape[:2])
+        for first in reversed(range(0, q.shape[1], _AGES_AT_A_TIME)):
+            ages = slice(first, min(first + _AGES_AT_A_TIME, q.shape[1]))
+            alive, own = self._alive[:, ages], q[:, ages]
+            implied[:, ages] = self._implied(alive, own)
+            later = alive * np.fmax(1 - own, FEWEST)
+            self._alive[:, ages.start + 1 : ages.stop + 1] = later / later.mean(axis=-1, keepdims=True)
+        return implied
 
-    def advance(self, alive: np.ndarray, q: np.ndarray) -> None:
-        """Through the year that began with `alive`."""
-        later = alive[:, :-1] * np.fmax(1 - q[:, :-1], FEWEST)
-        self._alive = later / later.mean(axis=-1, keepdims=True)
+    def _implied(self, alive: np.ndarray, q: np.ndarray) -> np.ndarray:
+        if self._quantile is None:
+            return np.einsum("...s,...s", q, alive) / alive.sum(axis=-1)
+        before, after = (np.quantile(each, self._quantile, axis=-1) for each in (alive, alive * (1 - q)))
+        return 1 - after / before
 
 
 def implied_table(source: Source, first_year: int, last_year: int, quantile: float | None = None) -> xr.DataArray:
     """q[sex, age, year], from the source's youngest age to 120."""
-    years, survivors, columns = np.arange(first_year, last_year + 1), _Survivors(), []
+    years = np.arange(first_year, last_year + 1)
     span = Span(first_year, len(years), source.youngest - len(years))  # so that every year has every age
-    for q in in_step(source.run(span, lambda _, each_year: each_year)):
-        alive = survivors.at_start(q.shape)
-        if quantile is None:
-            columns.append(np.einsum("...s,...s", q, alive) / alive.sum(axis=-1))
-        else:
-            before, after = (np.quantile(each, quantile, axis=-1) for each in (alive, alive * (1 - q)))
-            columns.append(1 - after / before)
-        survivors.advance(alive, q)
+    columns = list(map(_Survivors(quantile).through, in_step(source.run(span, lambda _, each_year: each_year))))
     labels = {"sex": source.sexes, "age": np.arange(source.youngest, OLDEST_AGE + 1), "year": years}
     table = np.stack(columns, axis=-1)
     return xr.DataArray(np.where(table > 1 - FEWEST, 1, table), labels, tuple(labels), name="q")

@@ -1,6 +1,7 @@
 """Period and cohort life tables, from a fit, a basis or observed rates."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -18,6 +19,7 @@ from ..preparation.default_ages import PENSION_AGES
 from .basis_outlook import BasisOutlook, Pairs, check_pair
 from .position import percentile
 from .sources import Outlook, Span
+from .summaries import Maker, Values
 
 _Outlook = Outlook | BasisOutlook
 
@@ -58,11 +60,12 @@ def _life_table(outlook: _Outlook, options: LifeTableOptions, from_age: int) -> 
         years = np.full(len(ages), options.year)
         table = (_cohorts if options.cohort else _period)(outlook, options.year, options.rate)
 
-    table, on_fit = np.split(table, [len(outlook.sexes)], axis=1)
-    is_whole = ~np.isnan(table).any(axis=(0, 1, 3))
+    own, on_fit = slice(len(outlook.sexes)), slice(len(outlook.sexes), None)
+    means, bounds = table.summary([(1 - options.interval) / 2, (1 + options.interval) / 2])
+    is_whole = ~np.isnan(means[:, own]).any(axis=(0, 1))
     if not is_whole.any():
         raise InputError("A rate is missing at the oldest ages of this table. Check the data with `longcast data`.")
-    first = len(ages) - table.shape[2] + int(is_whole.argmax())
+    first = len(ages) - len(is_whole) + int(is_whole.argmax())
     if is_whole.argmax():
         outlook.notify(
             Notice(
@@ -70,19 +73,17 @@ def _life_table(outlook: _Outlook, options: LifeTableOptions, from_age: int) -> 
                 f"The table starts at age {ages[first]}, as younger lives meet a rate that is missing.",
             )
         )
-    table = table[:, :, is_whole]
-    columns = dict(zip(COLUMNS, table.mean(axis=-1), strict=True))
+    columns = dict(zip(COLUMNS, means[:, own], strict=True))
     if outlook.count > 1:
-        bounds = np.quantile(table, [(1 - options.interval) / 2, (1 + options.interval) / 2], axis=-1)
-        for name, (lower, upper) in zip(COLUMNS, bounds.swapaxes(0, 1), strict=True):
+        for name, (lower, upper) in zip(COLUMNS, bounds[:, :, own].swapaxes(0, 1), strict=True):
             columns |= {f"{name}_lower": lower, f"{name}_upper": upper}
-    if on_fit.size:
-        expectancy = on_fit[COLUMNS.index("life_expectancy")][:, is_whole]
-        columns["fit_life_expectancy"] = expectancy.mean(axis=-1)
-        place = percentile(columns["life_expectancy"], expectancy)
-        columns["fit_percentile"] = np.where(np.isnan(columns["fit_life_expectancy"]), np.nan, place)
+    if means[:, on_fit].size:
+        at = COLUMNS.index("life_expectancy")
+        place = table.mean_of(lambda block: percentile(means[at, own], block[at, on_fit]))
+        columns["fit_life_expectancy"] = means[at, on_fit]
+        columns["fit_percentile"] = np.where(np.isnan(means[at, on_fit]), np.nan, place)
     coords = {"sex": outlook.sexes, "age": ages[first:], "year": ("age", years[first:])}
-    variables = {name: (("sex", "age"), values) for name, values in columns.items()}
+    variables = {name: (("sex", "age"), values[:, is_whole]) for name, values in columns.items()}
     made = xr.Dataset(variables, coords, {"notices": NoticeTexts(outlook.notices)})
     return made.sel(sex=["total"]) if isinstance(outlook, BasisOutlook) and outlook.is_unisex else made
 
@@ -104,15 +105,16 @@ def _on_columns(options: LifeTableOptions, has_scenarios: bool) -> list[Notice]:
     return [Notice("q-does-not-chain", f"{text} For rates to value on, use `longcast export --as table`.")]
 
 
-def _period(outlook: _Outlook, year: int, interest: float) -> np.ndarray:
+def _period(outlook: _Outlook, year: int, interest: float) -> Values:
     return _tabulate(outlook, Span(year, 1, outlook.youngest), lambda years: single_table(next(years), interest))
 
 
-def _cohorts(outlook: _Outlook, year: int, interest: float) -> np.ndarray:
+def _cohorts(outlook: _Outlook, year: int, interest: float) -> Values:
     """The lives of each age on 1 January of `year`, as far as the rates follow them to 120."""
     ages = OLDEST_AGE - outlook.youngest + 1
     years = max(min(ages - 1, outlook.last_year - year + 1), 1)
-    table = _tabulate(outlook, Span(year, years, outlook.youngest), lambda each: cohort_tables(each, interest))
+    span = Span(year, years, outlook.youngest)
+    table = _tabulate(outlook, span, lambda each: cohort_tables(each, interest)[:, :, -years - 1 :])
     outlook.notify(
         Notice(
             "cohort-rows",
@@ -128,10 +130,10 @@ def _cohorts(outlook: _Outlook, year: int, interest: float) -> np.ndarray:
                 f"The rates end in {outlook.last_year}, so only ages from {OLDEST_AGE - years} can be followed.",
             )
         )
-    return table[:, :, -years - 1 :]
+    return table
 
 
-def _birth_cohort(outlook: _Outlook, born: int, from_age: int, interest: float) -> np.ndarray:
+def _birth_cohort(outlook: _Outlook, born: int, from_age: int, interest: float) -> Values:
     """The lives born on 1 January of `born`, from the first age from `from_age` on that there are rates for."""
     first = max(from_age, outlook.youngest, outlook.first_year - born)
     if young := [age for age in (outlook.missing_years - born).tolist() if first <= age < PENSION_AGES[0]]:
@@ -151,15 +153,15 @@ def _birth_cohort(outlook: _Outlook, born: int, from_age: int, interest: float) 
     return _tabulate(outlook, Span(born + first, OLDEST_AGE - first, first), table)
 
 
-def _tabulate(outlook: _Outlook, span: Span, table: Callable[[Iterator[np.ndarray]], np.ndarray]) -> np.ndarray:
+def _tabulate(outlook: _Outlook, span: Span, table: Callable[[Iterator[np.ndarray]], np.ndarray]) -> Values:
     """[column, sex, age, scenario]. A basis's sexes are followed by its fit's own."""
     if isinstance(outlook, Outlook):
-        return np.concatenate(outlook.run(span, lambda _, years: table(years), with_gaps=True), axis=-1)
+        return Values(lambda: outlook.run(span, lambda _, years: partial(table, years), with_gaps=True))
 
-    def of_both(_: Block, pairs: Pairs) -> np.ndarray:
-        return table(np.concatenate([own, national]) if outlook.national else own for national, own in pairs)
+    def of_both(_: Block, pairs: Pairs) -> Maker:
+        return partial(table, (np.concatenate([own, national]) if outlook.national else own for national, own in pairs))
 
-    return np.concatenate(outlook.run_pairs(span, of_both, with_gaps=True), axis=-1)
+    return Values(lambda: outlook.run_pairs(span, of_both, with_gaps=True))
 
 
 def _too_few_years(outlook: _Outlook) -> str:

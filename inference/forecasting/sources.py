@@ -4,7 +4,7 @@ import calendar
 import datetime
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain, pairwise
 from typing import NamedTuple, TypeVar
 
@@ -112,16 +112,21 @@ class Outlook:
         )
         self._describe(first, last, oldest)
 
+        def of_year(size: int, year: int, *pair: np.ndarray) -> np.ndarray:
+            ages = max(oldest + 1 - max(span.youngest + year, self.youngest), 0)
+            rate, *later = (each[:, each.shape[1] - ages :] for each in pair)
+            q = np.empty((len(self.sexes), ages + span.oldest - oldest, size))
+            q[:, :ages] = (1 - part) * rate + part * later[0] if later else rate
+            to_probabilities(q.reshape(-1))
+            q[:, ages:] = 1
+            return q
+
         def probabilities(block: Block) -> Iterator[np.ndarray]:
-            rates: Iterator[np.ndarray] = chain(past, (self._closed(rate, -1, oldest) for rate in future(block)))
-            for year, pair in enumerate(pairwise(rates) if part else zip(rates)):
-                ages = max(oldest + 1 - max(span.youngest + year, self.youngest), 0)
-                rate, *later = (each[:, each.shape[1] - ages :] for each in pair)
-                q = np.empty((len(self.sexes), ages + span.oldest - oldest, block.size))
-                q[:, :ages] = (1 - part) * rate + part * later[0] if later else rate
-                to_probabilities(q.reshape(-1))
-                q[:, ages:] = 1
-                yield q
+            """Unlike a loop, `map` holds nothing between years, while every other block has its turn."""
+            rates = chain(past, map(partial(self._closed, index=-1, oldest=oldest), future(block)))
+            if part:
+                return (of_year(block.size, year, *pair) for year, pair in enumerate(pairwise(rates)))
+            return map(partial(of_year, block.size), range(len(youngest)), rates)
 
         return in_blocks(lambda block: work(block, probabilities(block)), count)
 
