@@ -16,6 +16,7 @@ from ...mortality.common.text import format_runs
 from .spreadsheets import as_csv, as_workbook
 
 _AS_ROWS = ("cash_flows", "statuses", "warnings")  # a workbook has these already
+_CELLS_AT_A_TIME = 200_000  # as records, cells take several times the room of their JSON
 
 
 @dataclass(frozen=True)
@@ -53,9 +54,11 @@ class Table:
     def json(self) -> str:
         if self.whole:
             return json.dumps(self.about, allow_nan=False, indent=2) + "\n"
-        return (
-            json.dumps({**self.about, "notices": self.notices, "rows": as_records(self.rows)}, allow_nan=False) + "\n"
-        )
+        head = json.dumps({**self.about, "notices": self.notices}, allow_nan=False).removesuffix("}")
+        step = _CELLS_AT_A_TIME // max(self.rows.shape[1], 1) + 1
+        parts = (as_records(self.rows.iloc[start : start + step]) for start in range(0, len(self.rows), step))
+        rows = ", ".join(json.dumps(part, allow_nan=False)[1:-1] for part in parts)
+        return f'{head}, "rows": [{rows}]}}\n'
 
 
 def _without(about: dict[str, Any], paths: set[str], within: str = "") -> dict[str, Any]:

@@ -4,8 +4,11 @@ Where all the mixture lies within a period T of y, with ω = 2π / T,
 
     F(y) = ½ + (y − mean) / T + Σₖ E[sin kω(y − centre) · exp(−½ (kω sd)²)] / (π k)
 
-(Davies 1973). The expectations over the components are taken once, and each root then costs a few dozen terms.
+(Davies 1973). The expectations over the components are taken once, and each root then costs a few dozen terms. A few
+very narrow components would need thousands, so those are left out of the series and summed one by one.
 """
+
+import math
 
 import numpy as np
 
@@ -13,46 +16,76 @@ from ...mortality.common.jit import kernel, step, summing
 
 LEAST_LEVEL = 1e-4  # F is right to about 1e-13, which is too coarse further into a tail
 _REACH = 7.5  # standard deviations, beyond which a normal and its transform are under 1e-12
-# A longer series would be slower than summing the components for each level, or at each point.
-_TERMS_PER_LEVEL, _TERMS_PER_POINT = 150, 20
+_TERMS_PER_POINT = 20  # a longer series would be slower than summing the components at each point
+_LEAST_SD = 1e-14
+# For each level, a term of the series and a narrow component cost as much as so many components in one term.
+_COST_OF_TERM, _COST_OF_NARROW = 12, 40
 
 
 @kernel
 def series_quantiles(centre: np.ndarray, sd: np.ndarray, levels: np.ndarray, scores: np.ndarray) -> np.ndarray:
-    """[level, cell], for Normal(centre, sd²)[cell, component]. `scores` are the standard normal's quantiles. It is NaN
-    for a cell with a component so narrow that the series would be too long."""
+    """[level, cell], for Normal(centre, sd²)[cell, component]. `scores` are the standard normal's quantiles."""
     found = np.full((len(levels), len(centre)), np.nan)
-    most = _TERMS_PER_LEVEL * max(len(levels), 3)
-    work, terms = np.empty((5, centre.shape[1])), np.empty((2, most))
-    for cell in range(len(centre)):
-        mean, spread, low, high, count = _expand(centre[cell], sd[cell], work, terms)
-        for at in range(len(levels) if count else 0):
-            found[at, cell] = mean + _root(terms, count, levels[at], scores[at] * spread, low - mean, high - mean)
+    for cell in range(len(centre) if len(levels) else 0):
+        own = np.maximum(sd[cell], _LEAST_SD)
+        mean, spread, low, high, narrowest = _extent(centre[cell], own)
+        if not (np.isfinite(spread) and low < high):
+            continue
+        least = _least_in_series(own, narrowest, high - low, len(levels))
+        is_wide, count = own >= least, int(_terms_for(least, high - low)) + 1
+        wide, terms = centre[cell][is_wide], np.zeros((2, count))
+        origin = _mean(wide) if len(wide) else mean
+        if len(wide):
+            _transform(wide, own[is_wide], origin, 2 * np.pi / (high - low), np.empty((5, len(wide))), terms, count)
+        narrow = centre[cell][~is_wide] - origin, 1 / own[~is_wide]
+        small = 1e-8 * ((high - low) / count if len(wide) == len(own) else narrowest)
+        for at in range(len(levels)):
+            start = mean - origin + scores[at] * spread
+            root = _root(terms, len(wide), narrow, levels[at], start, low - origin, high - origin, small)
+            found[at, cell] = origin + root
     return found
+
+
+@step
+def _terms_for(sd: float, period: float) -> float:
+    return _REACH * period / (2 * np.pi * sd)
+
+
+@step
+def _least_in_series(sd: np.ndarray, narrowest: float, period: float, levels: int) -> float:
+    """The standard deviation below which it is quickest to sum the components one by one."""
+    least, best, lowest = narrowest, narrowest, np.inf
+    while least < 2 * period:
+        narrow = (sd < least).sum()
+        cost = _terms_for(least, period) * (len(sd) - narrow + _COST_OF_TERM * levels)
+        if (cost := cost + _COST_OF_NARROW * levels * narrow) < lowest:
+            best, lowest = least, cost
+        if _COST_OF_NARROW * levels * narrow >= lowest:
+            break
+        least *= 2
+    return best
 
 
 @kernel
 def series_cumulative(centre: np.ndarray, sd: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """F(y[point, cell]), and likewise NaN where the series would be too long."""
+    """F(y[point, cell]), or NaN for a cell with a component so narrow that the series would be too long."""
     found = np.full(y.shape, np.nan)
     work, terms = np.empty((5, centre.shape[1])), np.empty((2, _TERMS_PER_POINT * len(y)))
     for cell in range(len(centre)):
-        mean, _, low, high, count = _expand(centre[cell], sd[cell], work, terms)
+        mean, low, high, count = _expand(centre[cell], sd[cell], work, terms)
         for at in range(len(y) if count else 0):
             found[at, cell] = _summed(terms, count, high - low, min(max(y[at, cell], low), high) - mean)[0]
     return found
 
 
 @step
-def _expand(
-    centre: np.ndarray, sd: np.ndarray, work: np.ndarray, terms: np.ndarray
-) -> tuple[float, float, float, float, int]:
-    """Fill `terms`. Returns the mixture's mean, standard deviation and two ends, and how many terms: 0 if too many."""
-    mean, spread, low, high, narrowest = _extent(centre, sd)
-    needed = _REACH * (high - low) / (2 * np.pi * narrowest)
+def _expand(centre: np.ndarray, sd: np.ndarray, work: np.ndarray, terms: np.ndarray) -> tuple[float, float, float, int]:
+    """Fill `terms`. Returns the mixture's mean and two ends, and how many terms: 0 if too many."""
+    mean, _, low, high, narrowest = _extent(centre, sd)
+    needed = _terms_for(narrowest, high - low)
     count = int(needed) + 1 if 0 <= needed < terms.shape[1] - 1 else 0
     _transform(centre, sd, mean, 2 * np.pi / (high - low), work, terms, count)
-    return mean, spread, low, high, count
+    return mean, low, high, count
 
 
 @step
@@ -105,14 +138,41 @@ def _summed(terms: np.ndarray, count: int, period: float, y: float) -> tuple[flo
 
 
 @step
-def _root(terms: np.ndarray, count: int, level: float, y: float, low: float, high: float) -> float:
-    """Newton's method from `y`, which halves the bracket when a step would leave it."""
-    period = high - low
-    for _ in range(100):
-        cumulative, density = _summed(terms, count, period, y)
+def _narrow_sums(centre: np.ndarray, inverse_sd: np.ndarray, y: float) -> tuple[float, float]:
+    """Of the components' distribution functions at `y`, and of their densities."""
+    cumulative, density = 0.0, 0.0
+    for n in range(len(centre)):
+        z = (y - centre[n]) * inverse_sd[n]
+        if abs(z) < _REACH:
+            cumulative += 0.5 * math.erfc(-z / math.sqrt(2))
+            density += inverse_sd[n] * math.exp(-0.5 * z * z)
+        else:
+            cumulative += z > 0
+    return cumulative, density / math.sqrt(2 * math.pi)
+
+
+@step
+def _root(
+    terms: np.ndarray,
+    wide: int,
+    narrow: tuple[np.ndarray, np.ndarray],
+    level: float,
+    y: float,
+    low: float,
+    high: float,
+    small: float,
+) -> float:
+    """Newton's method from `y`, until a step is `small`. It halves the bracket when a step would leave it, and every
+    other time once it has proved slow. The series stands for so many `wide` components."""
+    period, share = high - low, 1 / (wide + len(narrow[0]))
+    for turn in range(200):
+        of_wide, of_narrow = _summed(terms, terms.shape[1], period, y), _narrow_sums(narrow[0], narrow[1], y)
+        cumulative, density = share * (wide * of_wide[0] + of_narrow[0]), share * (wide * of_wide[1] + of_narrow[1])
         low, high = (low, y) if cumulative > level else (y, high)
         move = (level - cumulative) / density
-        if abs(move) < 1e-8 * period / count:  # the error after it is about its square
+        if abs(move) < small:  # the error after it is about its square
             return y + move
-        y = y + move if low < y + move < high else (low + high) / 2
+        if abs(level - cumulative) < 1e-13 or high - low < _LEAST_SD:
+            break
+        y = y + move if low < y + move < high and (turn < 10 or turn % 2) else (low + high) / 2
     return y

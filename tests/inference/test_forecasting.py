@@ -7,6 +7,7 @@ from hypothesis.extra.numpy import arrays
 from scipy import stats
 
 from longcast.inference import FitOptions, ForecastOptions, fit, forecast, scenarios
+from longcast.inference.results import normal_mixture
 from longcast.inference.results.normal_mixture import mixture_quantiles
 from longcast.models.state_space.specification import FAMILIES
 from longcast.mortality import InputError
@@ -179,6 +180,21 @@ def test_a_mean_that_rests_on_the_far_tail_says_so(us):
 def test_mixture_quantiles_invert_the_distribution(centre, sd, level):
     found = mixture_quantiles(centre, sd, np.array([level]))[0]
     np.testing.assert_allclose(stats.norm.cdf(found[:, None], centre, sd).mean(axis=1), level, rtol=1e-7)
+
+
+@pytest.mark.parametrize("count", [1, 99])
+def test_very_narrow_components_need_no_slow_solver(count, monkeypatch):
+    """As at an age where Lee-Carter's β is near 0 in some draws."""
+    rng, levels = np.random.default_rng(0), np.arange(1, count + 1) / (count + 1)
+    centre, sd = rng.normal(-5, 0.05, (4, 2000)), np.abs(rng.normal(0, [[0.1], [0.01], [1e-4], [1]], (4, 2000)))
+    monkeypatch.delattr(normal_mixture, "summed_quantiles")
+    reached = stats.norm.cdf(mixture_quantiles(centre, sd, levels)[..., None], centre, sd).mean(axis=-1)
+    np.testing.assert_allclose(reached, np.tile(levels[:, None], 4), rtol=1e-8)
+
+
+def test_components_with_no_width_are_points():
+    found = mixture_quantiles(np.array([[-3.0, -2, -1], [-4, -4, -4]]), np.zeros((2, 3)), np.array([0.1, 0.5, 0.9]))
+    np.testing.assert_allclose(found.T, [[-3, -2, -1], [-4, -4, -4]], atol=1e-12)
 
 
 @given(st.floats(1e-9, 20))
