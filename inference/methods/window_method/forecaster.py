@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import islice, product
+from typing import Any
 
 import numpy as np
 
 from ....mortality.common.jit import kernel
 from ....mortality.common.notices import Notice
-from ...execution.scenario_blocks import Block
+from ...execution.scenario_blocks import Block, blocks_of
 from ..interface import Simulate
 from .members import WindowMembers
-from .projection import Projection, Surface
+from .projection import Projection
 
 
 class WindowForecaster:
@@ -46,18 +48,22 @@ class _Simulation:
         self._projection, self._with_noise, self._seed = projection, with_noise, seed
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=[0]))
         self._components = rng.random((2, count))
-        shocks = rng.standard_normal((2 + projection.horizon, count, projection.states))
-        self._drift_error, self._walk = shocks[0], shocks[1:]
-        self._walk[0] *= np.sqrt(projection.idle_years)
-        np.cumsum(self._walk, axis=0, out=self._walk)
+        # One stream gives the shocks [2 + horizon, scenario, state]. Only the place where each block's begin is kept.
+        self._places: list[list[Mapping[str, Any]]] = [[] for _ in blocks_of(count)]
+        for _, block in product(range(2 + projection.horizon), blocks_of(count)):
+            self._places[block.number].append(rng.bit_generator.state)
+            rng.standard_normal((block.size, projection.states))
 
     def rates(self, block: Block, skips: Mapping[int, int]) -> Iterator[np.ndarray]:
         """The rates that come to pass."""
         projection = self._projection
         paths = projection.paths(self._components[:, block.scenarios])
-        for horizon, skip in skips.items():
+        for horizon, shocks in enumerate(islice(self._shocks(block), max(skips)), start=1):
+            if (skip := skips.get(horizon)) is None:
+                continue
             surface = projection.surface(horizon, paths, skip)
-            y = self._add_shocks(surface.mean, surface, horizon, block)
+            y = surface.mean
+            _add_shocks(y, surface.loading, surface.drift_sd, *shocks)
             if self._with_noise:
                 y += surface.noise_sd * block.noise(self._seed, horizon, y.shape)
             yield projection.family.rate(y)
@@ -71,8 +77,8 @@ class _Simulation:
         """
         projection = self._projection
         first = projection.surface(1, paths := projection.paths(self._components[:, block.scenarios]))
-        own = np.zeros_like(first.mean) if projection.is_drift_flat else projection.drift_error(paths)
-        surprise = self._add_shocks(own, first, 1, block)
+        surprise = np.zeros_like(first.mean) if projection.is_drift_flat else projection.drift_error(paths)
+        _add_shocks(surprise, first.loading, first.drift_sd, *next(self._shocks(block)))
         for horizon, skip in skips.items():
             reach = 1 + (horizon - 1) * projection.credibility(horizon)[:, skip:, None]
             yield projection.family.rate(self._centre[horizon - 1, :, skip:, None] + reach * surprise[:, skip:])
@@ -82,11 +88,19 @@ class _Simulation:
         horizons = range(1, self._projection.horizon + 1)
         return np.array([self._projection.surface(horizon).mean.mean(axis=-1) for horizon in horizons])
 
-    def _add_shocks(self, y: np.ndarray, surface: Surface, horizon: int, block: Block) -> np.ndarray:
-        walk = self._walk[horizon, block.scenarios].T.copy()
-        misjudged = (horizon + self._projection.idle_years) * self._drift_error[block.scenarios].T.copy()
-        _add_shocks(y, surface.loading, surface.drift_sd, walk, misjudged)
-        return y
+    def _shocks(self, block: Block) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """At each horizon from 1 on, the walk so far and the sum of the error in the drift, as [state, scenario]."""
+        rng, idle_years = np.random.default_rng(0), self._projection.idle_years
+
+        def drawn(place: Mapping[str, Any]) -> np.ndarray:
+            rng.bit_generator.state = place
+            return rng.standard_normal((block.size, self._projection.states)).T.copy()
+
+        shocks = map(drawn, self._places[block.number])
+        drift_error, walk = next(shocks), next(shocks) * np.sqrt(idle_years)
+        for horizon, step in enumerate(shocks, start=1):
+            walk = walk + step
+            yield walk, (horizon + idle_years) * drift_error
 
 
 @kernel
