@@ -30,11 +30,15 @@ def fit(
 
     `data` is what `read_mortality` gives, and `peers` are further populations, for the default or Li-Lee. `workers`
     defaults to all cores and does not change the result; nor does `scheduler`, the address of a Dask cluster to fit on.
+    Fewer workers are used where more would take the fit over 4 GB of memory.
     `progress(done, total)` is called after each window's fit; if it raises, the fit stops.
     """
     method, design = choose(data, options or FitOptions(), peers)
     # The matrices are small, so threads go to the tasks. The limit is the whole process's, so it is set once, here.
-    with threadpool_limits(1, "blas"), open_pool(workers, progress, scheduler, design.options.engine) as pool:
+    with (
+        threadpool_limits(1, "blas"),
+        open_pool(workers, progress, scheduler, design.options.engine, design.footprint.at_once) as pool,
+    ):
         try:
             weights = method.weigh(design, method.score(design, pool))
             members = method.estimate(design, weights, pool, data.attrs.get("population"))

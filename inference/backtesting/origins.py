@@ -106,6 +106,7 @@ def backtest(
         for notice in result.notices:
             if not (is_renumbered and notice.startswith("Peer ")):
                 said.setdefault(notice, []).append(origin)
+        del result  # the next fit needs its room
         for name, baseline in plan.baselines(origin):
             try:
                 scored[name].append(_score(fit(known, baseline, workers=1), plan))

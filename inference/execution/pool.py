@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from ...mortality import InputError
 from .dask_cluster import Cluster, connect
-from .scenario_blocks import cores
+from .scenario_blocks import ahead, cores
 
 MAX_WORKERS = 256
 
@@ -19,10 +19,14 @@ _Result = TypeVar("_Result")
 
 
 class Pool:
-    """Results come in a fixed order, so neither the workers nor a cluster change anything."""
+    """Results come in a fixed order, so neither the workers nor a cluster change anything. On this machine, no more
+    than `at_once` tasks are running or waiting to be collected."""
 
-    def __init__(self, workers: int, threads: int, progress: Progress | None, cluster: Cluster | None) -> None:
+    def __init__(
+        self, workers: int, threads: int, at_once: int, progress: Progress | None, cluster: Cluster | None
+    ) -> None:
         self.workers, self._threads, self._progress, self._cluster = workers, threads, progress, cluster
+        self._at_once = at_once
         self._done = self._total = 0
 
     def expect(self, tasks: int) -> None:
@@ -40,6 +44,7 @@ class Pool:
                 if self._progress:
                     self._progress(self._done, self._total)
                 yield result
+                del result  # before the next task needs its room
 
     def _on_threads(
         self, work: Callable[[_Shared, _Task], _Result], shared: _Shared, tasks: Sequence[_Task]
@@ -47,7 +52,7 @@ class Pool:
         """Even one worker has a thread of its own, so that Ctrl-C does not wait for the task in hand."""
         threads, should_wait = ThreadPoolExecutor(self._threads), True
         try:
-            yield from threads.map(partial(work, shared), tasks)
+            yield from ahead(threads, partial(work, shared), tasks, self._at_once)
         except KeyboardInterrupt:
             should_wait = False
             raise
@@ -56,7 +61,9 @@ class Pool:
 
 
 @contextmanager
-def open_pool(workers: int | None, progress: Progress | None, scheduler: str | None, engine: str) -> Iterator[Pool]:
+def open_pool(
+    workers: int | None, progress: Progress | None, scheduler: str | None, engine: str, at_once: int
+) -> Iterator[Pool]:
     """Fits run side by side, except under NUTS, which spreads the chains of one."""
     if workers is None:
         workers = cores()
@@ -70,4 +77,4 @@ def open_pool(workers: int | None, progress: Progress | None, scheduler: str | N
             "NUTS runs on one machine. Drop --scheduler, or use --engine gibbs.", options=["scheduler", "engine"]
         )
     with connect(scheduler) if scheduler else nullcontext() as cluster:
-        yield Pool(workers, 1 if engine == "nuts" else workers, progress, cluster)
+        yield Pool(workers, 1 if engine == "nuts" else workers, at_once, progress, cluster)

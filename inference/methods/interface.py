@@ -11,6 +11,7 @@ from ...mortality.common.notices import Notice
 from ..execution.pool import Pool
 from ..execution.scenario_blocks import Block
 from ..options import FitOptions
+from ..preparation.footprint import Footprint
 from ..results.members import Members
 
 # A forecast mixes at least so many of a fit's draws, with repeats if need be, and at most so many.
@@ -37,6 +38,9 @@ class Design(Protocol):
 
     @property
     def notices(self) -> list[Notice]: ...
+
+    @property
+    def footprint(self) -> Footprint: ...
 
 
 class Forecaster(Protocol):

@@ -14,8 +14,6 @@ from ...mortality.dataset import DIMS
 from ..options import CHAINS, DEFAULT_MODEL, FitOptions, changed_priors
 from .default_ages import PENSION_AGES, DefaultAges, usable_ages
 
-MAX_STORED_BYTES = 2_000_000_000
-
 
 def select(data: xr.Dataset, options: FitOptions, notices: list[Notice]) -> tuple[xr.Dataset, tuple[int, ...]]:
     """The chosen `deaths`, `exposure` and `rate`, with `used` true for each cell to fit; and the excluded years."""
@@ -97,15 +95,6 @@ def within_reach(observed: xr.Dataset, first_year: int, options: FitOptions, not
 def describe_cells(mask: xr.DataArray) -> str:
     ages, years = mask.age[mask.any(("sex", "year"))].values, mask.year[mask.any(("sex", "age"))].values
     return f"{counted(int(mask.sum()), 'cell')}, at ages {format_runs(ages, 5)} in {format_runs(years, 5)}"
-
-
-def check_stored(numbers: int) -> None:
-    if (stored := 4 * numbers) > MAX_STORED_BYTES:
-        raise InputError(
-            f"The draws would take {stored / 1e9:.1f} GB, and the limit is {MAX_STORED_BYTES / 1e9:.0f} GB. "
-            "Lower --draws, or narrow --windows or --ages.",
-            options=["draws", "windows", "ages"],
-        )
 
 
 def _has_excess(options: FitOptions, data: xr.Dataset | xr.DataArray, excluded: tuple[int, ...]) -> bool:

@@ -4,6 +4,7 @@ ArviZ computes these one parameter at a time, which for the 20,000 parameters of
 them. This compiled form is held to ArviZ's by a test.
 """
 
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from statistics import NormalDist
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from ...mortality.common.jit import kernel, step, summing
 MIN_ESS = 400
 # The usual 1.01 is for one parameter. Among thousands, independent chains of 250 draws exceed it by chance alone.
 MAX_R_HAT = 1.05
+_VALUES_A_BATCH = 1_000_000
 
 
 class Convergence(NamedTuple):
@@ -41,13 +43,30 @@ def is_worth_longer(checked: Convergence, draws: int, room: float) -> bool:
     return not checked.passed and draws >= 1.5 * MIN_ESS and is_in_reach
 
 
-def convergence(parameters: dict[str, np.ndarray]) -> Convergence:
-    """From arrays of shape (chain, draw, ...)."""
-    draws = np.concatenate([p.reshape(*p.shape[:2], -1) for p in parameters.values()], axis=2)
-    if not np.isfinite(draws).all():
-        return Convergence(np.inf, 0.0, 0.0)
-    r_hat, bulk, tail = measures(draws)
+def convergence(parameters: Mapping[str, np.ndarray], only_varying: bool = False) -> Convergence:
+    """From arrays of shape (chain, draw, ...). `only_varying` leaves out the parameters that the model fixes."""
+    found = []
+    for draws in _in_batches(parameters.values()):
+        draws = draws[..., ~(draws == draws[0, 0]).all(axis=(0, 1))] if only_varying else draws
+        if not np.isfinite(draws).all():
+            return Convergence(np.inf, 0.0, 0.0)
+        found += [measures(draws)] if draws.size else []
+    r_hat, bulk, tail = np.concatenate(found, axis=1)
     return Convergence(float(r_hat.max()), float(bulk.min()), float(tail.min()))
+
+
+def convergence_of(posterior: xr.Dataset) -> Convergence:
+    """Of the parameters that vary."""
+    return convergence({str(name): each.values for name, each in posterior.items()}, only_varying=True)
+
+
+def _in_batches(arrays: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+    """[chain, draw, parameter], for a few parameters at a time: sorting draws takes several times their room."""
+    for each in arrays:
+        draws = each.reshape(*each.shape[:2], -1)
+        size = _VALUES_A_BATCH // (draws.shape[0] * draws.shape[1]) + 1
+        for first in range(0, draws.shape[2], size):
+            yield draws[..., first : first + size].astype(float, copy=False)
 
 
 def measures(draws: np.ndarray) -> np.ndarray:
@@ -138,9 +157,3 @@ def _measure(values: np.ndarray, order: np.ndarray, scores: np.ndarray, chains: 
                 flat[order[p, rank]] = rank <= level * (count - 1)
             within, pooled = _centre(split)
             out[2, p] = min(out[2, p], _ess(split, within, pooled))
-
-
-def varying(parameters: xr.Dataset) -> np.ndarray:
-    """[chain, draw, parameter], without those that the model fixes."""
-    draws = np.concatenate([each.values.reshape(*each.shape[:2], -1) for each in parameters.values()], axis=2)
-    return draws[..., ~(draws == draws[0, 0]).all(axis=(0, 1))].astype(float)

@@ -14,13 +14,14 @@ from ....models.structural.observation import Window, window_of
 from ....models.structural.priors import FADE, LASTING, PANDEMIC_YEARS
 from ....models.structural.system import StateSpace
 from ....mortality import InputError
-from ....mortality.age_bands import is_banded
+from ....mortality.age_bands import age_span, is_banded
 from ....mortality.common.errors import within
 from ....mortality.common.notices import Notice
 from ...options import MIN_WINDOW, FitOptions
+from ...preparation.footprint import Footprint, check_memory
 from ...preparation.likelihood import settle_likelihood
 from ...preparation.peers import select_peers
-from ...preparation.selection import check_stored, within_reach
+from ...preparation.selection import within_reach
 from ...preparation.validation import plan_validation
 from ...preparation.windows import check_years, with_enough_observed
 from .approximation.laplace import Mode, find_mode
@@ -57,6 +58,29 @@ class KalmanDesign:
     @property
     def last_year(self) -> int:
         return int(self.observed.year[-1])
+
+    @property
+    def reported(self) -> int:
+        """The most numbers in a stored draw."""
+        return self.observed.sizes["sex"] * self.observed.sizes["age"] + 20
+
+    @property
+    def footprint(self) -> Footprint:
+        return self.footprint_of(self.options.draws)
+
+    def footprint_of(self, draws: int) -> Footprint:
+        """A window filters its years, and then makes its draws of the state. At the end, the windows' are copied."""
+        windows, (youngest, oldest) = self.windows, age_span(self.observed)
+        states = 30 + (oldest - youngest + 1) * (1 + self.observed.sizes["sex"]) // 3  # at most
+        years = max(windows[-1] + self.last_year - min([*self.targets, self.last_year]), PEER_WINDOW)
+        stored, of_nuts = 4 * self.reported * len(windows), states * windows[-1] * (self.options.engine == "nuts")
+        return Footprint(
+            self.options.engine,
+            kept=draws * (stored + 8 * of_nuts * len(windows) // windows[-1]),
+            each=draws * (24 * states + 16 * self.reported + 16 * of_nuts) + 150 * years * states**2,
+            end=draws * (stored + 8 * self.reported),
+            trace=draws * 24 * of_nuts,
+        )
 
     @cached_property
     def own(self) -> Population:
@@ -98,11 +122,12 @@ def design_default(
         except InputError as error:
             raise within(f"Peer {number}", error) from None
 
-    check_stored(options.draws * (len(windows) + 2) * (own.sizes["sex"] * own.sizes["age"] + 20))
     filled |= settled | {"windows": (windows[0], windows[-1])}
-    return KalmanDesign(
+    design = KalmanDesign(
         options.model_copy(update=filled), own, observations, others, of_others, windows, targets, notices
     )
+    check_memory(design.footprint_of, (len(windows) + 2) * design.reported, options.draws)
+    return design
 
 
 def population_of(observed: xr.Dataset, seen: Observations, options: FitOptions, longest: int) -> Population:

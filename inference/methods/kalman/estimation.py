@@ -8,7 +8,7 @@ import xarray as xr
 from ....models.structural.priors import PARAMETERS
 from ...execution.pool import Pool
 from ...options import CHAINS, DEFAULT_MODEL
-from ...results.convergence import convergence, diagnostics_row, varying
+from ...results.convergence import convergence_of, diagnostics_row
 from ...results.provenance import provenance
 from ...results.sample_stats import Stats, stats_groups
 from ..interface import MAX_MIXTURE, MIN_MIXTURE
@@ -76,9 +76,9 @@ def _final_fit(design: KalmanDesign, task: tuple[int, int]) -> FinalWindow:
     window, rng = design.window(length), np.random.default_rng([options.seed, length])
     found: Approximation | Draws
     if options.engine == "nuts":
-        seed = int(rng.integers(2**32))
+        seed, thinnings = int(rng.integers(2**32)), design.footprint.affordable(nuts.THINNINGS)
         draws, surface, trend, divergences, thin, stats = nuts.sample(
-            system, window, list(sexes), options.draws // CHAINS, cores, seed
+            system, window, list(sexes), options.draws // CHAINS, cores, seed, thinnings
         )
         found, own_checks, has_passed = draws, {}, True
     else:
@@ -88,7 +88,7 @@ def _final_fit(design: KalmanDesign, task: tuple[int, int]) -> FinalWindow:
         own_checks = {"last_step": found.step, "efficiency": found.efficiency}
         has_passed = found.step <= MAX_STEP and found.efficiency >= MIN_EFFICIENCY
     posterior = reported(system, window, draws, sexes)
-    row = diagnostics_row(convergence({"all": varying(posterior)}), divergences, thin)
+    row = diagnostics_row(convergence_of(posterior), divergences, thin)
     surfaces = {"log_rate": surface.mean + window.offset, "trend": system.curves(trend) + window.irregularities.by_age}
     diagnostics = row | own_checks | {"passed": row["passed"] and has_passed}
     mean_z = found.centre if isinstance(found, Approximation) else draws.z.mean(axis=0)

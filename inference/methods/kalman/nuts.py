@@ -28,19 +28,21 @@ class Sampled(NamedTuple):
     stats: Stats
 
 
-def sample(system: StateSpace, window: Window, sexes: list[str], per_chain: int, cores: int, seed: int) -> Sampled:
+def sample(
+    system: StateSpace, window: Window, sexes: list[str], per_chain: int, cores: int, seed: int, thinnings: list[int]
+) -> Sampled:
     """It takes nothing from the filter, not even its start, so that it is an independent check."""
     names = ["standard", "state", "coefficients"]
     with quietly():
         import nutpie
 
         compiled = nutpie.compile_pymc_model(build_structural_model(system, window, sexes), var_names=names)
-    for thin in THINNINGS:
+    for thin in thinnings:
         trace = run_chains(compiled, per_chain * thin, cores, seed)
         chains = [trace.posterior[name].values[:, ::thin] for name in names]
         checked = convergence({"z": chains[0], "last": chains[2][:, :, -1]})
         if not is_worth_longer(
-            checked._replace(ess_bulk=checked.ess_bulk / 1.5), CHAINS * per_chain, THINNINGS[-1] / thin
+            checked._replace(ess_bulk=checked.ess_bulk / 1.5), CHAINS * per_chain, thinnings[-1] / thin
         ):
             break
     z, states, u = map(np.concatenate, chains)
@@ -49,4 +51,4 @@ def sample(system: StateSpace, window: Window, sexes: list[str], per_chain: int,
     surface = Surface(system.curves(mean), system.variances(covariance))
     divergences = int(trace.sample_stats["diverging"].sum())
     trend = states.mean(axis=0) @ system.observation.T
-    return Sampled(Draws(z, states[:, -1]), surface, trend, divergences, thin, stats_of(trace, thin))
+    return Sampled(Draws(z, states[:, -1].copy()), surface, trend, divergences, thin, stats_of(trace, thin))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 import xarray as xr
@@ -16,20 +17,23 @@ from ....mortality import InputError
 from ....mortality.common.errors import within
 from ....mortality.common.notices import Notice
 from ...options import FitOptions, changed_priors
+from ...preparation.footprint import Footprint, check_memory
 from ...preparation.likelihood import settle_likelihood
 from ...preparation.peers import select_peers
-from ...preparation.selection import check_stored, within_reach
+from ...preparation.selection import within_reach
 from ...preparation.validation import plan_validation
 from ...preparation.windows import (
     check_years,
     with_enough_observed,
 )
+from ..interface import MAX_MIXTURE
 
 DEFAULT_WINDOWS = (15, 40)
 MOST_WINDOWS = 4
 MAX_PARAMETERS = 2500  # each sweep factorises a matrix of this order
 
 _WINDOW_RATIO = 1.25  # windows closer than this forecast much alike
+_MATRICES = 10  # of that order, which a member holds at once
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,27 @@ class AverageDesign:
     @property
     def last_year(self) -> int:
         return int(self.observed.year[-1])
+
+    @cached_property
+    def footprint(self) -> Footprint:
+        return self.footprint_of(self.options.draws)
+
+    def footprint_of(self, draws: int) -> Footprint:
+        """A member has its matrices, and its draws as sampled, as a forecast's start and as reported."""
+        seen, kept, each, trace = self.observations, 0, 0, 0
+        cells, own = len(seen.used) * len(seen.ages), self.observed.sizes["sex"] / len(seen.used)
+        for structure, window in product(self.structures.values(), self.windows):
+            layout = Layout(structure, seen.likelihood, len(seen.used), seen.ages, window)
+            factors = sum(len(block.loading) for block in layout.period)
+            betas = sum(block.term.loading == "free" for block in layout.period)
+            states, sampled = layout.series * factors, layout.size + betas * cells
+            start = (4 + factors) * cells + 8 * (states + factors)
+            reported = layout.size + (1 + factors * bool(betas)) * cells + states * (states + window * bool(betas))
+            kept += 4 * draws * reported + int(8 * min(draws, MAX_MIXTURE) * start * own)
+            of_draws = draws * (1000 + 16 * sampled + 8 * (start + factors * cells) + 24 * reported)
+            each = max(each, of_draws + _MATRICES * 8 * sampled**2)
+            trace = max(trace, 24 * draws * sampled * (self.options.engine == "nuts"))
+        return Footprint(self.options.engine, kept, each, trace=trace)
 
     def available(self, last_year: int, window: int) -> int:
         """The window, cut to the years that there are up to `last_year`."""
@@ -125,4 +150,4 @@ def _check_size(design: AverageDesign) -> None:
                 options=["windows", "ages"],
             )
         numbers += sum(sizes) + 3 * len(sizes) * len(seen.used) * len(seen.ages)
-    check_stored(numbers * design.options.draws)
+    check_memory(design.footprint_of, numbers, design.options.draws)

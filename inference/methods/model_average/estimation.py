@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from ...execution.pool import Pool
 from ...options import AVERAGE, CHAINS
-from ...results.convergence import convergence, diagnostics_row, is_worth_longer, varying
+from ...results.convergence import convergence_of, diagnostics_row, is_worth_longer
 from ...results.provenance import provenance
 from ...results.sample_stats import Stats, member_name, stats_groups
 from ..interface import MAX_MIXTURE, MIN_MIXTURE
@@ -82,23 +82,28 @@ def estimate_members(design: AverageDesign, weights: xr.Dataset, pool: Pool, pop
 def _final_fit(design: AverageDesign, task: tuple[Member, int]) -> FinalMember:
     (member, cores), own = task, slice(design.observed.sizes["sex"])
     posterior, rng = begin(design, member)
-    draws, thinnings = design.options.draws, THINNINGS[design.options.engine]
+    draws, thinnings = design.options.draws, design.footprint.affordable(THINNINGS[design.options.engine])
+
+    def run(sampler: NutsChains | Sampler, thin: int) -> FinalMember | None:
+        """None if it should run longer. What it made of its draws then makes room for the next run."""
+        chains = sampler.draws(thin)
+        start = forecast_state(posterior, *chains, rng)
+        parameters = reported(posterior, chains, start, design.series, member.last_year)
+        checked, room = convergence_of(parameters), thinnings[-1] / thin
+        if room > 1 and is_worth_longer(checked, draws, room):
+            return None
+        kept = start.take(_evenly(draws, min(draws, MAX_MIXTURE)), own)
+        own_dic = {name: values[own] for name, values in dic(posterior, chains).items()}
+        row = diagnostics_row(checked, sampler.divergences, thin)
+        return FinalMember(parameters, kept, own_dic, row, sampler.stats)
+
     with threadpool_limits(1, "blas"):
         sampler = (
             NutsChains(posterior, draws // CHAINS, rng, cores)
             if design.options.engine == "nuts"
             else Sampler(posterior, draws // CHAINS, rng)
         )
-        for thin in thinnings:
-            chains = sampler.draws(thin)
-            start = forecast_state(posterior, *chains, rng)
-            parameters = reported(posterior, chains, start, design.series, member.last_year)
-            checked = convergence({"all": varying(parameters)})
-            if not is_worth_longer(checked, draws, thinnings[-1] / thin):
-                break
-        kept = start.take(_evenly(draws, min(draws, MAX_MIXTURE)), own)
-        own_dic = {name: values[own] for name, values in dic(posterior, chains).items()}
-    return FinalMember(parameters, kept, own_dic, diagnostics_row(checked, sampler.divergences, thin), sampler.stats)
+        return next(filter(None, (run(sampler, thin) for thin in thinnings)))
 
 
 def _by_member(design: AverageDesign, rows: Mapping[Member, Mapping[str, np.ndarray | float]]) -> xr.Dataset:

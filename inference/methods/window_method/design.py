@@ -13,8 +13,9 @@ from ....models.state_space.specification import FAMILIES, Family
 from ....mortality import InputError
 from ....mortality.common.notices import Notice
 from ...options import FitOptions, has_normal_errors
+from ...preparation.footprint import Footprint, check_memory
 from ...preparation.pandemic_excess import without_excess
-from ...preparation.selection import check_stored, lacks_counts, within_reach
+from ...preparation.selection import lacks_counts, within_reach
 from .schedule import Schedule, make_schedule
 
 MAX_FITS = 50_000
@@ -42,6 +43,21 @@ class WindowDesign:
     @cached_property
     def priors(self) -> Priors:
         return window_priors(self.family, self.ages, self.options.priors)
+
+    @property
+    def footprint(self) -> Footprint:
+        return self.footprint_of(self.options.draws)
+
+    def footprint_of(self, draws: int) -> Footprint:
+        """A window has its draws as sampled, in double precision and as reported, and then its deviances."""
+        options, windows, cells = self.options, self.schedule.windows, len(self.sexes) * len(self.ages)
+        draws, states = 1 if options.model == "lc-svd" else draws, len(self.sexes) * len(self.family.factors)
+        by_state = states * (windows[-1] + 1 + states)
+        sampled = (2 + len(self.family.factors)) * cells + by_state
+        reported = (3 if self.family.has_age_terms else 1) * cells + by_state
+        each = 12 * sampled + 4 * reported + 32 * cells + 8 * by_state
+        kept, trace = 4 * reported * len(windows), 24 * reported * (options.engine == "nuts")
+        return Footprint(options.engine, *(draws * size for size in (kept, each, 16 * reported, trace)))
 
     def window(self, last_year: int, length: int) -> np.ndarray:
         """y over the `length` years that end at `last_year`."""
@@ -99,4 +115,4 @@ def _check_size(design: WindowDesign) -> None:
         )
     per_draw = len(design.sexes) * (3 * len(design.ages) + len(design.family.factors) * windows[-1])
     if design.options.model != "lc-svd":
-        check_stored(per_draw * len(windows) * design.options.draws)
+        check_memory(design.footprint_of, per_draw * len(windows), design.options.draws)

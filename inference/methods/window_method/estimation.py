@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import count
 
 import numpy as np
 import xarray as xr
@@ -54,15 +55,20 @@ def _final_fit(sampler: WindowSampler, task: tuple[int, bool]) -> FinalFit:
     if design.options.model == "lc-svd":
         estimate = svd_estimate(y, unbiased=design.options.shock_variance == "unbiased")
         return FinalFit(reported(design.family, estimate, chains=1))
-    thinnings = THINNINGS[design.options.engine]
-    for thin in thinnings:
+    thinnings = design.footprint.affordable(THINNINGS[design.options.engine])
+
+    def run(thin: int) -> FinalFit | None:
+        """None if it should run longer. Its draws then make room for those of the next run."""
         draws, divergences, stats = sampler.sample(design.last_year, window, thin)
         draws = draws.in_double_precision()
         parameters = reported(design.family, draws, CHAINS)
-        checked = convergence(parameters)
-        if not (matters and is_worth_longer(checked, design.options.draws, thinnings[-1] / thin)):
-            break
-    return FinalFit(parameters, dic(y, draws), checked, divergences, thin, stats)
+        checked, room = convergence(parameters), thinnings[-1] / thin
+        if matters and room > 1 and is_worth_longer(checked, design.options.draws, room):
+            return None
+        parameters = {name: values.astype(np.float32) for name, values in parameters.items()}
+        return FinalFit(parameters, dic(y, draws), checked, divergences, thin, stats)
+
+    return next(filter(None, map(run, thinnings)))
 
 
 class _Builder:
@@ -75,14 +81,16 @@ class _Builder:
         self._fits: list[FinalFit] = []
 
     def collect(self, fits: Iterable[FinalFit]) -> None:
-        precision = np.float64 if self._design.options.model == "lc-svd" else np.float32
-        for index, fit in enumerate(fits):
-            for name, values in fit.parameters.items():
-                if name not in self._draws:
-                    shape = (*values.shape[:-1], self._windows[-1]) if name == "kappa" else values.shape
-                    self._draws[name] = np.full((len(self._windows), *shape), np.nan, precision)
-                self._draws[name][index, ..., -values.shape[-1] :] = values
-            self._fits.append(replace(fit, parameters={}))
+        self._fits = list(map(self._stored, count(), fits))
+
+    def _stored(self, index: int, fit: FinalFit) -> FinalFit:
+        """The fit without its draws, once they are in their place."""
+        for name, values in fit.parameters.items():
+            if name not in self._draws:
+                shape = (*values.shape[:-1], self._windows[-1]) if name == "kappa" else values.shape
+                self._draws[name] = np.full((len(self._windows), *shape), np.nan, values.dtype)
+            self._draws[name][index, ..., -values.shape[-1] :] = values
+        return replace(fit, parameters={})
 
     def dic(self) -> xr.Dataset:
         rows = [fit.dic for fit in self._fits if fit.dic]

@@ -5,6 +5,7 @@ posterior of the PyMC model exactly. Where the approximation is good, as it near
 independent.
 """
 
+import weakref
 from typing import NamedTuple
 
 import numpy as np
@@ -64,13 +65,15 @@ class Sampler:
         if posterior.betas:
             self._moves, self._measures = curvature(posterior, centre).slow_directions()
 
+        own = weakref.proxy(self)  # in a cycle, its draws and matrices would outlive the member's fit
+
         def density(point: np.ndarray) -> float:
-            return log_density(posterior, self.go_to(point))
+            return log_density(posterior, own.go_to(point))
 
         prior = np.hstack([layout.hyperprior, np.repeat([[0.0], [3.0]], len(self._moves), axis=1)])
         self.proposal = Proposal(density, self.point(centre), prior, len(layout.scales), self.rng)
         self.shares = _KEPT_SHARES
-        self._chains = [_Chain(self, self._near(start)) for start in starts]
+        self._chains = [_Chain(own, self._near(start)) for start in starts]
         for chain in self._chains:
             chain.settle()
             for _ in range(WARMUP):
