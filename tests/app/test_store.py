@@ -1,11 +1,7 @@
 """The database's format, and what opening a store refuses."""
 
-import json
-import shutil
-import sqlite3
-from contextlib import closing
-
 import pytest
+import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
@@ -18,7 +14,8 @@ from longcast.inference.options import is_model_implied
 from longcast.mortality import InputError
 
 from support.paths import STORED
-from support.running import Site
+from support.released_home import LISTS, restore, token
+from support.running import Site, until
 
 
 def test_the_migrations_make_the_tables(site):
@@ -29,11 +26,8 @@ def test_the_migrations_make_the_tables(site):
 @pytest.mark.slow
 @pytest.mark.parametrize("home", ["home-1", "home-2"])
 def test_a_released_home_opens_whole_and_runs_its_queued_job(tmp_path, home):
-    shutil.copytree(STORED / home, tmp_path / "home")
-    with closing(sqlite3.connect(tmp_path / "home" / "store" / "longcast.db")) as database:
-        database.executescript((STORED / f"{home}.sql").read_text())
-    saved = json.loads((STORED / f"{home}.json").read_text())
     with Site(tmp_path) as site:
+        saved = restore(STORED / home, site)
         api = site.serve("--no-worker").api
         assert api.get("/v1/fits").status_code == 401
         api.headers["Authorization"] = "Bearer not-a-secret"
@@ -43,6 +37,71 @@ def test_a_released_home_opens_whole_and_runs_its_queued_job(tmp_path, home):
         assert api.read("datasets/old/data")["rows"] and api.read("fits/old/forecast")["rows"]
         site.worker()
         assert api.finished(saved["jobs"][0]["id"])["status"] == "succeeded"
+
+
+@pytest.fixture
+def released(site):
+    """The answers of the home that commit 6eac7f7 wrote on that kind of database, which `site` now is."""
+    return restore(STORED / f"home-3-{'postgresql' if site.database else 'sqlite'}", site)
+
+
+@pytest.mark.slow
+def test_the_last_releases_home_carries_over_on_each_database(site, released):
+    api = site.serve("--no-worker").api
+    for key, statuses in (("revoked", [401, 401]), ("reader", [200, 403]), ("writer", [200, 404])):
+        api.headers["Authorization"] = f"Bearer {token(key)}"
+        assert [api.get("/v1/fits").status_code, api.delete("/v1/names/none").status_code] == statuses
+    for path, items in released.items():
+        found = api.get(f"/v1/{path}").json()["items" if path in LISTS else "rows"]
+        for now, then in zip(found, items, strict=True):
+            assert holds(now, then) if path in LISTS else {name: now[name] for name in then} == pytest.approx(then)
+    assert all(api.read(f"datasets/{each['id']}/data")["rows"] for each in released["datasets"])
+
+    hedge, queued, _, refit, other, first = released["jobs"]
+    name = api.read("names/old")
+    assert (name["waiting"], name["review_pending"]) == (refit["fit"], False) and holds(name["review"], refit["review"])
+    record = api.read("names/old/decisions")["items"][::-1]
+    assert [(each["action"], each["fit"], each["previous_fit"]) for each in record] == [
+        ("accepted", first["fit"], None),
+        ("set", other["fit"], first["fit"]),
+        ("rolled back", first["fit"], other["fit"]),
+        ("schedule made", None, first["fit"]),
+        ("held", refit["fit"], first["fit"]),
+        ("cancelled", None, first["fit"]),
+    ]
+    assert hedge["id"] in api.delete(f"/v1/fits/{other['fit']}").json()["detail"]
+
+    site.worker()
+    assert [api.finished(job["id"])["status"] for job in (queued, hedge)] == ["succeeded"] * 2
+    again = api.post(f"/v1/schedules/{refit['schedule']}/runs").json()["id"]
+    assert api.finished(again)["review"]["outcome"] == "skipped"
+    api.put("/v1/names/old", json={"fit": other["fit"]}).raise_for_status()
+    review = until(lambda: api.read("names/old")["review"])
+    assert review["previous_fit"] == other["fit"] and review["values"]
+    approval = {"fit": refit["fit"], "previous_fit": other["fit"]}
+    assert api.put("/v1/names/old", json=approval).json()["fit"] == refit["fit"]
+
+
+def test_a_migration_that_fails_at_its_last_step_leaves_the_database_as_it_was(site, released):
+    store = Store(site.home, site.database)
+
+    def contents():
+        with store.database.reading() as connection:
+            tables = sa.inspect(connection).get_table_names()
+            read = {table: connection.exec_driver_sql(f'SELECT * FROM "{table}"') for table in tables}
+            return {table: (list(rows.keys()), rows.all()) for table, rows in read.items()}
+
+    def spoil(_connection, _cursor, statement, parameters, *_):
+        return statement.replace("UPDATE alembic_version", "UPDATE nothing_there"), parameters
+
+    before = contents()
+    sa.event.listen(store.database.engine, "before_cursor_execute", spoil, retval=True)
+    with pytest.raises(InputError, match="nothing_there"):
+        store.prepare()
+    assert contents() == before and len(before["jobs"][1]) == len(released["jobs"])
+    with Store(site.home, site.database).prepare().database.reading() as connection:
+        own = {"include_name": lambda name, kind, _: kind != "table" or name in sql_tables.metadata.tables}
+        assert compare_metadata(MigrationContext.configure(connection, opts=own), sql_tables.metadata) == []
 
 
 def holds(now, then):
