@@ -34,8 +34,8 @@ async def decision_form(name: str, request: Request, service: Shared, by: By) ->
 
 
 def _decide(store: Store, name: str, form: dict[str, str], by: str | None) -> None:
-    home_fits.follow(store, name)
     if form["decision"] == "approve":
+        home_fits.follow(store, name)
         shown = form.get("previous_fit")
         names.approve(store, name, form["fit"], by, names.Seen(None if shown == _NO_FIT else shown) if shown else None)
     elif form["decision"] == "reject":

@@ -13,6 +13,7 @@ Action = MoveReason | Literal["held", "superseded", "rejected", "cancelled", "sc
 
 
 class Decision(Record):
+    name: str
     action: Action = Field(description="Later releases may add others")
     fit: str | None = Field(description="The fit that was decided on, or that the name moved to")
     previous_fit: str | None = Field(description="The fit that the name had until then")

@@ -6,7 +6,7 @@ import re
 import pytest
 
 from support.browsing import browser_at, check_layout
-from support.running import QUICK, Site, as_csv
+from support.running import QUICK, Site, as_csv, until
 
 pytestmark = pytest.mark.slow
 HOSTILE = "<script>alert(1)</script>"
@@ -93,6 +93,77 @@ def test_from_an_upload_to_a_report_a_value_and_an_approval(tmp_path, us):
             assert page.locator("h1").inner_text() == "Sign in"
 
 
+def test_the_approver_sees_money_against_the_present_fit_and_each_decision_has_its_key(tmp_path, us):
+    with Site(tmp_path) as site:
+        maker, key = (site.run("keys", "create", name, "--scope", "write").stdout.strip() for name in ("maker", "ann"))
+        api, worker = site.serve("--no-worker").api, site.worker()
+        api.headers["Authorization"], url = f"Bearer {maker}", str(api.base_url)
+        api.upload(as_csv(us, 2017), name="us")
+        first, other = (api.fit("us", **each)["fit"] for each in ({"name": "us"}, {"years": "1960-2012"}))
+        api.upload(as_csv(us), name="us")
+        rows = [{"sex": "male", "age": 65, "amount": 12_000, "lives": 500}]
+        api.post("/v1/books", json={"name": "pensioners", "portfolio": rows, "date": "2019-12-31"}).raise_for_status()
+        book = {"book": "pensioners", "rate": 0.03, "scenarios": 1000, "limit": 0}
+        asked = {"name": "us", "dataset": "us", "cron": "0 0 29 2 *", "books": [book], **QUICK}
+        assert "from age 70" in api.post("/v1/schedules", json=asked | {"ages": "70-89"}).json()["detail"]
+        made = api.post("/v1/schedules", json=asked)
+        assert made.status_code == 201
+        schedule = made.headers["location"]
+        refit = api.finished(api.post(f"{schedule}/runs").json()["id"])
+        worker.stop()
+
+        def change(review):
+            return f"{abs(review['books'][0]['values']['mean']['change']):,.0f}"
+
+        with browser_at(url) as (page, faults):
+            page.goto(url)
+            page.get_by_label("API key").fill(key)
+            page.get_by_role("button", name="Sign in").click()
+            assert change(refit["review"]) in page.inner_text(".card")
+            check_layout(page, "home-money")
+            api.put("/v1/names/us", json={"fit": other}).raise_for_status()
+            assert faults == []
+            page.get_by_role("button", name="Approve").click()
+            assert f"the name now has {other}" in page.inner_text("main")
+            for seen in (first, None):
+                assert api.put("/v1/names/us", json={"fit": refit["fit"], "previous_fit": seen}).status_code == 409
+
+            page.goto(url)
+            assert "pending" in page.inner_text(".card") and page.locator(".card table").count() == 0
+            check_layout(page, "home-pending")
+            page.goto(f"{url}/jobs/{refit['id']}")
+            assert all(each in page.inner_text("main") for each in ("has moved since", change(refit["review"])))
+            check_layout(page, "job-money")
+
+            worker = site.worker()
+            review = until(lambda: api.read("names/us")["review"])
+            worker.stop()
+            page.goto(url)
+            assert change(review) in page.inner_text(".card") and change(review) != change(refit["review"])
+            assert api.read("jobs")["items"][0] == refit
+            page.get_by_role("button", name="Renew the figures").click()
+            assert "pending" in page.inner_text(".card")
+            assert api.delete("/v1/names/us/waiting", params={"fit": first}).status_code == 409
+            page.get_by_role("button", name="Reject").click()
+            page.goto(f"{url}/jobs/{api.start('us', name='us', **QUICK)}")
+            page.get_by_role("button", name="Cancel").click()
+            assert "by ann" in page.inner_text("main")
+
+            api.delete(f"/v1/jobs/{api.post(f'{schedule}/runs').json()['id']}").raise_for_status()
+            api.delete(schedule).raise_for_status()
+            page.goto(url)
+            page.get_by_role("link", name="us", exact=True).first.click()
+            shown = [row.split("\t")[1:3] for row in page.locator("tbody tr").all_inner_texts()]
+            check_layout(page, "name")
+        assert shown == [[each["action"], each["created_by"]] for each in api.read("names/us/decisions")["items"]]
+        assert shown[:4] == [
+            ["schedule deleted", "maker"],
+            ["cancelled", "maker"],
+            ["cancelled", "ann"],
+            ["rejected", "ann"],
+        ]
+
+
 @pytest.fixture(scope="module")
 def served(tmp_path_factory, us_csv):
     with Site(tmp_path_factory.mktemp("pages")) as site:
@@ -123,6 +194,10 @@ def test_a_decision_is_about_the_fit_that_was_seen(served):
     assert api.post("/names/us", data={"fit": first, "decision": "approve"}).status_code == 409
     assert api.post("/names/us", data={"fit": second, "decision": "reject"}).status_code == 303
     assert api.read("names/us")["waiting"] is None and api.read("names/us")["fit"] not in (first, second)
+    job = api.read(f"fits/{second}")["job"]
+    api.put("/v1/names/other", json={"fit": second}).raise_for_status()
+    shown = api.get(f"/jobs/{job}").text
+    assert all(each in shown for each in ("waits no longer", "rejected", 'href="/names/us"', 'href="/names/other"'))
 
 
 def test_a_cookie_has_its_keys_scope_and_serves_only_the_servers_own_forms(served):

@@ -56,7 +56,7 @@ def test_a_schedule_survives_a_restart_fires_once_and_catches_up_once(site, us_c
     site.worker()
     [caught_up] = until(lambda: refits(api, missed["id"]))
     assert api.finished(caught_up["id"])["review"]["outcome"] == "moved"
-    assert api.read(f"schedules/{missed['id']}") == missed
+    assert api.read(f"schedules/{missed['id']}") == missed and caught_up["created_by"] == missed["id"]
 
     at = datetime.datetime.now(ZoneInfo("Asia/Kolkata")) + datetime.timedelta(seconds=65)
     daily = yearly | {"name": "other", "cron": f"{at.minute} {at.hour} * * *", "timezone": "Asia/Kolkata"}
@@ -103,6 +103,8 @@ def test_a_name_follows_good_data_and_waits_on_bad(site, us):
     assert [answer.status_code for answer in retried] == [200, 409] and retried[0].json()["fit"] == second["fit"]
     assert run(api, schedule)["review"]["outcome"] == "skipped"
     assert api.post("/v1/names/us/rollback").json()["fit"] == first
+    record = api.read("names/us/decisions")["items"]
+    assert [each["action"] for each in record][2:] == ["approved", "held", "accepted", "accepted", "schedule made"]
     reasons = [move["reason"] for move in api.read("names/us/history")["items"]]
     assert reasons == ["rolled back", "rolled back", "approved", "accepted", "accepted"]
 

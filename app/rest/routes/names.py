@@ -64,7 +64,6 @@ def reject_waiting_fit(
     fit: Annotated[Reference | None, Query(description="Its id, so that no other fit is rejected unseen")] = None,
 ) -> FitName:
     """The fit stays, under its id."""
-    home_fits.follow(service.store, name)
     return names.reject(service.store, name, by, fit)
 
 
@@ -95,7 +94,6 @@ def list_moves(name: _Name, paging: Annotated[Paging, Query()], service: Shared)
 def list_decisions(name: _Name, paging: Annotated[Paging, Query()], service: Shared) -> Page[Decision]:
     """The name's full record: its moves, the fits that were held, superseded or rejected, the jobs that were
     cancelled, and the schedules that were made or deleted. It outlasts the name."""
-    home_fits.follow(service.store, name)
     with service.store.database.reading() as connection:
         if not (NAMES.find(connection, name) or DECISIONS.count(connection, sql_tables.decisions.c.name == name)):
             raise NotFound(NAMES.missing)
