@@ -18,6 +18,7 @@ from ..mortality.common.text import format_runs
 from .methods.choice import is_whole, method_of
 from .options import FitOptions
 from .results.members import Members
+from .results.soundness import faults
 from .results.storage import damaged, read_groups, write_groups
 from .results.weights import horizon_sensitivity
 
@@ -129,11 +130,20 @@ class Fit:
 
 
 def load_fit(path: str | PathLike[str]) -> Fit:
-    """Read a fit file, whole, into memory."""
-    groups, attrs = read_groups(Path(path))
+    """Read a fit file, whole, into memory. One that is damaged is refused."""
+    groups, attrs, is_proven = read_groups(Path(path))
     if not is_whole(groups):
         raise damaged(Path(path))
-    return Fit(groups, attrs)
+    if is_proven:
+        return Fit(groups, attrs)
+    try:
+        fit = Fit(groups, attrs)
+        fault = next(faults(fit._members), None)
+    except (LookupError, AttributeError, TypeError, ValueError) as error:
+        raise damaged(Path(path), "a part of it is missing or cannot be read") from error
+    if fault:
+        raise damaged(Path(path), fault)
+    return fit
 
 
 def members_of(fit: Fit) -> Members:

@@ -5,11 +5,13 @@ __all__ = [
     "crude_rates",
     "decomposition",
     "dic",
+    "hdf5_bytes",
     "jump_off",
     "members",
     "normal_mixture",
     "provenance",
     "sample_stats",
+    "soundness",
     "storage",
     "weights",
 ]

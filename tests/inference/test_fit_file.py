@@ -5,7 +5,6 @@ import subprocess
 import sys
 import tracemalloc
 
-import h5netcdf
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,6 +12,7 @@ import xarray as xr
 
 from longcast.inference import FitOptions, ForecastOptions, fit, forecast, load_fit
 from longcast.inference.fit_file import members_of
+from longcast.inference.results.storage import read_groups, write_groups
 from longcast.mortality import InputError
 
 from support.paths import STORED
@@ -79,8 +79,8 @@ def test_other_files_are_refused_by_name(path, tmp_path):
     (tmp_path / "cut.nc").write_bytes(path.read_bytes()[:20000])
     (tmp_path / "text.nc").write_text("year,age\n")
     xr.Dataset({"x": 1}).to_netcdf(tmp_path / "other.nc", engine="h5netcdf")
-    with h5netcdf.File(path, "r+") as file:
-        file.attrs["format_version"] = 99
+    groups, attrs, _ = read_groups(path)
+    write_groups(path, groups, attrs | {"format_version": 99}, {})
     expected = {"cut": "damaged", "text": "not a fit", "other": "not a Longcast", "fit": "Upgrade", "none": "no fit"}
     for name, message in expected.items():
         with pytest.raises(InputError, match=message):
