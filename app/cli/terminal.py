@@ -13,6 +13,7 @@ from ...mortality import InputError
 from ...mortality.common.atomic_write import replacing
 from ...mortality.common.errors import flag
 from ...mortality.common.notices import is_warning
+from ..runtime.writable import can_write
 
 if TYPE_CHECKING:
     from ...hedging import Valuation
@@ -35,8 +36,12 @@ def check_destination(out: Path | None, sources: Iterable[Path | None], option: 
         raise InputError(f"{flag(option)} {out} is a folder. Name a file.", options=[option])
     if not out.parent.is_dir():
         raise InputError(f"Cannot write {out}: there is no folder {out.parent}. Make it, or choose another place.")
-    if not os.access(out if out.exists() else out.parent, os.W_OK):
-        raise InputError(f"Cannot write {out}: permission denied. Choose another place.")
+    if out.exists() and not can_write(out):
+        raise InputError(
+            f"Cannot write {out}: permission denied. Close any program that has it open, or choose another place."
+        )
+    if (out.is_file() or not out.exists()) and not can_write(out.resolve().parent):  # a file is replaced by a new one
+        raise InputError(f"Cannot write {out}: permission denied in its folder. Choose another place.")
     if out.exists() and any(source and source.exists() and out.samefile(source) for source in sources):
         raise InputError(f"{flag(option)} {out} would overwrite the input. Choose another name.", options=[option])
 

@@ -2,10 +2,13 @@
 
 import atexit
 import os
+import shlex
 import shutil
 import tempfile
 from contextlib import suppress
 from pathlib import Path
+
+from .writable import can_write
 
 
 def provide_cache_folders() -> None:
@@ -19,11 +22,11 @@ def provide_cache_folders() -> None:
             atexit.register(shutil.rmtree, folder, ignore_errors=True)
             if lacks_cache:
                 os.environ["XDG_CACHE_HOME"] = folder
-            if lacks_compiledir:
-                os.environ["PYTENSOR_FLAGS"] = f"base_compiledir={folder},{flags}".removesuffix(",")
+            if lacks_compiledir:  # PyTensor reads its flags as a POSIX shell does, and would drop Windows's backslashes
+                os.environ["PYTENSOR_FLAGS"] = f"base_compiledir={shlex.quote(folder)},{flags}".removesuffix(",")
 
 
 def _can_write(folder: Path) -> bool:
     """To the folder, or to the nearest above it that exists. `Path` would raise where one is unreadable."""
-    nearest = next(each for each in (folder, *folder.parents) if os.path.exists(each))  # noqa: PTH110
-    return os.path.isdir(nearest) and os.access(nearest, os.W_OK)  # noqa: PTH112
+    nearest = next((each for each in (folder, *folder.parents) if os.path.exists(each)), None)  # noqa: PTH110
+    return nearest is not None and os.path.isdir(nearest) and can_write(nearest)  # noqa: PTH112
