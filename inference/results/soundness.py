@@ -64,7 +64,7 @@ def _value_faults(group: xr.Dataset, name: str, members: Members) -> Iterator[st
     may_be_zero = name not in _NEVER_ALL_ZERO or members.options.priors or not members.is_sampled
     if not may_be_zero and variable.size and not variable.values.any():
         yield "is all zeros"
-    if not may_be_zero and variable.ndim == 2 and _has_run(~variable.values.any(axis=1)):
+    if not may_be_zero and variable.ndim == 2 and _has_run(np.count_nonzero(variable.values, axis=1) == 0):
         yield "has rows of zeros"
     has_mixed = members.is_sampled and not (members.groups["diagnostics"].r_hat > _MIXED_R_HAT).any()
     is_drawn = "draw" in variable.dims or "path" in variable.dims
