@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import os
 import sys
 
@@ -48,11 +49,22 @@ for command in (
 app.add_typer(service.keys, name="keys")
 
 
+def _keep_every_character() -> None:
+    """Redirected output has the bytes that --out would write. Python would use Windows's code page, which lacks most
+    letters, and would change the line endings. A terminal keeps its encoding, and shows what that lacks as escapes."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            if not stream.isatty():
+                stream.reconfigure(encoding="utf-8", newline="\n")
+            stream.reconfigure(errors="backslashreplace")
+
+
 def main() -> None:
     # Importing the libraries and reading a file make many objects and almost no garbage. Searching them for it, as
     # they appear and again at exit, would cost a fit about a second in which only one core works.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    _keep_every_character()
     provide_cache_folders()
     try:
         app()

@@ -14,6 +14,7 @@ from ...mortality import InputError
 
 WAIT_SECONDS = 30
 _BATCHES = 200  # enough to keep a large cluster busy, and few enough that each outweighs its trip
+_ARCHITECTURES = {"amd64": "x86_64", "arm64": "aarch64"}  # as Windows and macOS name them, and as Linux does
 _Shared = TypeVar("_Shared")
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
@@ -101,5 +102,9 @@ def _kind() -> dict[str, str]:
     """What decides the digits of a result, apart from the model of processor."""
     root = Path(__file__).parents[2]
     sources = sorted(path for folder in ("inference", "models", "mortality") for path in (root / folder).rglob("*.py"))
-    code = sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
-    return {"Longcast": code, "architecture": platform.machine()} | {name: version(name) for name in ("numpy", "numba")}
+    code = b"".join(
+        path.read_bytes().replace(b"\r\n", b"\n") for path in sources
+    )  # Git on Windows changes line endings
+    machine = platform.machine().lower()
+    own = {"Longcast": sha256(code).hexdigest(), "architecture": _ARCHITECTURES.get(machine, machine)}
+    return own | {name: version(name) for name in ("numpy", "numba")}

@@ -17,7 +17,8 @@ from longcast.inference import FitOptions, fit
 from support.paths import ROOT
 from support.running import Site
 
-WALK = (ROOT / "docs" / "walk-through.md").read_text()
+README = (ROOT / "README.md").read_text(encoding="utf-8")
+WALK = (ROOT / "docs" / "walk-through.md").read_text(encoding="utf-8")
 # The others are in the walk-through, or are Python, which test_package runs.
 ALONE = {
     "price": ["phase-type-caplets", "volterra-survival"],
@@ -77,12 +78,20 @@ def test_the_walk_through_as_a_service(shell, tmp_path, is_short):
 
 def test_the_readmes_commands_are_those_that_the_tests_run():
     """`make test` is this suite, and test_demo_and_server installs the project and runs the demo."""
-    [commands] = blocks((ROOT / "README.md").read_text())
-    targets = [line.partition("#")[0].split() for line in commands.splitlines()]
-    planned = [
-        subprocess.run([*each, "-n"], cwd=ROOT, capture_output=True, text=True, check=True).stdout for each in targets
-    ]
-    assert len(planned) == 2 and "bin/longcast demo\n" in planned[0] and "bin/pytest" in planned[1]
+    if not shutil.which("make"):
+        pytest.skip("needs make")
+    [commands] = blocks(README)
+    command = ["make", "--dry-run", "--always-make", "demo", "test", "VENV=.venv", "PYTHON=python3", "PIP_FLAGS="]
+    planned = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
+    planned = re.sub(r" --(quiet|dist \w+|numprocesses \d+)", "", re.sub(" +", " ", planned))
+    assert len(commands.splitlines()) == 4
+    for line in commands.splitlines():
+        assert line.replace("bin/python -m ", "bin/") in planned
+
+
+def test_the_readme_gives_powershell_the_same_commands():
+    [commands], [powershell] = blocks(README), re.findall(r"```powershell\n(.*?)```", README, re.S)
+    assert powershell.replace("\\Scripts\\", "/bin/").replace("py -m", "python3 -m").replace(" -X utf8", "") == commands
 
 
 @pytest.mark.parametrize(("command", "name"), [(command, name) for command in ALONE for name in ALONE[command]])
