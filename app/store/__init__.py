@@ -21,6 +21,7 @@ __all__ = [
     "repository",
     "results",
     "revaluations",
+    "rights",
     "schedules",
     "schemas",
     "sql_tables",

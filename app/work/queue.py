@@ -3,8 +3,12 @@
 import sqlalchemy as sa
 from dbos import DBOS, DBOSClient, DBOSConfig, DBOSPortableJSONSerializer, EnqueueOptions
 
+from ...mortality import InputError
+from ..store.database import Database
+from ..store.rights import lacking_right
 from ..store.store import Store
 
+SCHEMA = "dbos"  # on PostgreSQL
 QUEUE = "jobs"
 WORKFLOW = "job"
 # DBOS runs a job only under the version that queued it. This one never changes, so jobs outlast an upgrade.
@@ -14,7 +18,7 @@ APPLICATION, VERSION = "longcast", "1"
 class Queue:
     def __init__(self, store: Store) -> None:
         self._url = store.database.url.render_as_string(hide_password=False)
-        DBOS.migrate(self._url)
+        _migrate(store.database, self._url)
         self._client = DBOSClient(
             system_database_engine=store.database.engine,
             serializer=DBOSPortableJSONSerializer(),
@@ -49,3 +53,13 @@ class Queue:
             serializer=DBOSPortableJSONSerializer(),
             log_level="WARNING",
         )
+
+
+def _migrate(database: Database, url: str) -> None:
+    """Make the queue's tables, or bring them up to date."""
+    try:
+        DBOS.migrate(url, schema=SCHEMA)
+    except sa.exc.DBAPIError as error:
+        reason = str(error.orig).strip().partition("\n")[0]
+        other = InputError(f"Cannot make the job queue's tables: {reason}. Check the database, or restore a backup.")
+        raise lacking_right(database, error, SCHEMA) or other from None
