@@ -21,6 +21,7 @@ from ...mortality.tabular.renames import parse_renames
 
 ANY_CURVE = {"curve": {1: 0}}  # with which the other options are checked before a curve's file is read
 _CURVE_OPTIONS = ("currency", "curve_sheet", "curve_kind", "curve_compounding", "curve_unit", "curve_date")
+_NEAR_DAYS = 92  # a book this near to the valuation date is as good as at it
 _GRADUATING = "`longcast experience FILE --against BASIS.json --save-basis NEW.json`"
 _MAPPING_LIMIT = Limit(1_000_000, "Give the JSON that `longcast members --save-mapping` writes.")
 _MAPPING_PAIRS = {
@@ -162,6 +163,13 @@ def before_fitting(fields: Mapping[str, Any], experience: Sequence[object] | Non
     """A request's `fields` as they can be checked before its experience is read: less the choice of a model for it."""
     is_fitted = experience and named_model(fields.get("basis_risk"))
     return {field: each for field, each in fields.items() if not (is_fitted and field == "basis_risk")}
+
+
+def not_rolled(as_at: datetime.date | None, date: datetime.date) -> str | None:
+    """What to say where a stored book is valued far from its own date."""
+    if as_at is None or abs((date - as_at).days) <= _NEAR_DAYS:
+        return None
+    return f"The book is as at {as_at}. Its members, ages and amounts are not rolled to {date}."
 
 
 def _experience(paths: Sequence[Path], renames: dict[str, str], decimal: str | None) -> xr.Dataset:

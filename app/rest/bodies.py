@@ -17,6 +17,9 @@ from .tickets import Deferred, current
 
 MAX_JSON_BYTES = 1_000_000
 MAX_REPEATS = 30
+_QUICK_TEXT_BYTES = 5_000_000  # about a second's reading
+_PACKED_STARTS = b"PK", b"PAR1", b"\xd0\xcf"  # workbooks and Parquet
+_PACKED_SLOWNESS = 20
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -105,9 +108,17 @@ async def multipart(
                 uploads.append(Upload(field, value.filename or field, value.file))
             else:
                 raise InputError(f"The field {field} is text, and must be a file. With curl, write -F {field}=@FILE.")
+        current.get().is_slow_to_read = sum(map(_as_text_bytes, uploads)) > _QUICK_TEXT_BYTES
         yield uploads, fields
     finally:
         await form.close()
+
+
+def _as_text_bytes(upload: Upload) -> int:
+    """The size of a text file that would take as long to read."""
+    is_packed, size = upload.content.read(4).startswith(_PACKED_STARTS), upload.content.seek(0, 2)
+    upload.content.seek(0)
+    return size * (_PACKED_SLOWNESS if is_packed else 1)
 
 
 def decoded(fields: Mapping[str, list[bytes]], most: Mapping[str, int]) -> dict[str, Any]:

@@ -16,7 +16,8 @@ from .basis_uploads import named_basis
 from .book_submissions import NAME, Submission, mortality_of, unpacked
 from .dependencies import Service
 from .limits import check_size, is_heavy, is_large
-from .named_books import lists_members, shown, shown_errors, take_book
+from .named_books import date_warnings, lists_members, shown, shown_errors, take_book
+from .tickets import current
 
 VALUATION = Operation(ValuationOptions, value)
 
@@ -49,7 +50,7 @@ def calculated(
     if lists_members(options):
         service.list_members(is_stored=book is not None)
     is_slow = is_slow_to_show or is_heavy(options) or "experience" in sent or is_large(book) or is_large(basis)
-    with service.turn(is_slow):
+    with service.turn(is_slow or (lists_members(options) and current.get().is_large)):
         with unpacked(given) as opened, shown_errors(service, book):
             beside = opened.beside
             portfolio, reading = opened.portfolio or rows, take_reading(of_reading, beside, NAME)
@@ -60,6 +61,8 @@ def calculated(
             notices = add_from_files(fields, mortality.fit, beside, mortality.basis, for_hedge=is_hedge)
             options = from_json(operation.options, fields, NAME)
             result = operation.calculate(mortality.source, portfolio, options, fit=mortality.added_fit, **reading)
-        result.notices = shown(service, book, opened.shown(result.notices + notices))
+        result.notices = shown(service, book, opened.shown(result.notices + notices)) + date_warnings(
+            book, options.date
+        )
         used = {"book_id": book, "basis_id": basis}
         yield Calculated(result, mortality, {name: each.id for name, each in used.items() if each})

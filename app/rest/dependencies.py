@@ -67,7 +67,7 @@ class Service:
         if ticket.wait is None:
             yield
             return
-        if is_heavy or ticket.is_large or ticket.is_kept:
+        if is_heavy or ticket.is_slow_to_read or ticket.is_kept:
             raise Deferred
         leave = from_thread.run(ticket.wait, self.lanes.quick.enter())
         try:

@@ -1,12 +1,14 @@
 """A request's portfolio: its rows, its upload, or the stored book that it names as `book`."""
 
+import datetime
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from ...hedging import ValuationOptions
 from ...mortality import InputError
-from ...mortality.common.notices import Notice
+from ...mortality.common.notices import Notice, warning
+from ..operations.book import not_rolled
 from ..store.books import StoredBook
 from ..store.datasets import notices_without_folder
 from .dependencies import Service
@@ -29,6 +31,13 @@ def take_book(service: Service, fields: dict[str, Any], sent: Collection[str], n
     if book.date and fields.get("date") is None:
         fields["date"] = book.date.isoformat()
     return book
+
+
+def date_warnings(book: StoredBook | None, date: datetime.date | None) -> list[Notice]:
+    """The reader sees only a date that is in the file, and not one that came with its upload."""
+    if not (book and date and (text := not_rolled(book.date, date))):
+        return []
+    return [warning("book-date", text)]
 
 
 def lists_members(options: object) -> bool:

@@ -15,9 +15,9 @@ from .responses import CSV, JSON, XLSX
 
 INTRODUCTION = """Bayesian mortality forecasts, valuations and longevity hedges.
 
-The examples work in order. Choose your files of deaths and exposures, up to 2019 or later, and upload them as the dataset
-`example`. Start the fit, and wait for its job. The rest then use the name `example`. Where a box is empty, as for an id
-or a name to delete, copy it from an earlier answer. Tables come as JSON, or as CSV or Excel by `Accept`."""
+The examples work in order. Choose your files of deaths and exposures, up to 2019 or later, and upload them as the
+dataset `example`. Start the fit, and wait for its job. The rest then use the name `example`. Where a box is empty, as
+for an id or a name to delete, copy it from an earlier answer. Tables come as JSON, or as CSV or Excel by `Accept`."""
 FILE = {"type": "string", "format": "binary"}
 FILES = {"type": "array", "items": FILE}
 READING = {
@@ -36,9 +36,9 @@ _ERRORS = {
     "5XX": "500: a fault. 503: the database is away, or the server is stopping. 507: the disk is full.",
 }
 _CALCULATED_BY_GET = re.compile(r"/v1/(fits/\{fit\}/[\w-]+|(datasets|books)/\{\w+\}/(data|life-table|members))")
-_KEEPING = (
+_KEEPING: tuple[tuple[str, dict[str, Any], str], ...] = (
     ("Prefer", {"enum": ["respond-async"]}, "Answer 202 with a job, which stores the result. It needs a write key."),
-    (KEEP, {}, "A name under which to store the answer, in /v1/results. It needs a write key."),
+    (KEEP, {"maxLength": 100}, "A name under which to store the answer, in /v1/results. It needs a write key."),
 )
 _KEPT_EXAMPLE = "get_life_table"  # so that the examples of /v1/results have one to show, with no member in it
 _models: dict[type[BaseModel], None] = {Problem: None}

@@ -51,6 +51,8 @@ def problem(error: Exception, path: str) -> Response:
         status, detail = error.status if isinstance(error, Refusal) else 422, with_field_names(error)
     elif isinstance(error, ClientDisconnect):
         status, detail = 400, "The request was cut short."
+    elif isinstance(error, MemoryError):
+        status, detail = 500, "The server ran out of memory. Ask for fewer scenarios, or give it more."
     else:
         status, detail = 500, "The server failed. Its log has the cause."
     if status >= 500:

@@ -17,7 +17,7 @@ from typing import Any
 
 _STALE_SECONDS = 86_400
 _FOLDER_PREFIX = "longcast-request-"
-SMALL_BYTES = 250_000  # about a second's reading, as a workbook
+SMALL_BYTES = 1_000_000  # of a body that is held in memory while it waits
 
 
 class Deferred(Exception):
@@ -42,6 +42,7 @@ class Ticket:
     found: dict[str, str] = field(default_factory=dict)
     id: str = field(default_factory=lambda: f"request_{secrets.token_hex(10)}")
     is_read: bool = True  # whether the route has seen the body, and so the names in it
+    is_slow_to_read: bool = False
     lists_members: bool = False
     cache_key: Hashable | None = None
     size: int = 0

@@ -18,7 +18,7 @@ from .basis_uploads import named_basis, tables_among
 from .book_submissions import FORM, Submission, Unpacked, unpacked
 from .dependencies import Service
 from .limits import check_runs
-from .named_books import shown, shown_errors, take_book
+from .named_books import date_warnings, shown, shown_errors, take_book
 from .named_uploads import NamedUploads, shown_name
 from .openapi import FILES
 from .references import find_basis, find_fit
@@ -78,11 +78,12 @@ class OnServer:
             facts |= {prefix + fact: value for fact, value in own.items()}
         return facts
 
-    def hide_folders(self, *results: Valuation | Members | Change | None) -> None:
+    def complete_notices(self, *results: Valuation | Members | Change | None) -> None:
+        """They lose the server's folders, and gain any warning about a stored book's date."""
         for result in filter(None, results):
             result.notices = self._opened.shown(result.notices)
-            for each in self._asked:
-                result.notices = shown(self._service, each.book, result.notices)
+            for stated, book, _ in self._asked if isinstance(result, Change) else self._asked[:1]:
+                result.notices = shown(self._service, book, result.notices) + date_warnings(book, stated.options.date)
 
     def _stored(self, name: str) -> StoredFit:
         return find_fit(self._service, name)

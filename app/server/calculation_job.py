@@ -27,7 +27,7 @@ def calculate(settings: Settings, store: Store, job: Job, number: int) -> None:
         question, content = Question.load(folder), folder / CONTENT
         if answer.status != 200:
             refusal = Unavailable if answer.status == Unavailable.status else InputError
-            raise refusal(" ".join(json.loads(content.read_bytes())["detail"].split()))
+            raise refusal(" ".join(json.loads(answer.problem)["detail"].split()))
         with content.open("rb+") as file:
             os.fsync(file.fileno())
         calculations.succeed(store, job, number, content, answer.about(question, content), question.name)

@@ -1,4 +1,7 @@
-"""A process that answers heavy requests for the web process: a folder's name comes in, and a line of JSON goes out."""
+"""A process that answers heavy requests for the web process.
+
+A folder's name comes in. A blank line goes out as the work begins, and a line of JSON as it ends.
+"""
 
 import asyncio
 import json
@@ -7,15 +10,10 @@ import queue
 import sys
 import threading
 from pathlib import Path
+from typing import BinaryIO
 
-from threadpoolctl import threadpool_limits
-
-from ...mortality.common.allocator import return_memory, use_one_heap
-from ..rest.dependencies import Service
 from ..runtime.logs import log_as_json
 from ..runtime.settings import Settings, stand_back
-from ..store.store import Store
-from .replay import replay
 
 
 def main(root: Path) -> None:
@@ -28,23 +26,34 @@ def main(root: Path) -> None:
         os._exit(0)  # the web process has gone, even by `kill -9`
 
     threading.Thread(target=listen, daemon=True).start()
-    answers = os.fdopen(os.dup(1), "wb", buffering=0)
+    answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a library prints is no answer
     stand_back()
     log_as_json()
-    from .routing import routes_of  # slow, and the process may be stopped before it ends
+    asyncio.run(_answer_each(root, folders, answers))
+
+
+async def _answer_each(root: Path, folders: queue.SimpleQueue[Path], answers: BinaryIO) -> None:
+    """The imports take seconds, and so come once the priority is low."""
+    from threadpoolctl import threadpool_limits
+
+    from ...mortality.common.allocator import return_memory, use_one_heap
+    from ..rest.dependencies import Service
+    from ..store.store import Store
+    from .replay import replay
+    from .routing import routes_of
 
     settings = Settings.inherited()
     app = routes_of(Service(settings, Store(settings.home, settings.database, root), False, False))
     use_one_heap()
     threadpool_limits(1, "blas")  # as in the web process, so that the last digits are the same
-
-    async def answer_each() -> None:
-        while True:
-            answers.write((await replay(app, folders.get())).model_dump_json().encode() + b"\n")
-            return_memory()
-
-    asyncio.run(answer_each())
+    while True:
+        folder = folders.get()
+        answers.write(b"\n")
+        answers.flush()
+        answers.write((await replay(app, folder)).model_dump_json().encode() + b"\n")
+        answers.flush()
+        return_memory()
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ from .replay import CONTENT, Answer
 
 LARGE_BYTES = 10_000_000
 _IDLE_SECONDS = 60  # a new process takes some seconds to start, and an idle one holds 400 MB
+_Process = subprocess.Popen[bytes]
 
 
 @dataclass
@@ -31,7 +32,7 @@ class Calculators:
     def __init__(self, service: Service, metrics: Metrics) -> None:
         self._service, self._metrics = service, metrics
         self._shared: dict[Hashable, _Shared] = {}
-        self._idle: dict[subprocess.Popen[bytes], asyncio.TimerHandle] = {}
+        self._idle: dict[_Process, asyncio.TimerHandle] = {}
 
     @asynccontextmanager
     async def answer(self, ticket: Ticket, key: Hashable) -> AsyncIterator[tuple[Answer, Path]]:
@@ -70,41 +71,54 @@ class Calculators:
             del self._shared[key]
 
     async def _in_process(self, folder: Path, request_id: str) -> Answer:
-        process, line = self._process(), b""
+        while True:
+            process = self._idle_process() if (was_idle := bool(self._idle)) else self._new_process()
+            has_begun, line = await self._ask(process, folder, request_id)
+            if line:
+                self._rest(process)
+                return Answer.model_validate_json(line)
+            if has_begun or not was_idle:  # one that died while idle is merely replaced
+                log("calculation died", exit_code=process.returncode)
+                raise Unavailable("The calculation's process died. The server may lack memory for it.")
+
+    async def _ask(self, process: _Process, folder: Path, request_id: str) -> tuple[bool, bytes]:
+        """Whether it began, and its answer. Without one, the process is gone."""
         assert process.stdin and process.stdout
+        begun = line = b""
         try:
             with suppress(OSError):
                 process.stdin.write(json.dumps(str(folder)).encode() + b"\n")
                 process.stdin.flush()
+                begun = await asyncio.to_thread(process.stdout.readline)
                 line = await asyncio.to_thread(process.stdout.readline)
         finally:
-            if not line:
+            if not line.endswith(b"\n"):
                 process.kill()
+                line = b""
                 await asyncio.to_thread(self._clear_up, process, request_id)
-        if not line:
-            log("calculation died", exit_code=process.returncode)
-            raise Unavailable("The calculation's process died. The server may lack memory or disk space for it.")
-        self._idle[process] = asyncio.get_running_loop().call_later(_IDLE_SECONDS, self._retire, process)
-        for spare in list(self._idle)[:-1]:
-            if not self._service.lanes.heavy.waiting:
-                self._retire(spare)
-        return Answer.model_validate_json(line)
+        return bool(begun), line
 
-    def _process(self) -> "subprocess.Popen[bytes]":
-        while self._idle:
-            process, timer = self._idle.popitem()
-            timer.cancel()
-            if process.poll() is None:
-                return process
-            self._clear_up(process)
+    def _new_process(self) -> _Process:
         return self._service.settings.start("server.calculator", str(self._service.store.files.root), is_heard=True)
 
-    def _retire(self, process: "subprocess.Popen[bytes]") -> None:
+    def _idle_process(self) -> _Process:
+        process, timer = self._idle.popitem()
+        timer.cancel()
+        return process
+
+    def _rest(self, process: _Process) -> None:
+        """One is kept for a while, and more only for work that is waiting."""
+        if not self._service.lanes.heavy.waiting:
+            for spare in list(self._idle):
+                self._retire(spare)
+        self._idle[process] = asyncio.get_running_loop().call_later(_IDLE_SECONDS, self._retire, process)
+
+    def _retire(self, process: _Process) -> None:
         self._idle.pop(process).cancel()
         process.kill()
         asyncio.get_running_loop().run_in_executor(None, self._clear_up, process)
 
-    def _clear_up(self, process: "subprocess.Popen[bytes]", request_id: str | None = None) -> None:
+    def _clear_up(self, process: _Process, request_id: str | None = None) -> None:
         with suppress(OSError), process:  # which closes its pipes, and waits for it
             pass
         if request_id:

@@ -29,6 +29,10 @@ from .replay import BODY, CONTENT, Answer, Question
 STALLED_SECONDS = 120
 
 
+class _NothingToKeep(Exception):
+    """A route has begun to answer without a calculation. Its own handlers must let this pass."""
+
+
 class Dispatch:
     """Once `stopping` is set, whatever still waits is answered with 503."""
 
@@ -52,13 +56,15 @@ class Dispatch:
 
         async def not_kept(message: Message) -> None:
             if asked.name and message.get("status", 400) < 400:
-                raise not_a_calculation()
+                raise _NothingToKeep
             await send(message)
 
         try:
             with disk_space():
                 try:
                     return await self._app(scope, noted, not_kept)
+                except _NothingToKeep:
+                    raise not_a_calculation() from None
                 except Deferred:
                     pass  # outside this block, the route's frames and all that they parsed are freed
                 question = Question.of(scope, ticket, asked.name)
@@ -113,13 +119,15 @@ class Dispatch:
 
     async def _response(self, ticket: Ticket, question: Question, answer: Answer, content: Path) -> Response:
         headers = dict(answer.headers)
+        if answer.problem:
+            return Response(answer.problem, answer.status, headers)
         if question.name and answer.status == 200:
             result_id = await to_thread.run_sync(self._keep, question, answer, content)
             headers["Location"] = f"/v1/results/{result_id}"
         if content.stat().st_size > MAX_CACHED_ANSWER:
             return FileResponse(content, answer.status, headers, headers["content-type"])
         body = content.read_bytes()
-        if ticket.cache_key and answer.status == 200:
+        if ticket.cache_key:
             self._service.remember(ticket.cache_key, body)
         return Response(body, answer.status, headers)
 

@@ -73,12 +73,13 @@ class Question(BaseModel):
 
 
 class Answer(BaseModel):
-    """All of a response but its content."""
+    """A response. Its content is in a file; but that of an error is its `problem`, since the disk may be full."""
 
     status: int
     headers: dict[str, str]
     found: dict[str, str]
     lists_members: bool
+    problem: str
 
     def about(self, question: Question, content: Path) -> dict[str, Any]:
         """What the database keeps of it as a result."""
@@ -95,7 +96,7 @@ class Answer(BaseModel):
 async def replay(app: ASGIApp, folder: Path) -> Answer:
     """Put the folder's question to the routes. The answer's content, and every temporary file, goes in that folder."""
     question, content, start = Question.load(folder), folder / CONTENT, dict[str, Any]()
-    size = (folder / BODY).stat().st_size
+    size, problem = (folder / BODY).stat().st_size, bytearray()
     ticket = Ticket(question.caller.may_read_members, is_kept=question.is_kept, found=question.found, id=question.id)
     ticket.size, ticket.place, tempfile.tempdir = size, folder, str(folder)
     current.set(ticket)
@@ -106,7 +107,8 @@ async def replay(app: ASGIApp, folder: Path) -> Answer:
     async def send(message: Message) -> None:
         if message["type"] == "http.response.start":
             start.update(message)
-            content.write_bytes(b"")
+        elif start["status"] >= 400:
+            problem.extend(message.get("body", b""))
         elif message["type"] == "http.response.pathsend":
             (shutil.move if Path(message["path"]).parent == folder else shutil.copyfile)(message["path"], content)
         else:
@@ -123,7 +125,13 @@ async def replay(app: ASGIApp, folder: Path) -> Answer:
     headers = dict(Headers(raw=start["headers"]))
     for name in ("content-length", "etag", "last-modified", "accept-ranges"):
         headers.pop(name, None)
-    return Answer(status=start["status"], headers=headers, found=ticket.found, lists_members=ticket.lists_members)
+    return Answer(
+        status=start["status"],
+        headers=headers,
+        found=ticket.found,
+        lists_members=ticket.lists_members,
+        problem=problem.decode(),
+    )
 
 
 def _scope(question: Question) -> Scope:

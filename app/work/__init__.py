@@ -1,3 +1,3 @@
 """Running jobs: the queue, the worker that watches over it, and the process in which a fit is made."""
 
-__all__ = ["inbox", "queue", "worker"]
+__all__ = ["attempt", "inbox", "queue", "worker"]

@@ -1,5 +1,6 @@
 """Real servers, workers and databases on loopback, for the tests and the load benchmark."""
 
+import http.client
 import json
 import os
 import shutil
@@ -93,6 +94,18 @@ class Api(httpx.Client):
         job = self.finished(self.start(dataset, **QUICK | options))
         assert job["status"] == "succeeded", job
         return job
+
+    def metric(self, name):
+        """Such as `calculations_waiting{lane="heavy"}`."""
+        lines = self.get("/metrics").text.splitlines()
+        return next((float(line.rpartition(" ")[2]) for line in lines if line.startswith(f"longcast_{name} ")), 0)
+
+    def unread(self, method, path, **request):
+        """Send a request on a connection of its own, and return that. To close it is to abandon the request."""
+        built = self.build_request(method, path, **request)
+        connection = http.client.HTTPConnection(self.base_url.host, self.base_url.port, timeout=240)
+        connection.request(method, built.url.raw_path.decode(), built.read() or None, dict(built.headers))
+        return connection
 
     def under_way(self, job):
         until(lambda: self.read(f"jobs/{job}")["progress"] > 0)

@@ -26,7 +26,7 @@ from ..bodies import MAX_JSON_BYTES, calculation_body, json_fields
 from ..book_submissions import MAX_ROWS_BYTES
 from ..dependencies import Service, Shared
 from ..limits import check_size
-from ..named_books import shown, shown_errors, take_book
+from ..named_books import date_warnings, shown, shown_errors, take_book
 from ..openapi import FILE, table, takes
 from ..references import find_dataset
 from ..responses import JSON, NETCDF, TABLES, Accept, answer_with, attachment, audit_headers, optional_fit, preferred
@@ -166,7 +166,7 @@ async def hedge_on_model(
         with service.turn(is_heavy=True), shown_errors(service, book):
             portfolio, reading = books.opened(service.store, book) if book else (rows or [], {})
             sized = hedge(hedge_scenarios(model, options, asked.fit(), _NAME), portfolio, options, **reading)
-            sized.notices = shown(service, book, sized.notices)
+            sized.notices = shown(service, book, sized.notices) + date_warnings(book, options.date)
             return asked.answer(hedge_table(sized), "hedge")
 
     return await _answer(service, request, MAX_ROWS_BYTES, accept, work)

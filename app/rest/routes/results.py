@@ -9,10 +9,11 @@ from pydantic import Field
 from ...store import results, sql_tables, uses
 from ...store.errors import Conflict
 from ...store.results import RESULTS, StoredResult
-from ...store.schemas import Name, Page, Paging, Reference, is_id
+from ...store.schemas import Page, Reference, is_id
 from ..dependencies import Shared
 from ..openapi import download
 from ..responses import TABLES
+from ..storing import NamePaging
 
 router = APIRouter(prefix="/v1/results", tags=["Results"])
 _Reference = Annotated[
@@ -20,8 +21,7 @@ _Reference = Annotated[
 ]
 
 
-class ResultPaging(Paging):
-    name: Name | None = None
+class ResultPaging(NamePaging):
     uses: Reference | None = Field(default=None, description="The id of a dataset, fit, book or basis")
 
 

@@ -43,7 +43,7 @@ async def analyse_change(request: Request, service: Shared, accept: Accept = "")
         runs = runs_of_change(earlier.stated.options, later.stated.options)
         with in_turn(service, given, [later, earlier], runs) as ((after, before), places):
             change = change_between(before, after)
-            places.hide_folders(change)
+            places.complete_notices(change)
             return answer_with(change_table(change), places.facts(), accept, "change")
 
     async with submission_of(request, form=YEAR_END_FORM) as given:
@@ -69,7 +69,7 @@ async def make_pack(request: Request, service: Shared, accept: Accept = "") -> R
         runs = runs_of_pack(*(each.stated.options for each in asked))
         with in_turn(service, given, asked, runs) as (requests, places):
             pack, headers = pack_of(requests[0], requests[1] if earlier else None, None), audit_headers(places.facts())
-            places.hide_folders(*pack.year_end)
+            places.complete_notices(*pack.year_end)
             return _response(pack, media_type, headers)
 
     async with submission_of(request, form=YEAR_END_FORM) as given:
