@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...inference.execution.scenario_blocks import Block
-from ...inference.forecasting.basis_outlook import BasisOutlook
+from ..liabilities.best_estimate import BestEstimate
 from ..liabilities.liability import Liability, Years
 
 
@@ -18,7 +18,7 @@ class BestRates(NamedTuple):
 
 
 def best_rates(liability: Liability) -> BestRates:
-    """The scenarios' means. As in a valuation, a basis is its own best estimate unless basis risk moves it."""
+    """The scenarios' means. The book's are a valuation's `BestEstimate` wherever that needs no scenarios."""
 
     def sums(_: Block, years: Years) -> list[np.ndarray]:
         return [np.array([q.sum(axis=-1) for q in each]) for each in years]
@@ -26,6 +26,6 @@ def best_rates(liability: Liability) -> BestRates:
     outlook = liability.outlook
     means = [sum(blocks) / outlook.count for blocks in zip(*liability.run(sums, with_central=True), strict=True)]
     national, own, central = (list(each) for each in zip(*means, strict=True))
-    if isinstance(outlook, BasisOutlook) and liability.options.basis_risk is None:
-        own = central = outlook.best_estimates(liability.span)
+    if (best := BestEstimate(liability)).collector is None:
+        own = central = best.q
     return BestRates(national, own, central)

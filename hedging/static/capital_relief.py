@@ -19,9 +19,8 @@ class CapitalRelief:
         legs, liability = samples.legs, samples.liability
         assert legs.best is not None
         book, oldest = liability.book, liability.span.oldest
-        extra, count = oldest - book.cohorts.oldest, book.years + 1  # a shock from each year, and none
-        terms = sorted({each.term for each in samples.instruments if each._is_indemnity and each.term})
-        best = [q[:, : max(q.shape[1] - extra, 0)] for q in legs.best.own[: book.years]]
+        terms, count = legs.indemnity_terms, book.years + 1  # a shock from each year, and none
+        best = [legs.at_book_ages(q) for q in legs.best.own[: book.years]]
         self.before, *within = standard_formula_within(book, best, terms)
 
         def shocked(year: int, q: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ this module gives the index, and `call_spread` the payoff.
 """
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -86,7 +87,8 @@ class Legs:
     """The instruments that a liability has been made to `include`. A commutation needs the `best` estimates.
     With `finite_lives`, a customised instrument follows its own members' tables and ratings.
 
-    `discount`[t] is v(t), for whole years until the last payment.
+    `discount`[t] is v(t), for whole years until the last payment. `indemnity_terms` are those of the indemnity swaps
+    that have one.
     """
 
     def __init__(
@@ -97,9 +99,22 @@ class Legs:
             [liability.span.years, *(each.term or 0 for each in instruments if each.type == "call_spread")]
         )
         self.discount = discount_factors(liability.options._spot_rates, np.arange(self.years + 1.0))
-        self.reference = ReferenceLives(liability)
-        groups = {each: self.reference.group_of(each) for each in instruments if finite_lives}
+        self.indemnity_terms = sorted({each.term for each in instruments if each._is_indemnity and each.term})
+        groups = {each: self.group_of(each) for each in instruments if finite_lives}
         self.mixes = {each: self.reference.mix(group) for each, group in groups.items() if group is not None}
+
+    @cached_property
+    def reference(self) -> ReferenceLives:
+        return ReferenceLives(self.liability)
+
+    def group_of(self, instrument: Instrument) -> int | None:
+        """Of the `reference` lives. None if the instrument is on nobody."""
+        return self.reference.group_of(instrument) if is_on_members(instrument) else None
+
+    def at_book_ages(self, q: np.ndarray) -> np.ndarray:
+        """A year's q[table, age], without the older ages that only the instruments reach."""
+        extra = self.liability.span.oldest - self.liability.book.cohorts.oldest
+        return q[:, : max(q.shape[1] - extra, 0)]
 
     def follow(
         self, years: Iterable[Sequence[np.ndarray]], count: int, summed: slice = slice(None), with_trend: bool = False

@@ -23,17 +23,16 @@ class OwnLives:
     life has a date of death."""
 
     def __init__(self, legs: Legs, names: Sequence[str], *, held_out: bool, is_normal: bool) -> None:
-        self._liability = liability = legs.liability
+        self._legs, liability = legs, legs.liability
         watched, self._places = _watched(legs, names)
         most = 0 if is_normal else SIMULATED_LIVES
         self._risk = IdiosyncraticRisk(liability.book, liability.options.seed, watched, held_out=held_out, most=most)
 
     def watching(self, block: Block, years: Years) -> Years:
-        book, lifetimes = self._liability.book, self._risk.collector.start(block)
-        extra = self._liability.span.oldest - book.cohorts.oldest
+        book, lifetimes = self._legs.liability.book, self._risk.collector.start(block)
         for year, each in enumerate(years):
             if year < book.years:
-                lifetimes.advance(each[1][:, : max(each[1].shape[1] - extra, 0)])
+                lifetimes.advance(self._legs.at_book_ages(each[1]))
             yield each
         self._risk.collector.collect(block, lifetimes)
 
@@ -45,14 +44,13 @@ class OwnLives:
 
 def _watched(legs: Legs, names: Sequence[str]) -> tuple[Watched, list[int | None]]:
     """And each instrument's place among the simulated amounts, if it has one."""
-    liability, book = legs.liability, legs.liability.book
-    terms = sorted({each.term for each in legs.instruments if each._is_indemnity and each.term})
+    liability, book, terms = legs.liability, legs.liability.book, legs.indemnity_terms
     places, group_of, pays = list[int | None](), list[int](), list[np.ndarray]()
     for name, each in zip(names, legs.instruments, strict=True):
         place = None
         if each._is_indemnity:
             place = 1 + terms.index(each.term) if each.term else 0
-        elif (group := legs.reference.group_of(each)) is not None:
+        elif (group := legs.group_of(each)) is not None:
             place, is_paid = 1 + len(terms) + len(pays), np.isin(np.arange(book.years), paying_years(each))
             pays.append(np.append(0, np.cumsum(legs.discount[1 : book.years + 1] * is_paid)))
             group_of.append(group)
@@ -63,5 +61,6 @@ def _watched(legs: Legs, names: Sequence[str]) -> tuple[Watched, list[int | None
             )
             liability.outlook.notify(Notice("no-own-lives", text))
         places.append(place)
-    lives, table = legs.reference, np.array(pays).reshape(len(pays), book.years + 1)
-    return Watched(np.array(terms, np.int64), lives.group, lives.weight, np.array(group_of, np.int64), table), places
+    groups, weight = (legs.reference.group, legs.reference.weight) if pays else (np.empty(0, np.int64), np.empty(0))
+    table = np.array(pays).reshape(len(pays), book.years + 1)
+    return Watched(np.array(terms, np.int64), groups, weight, np.array(group_of, np.int64), table), places
