@@ -31,7 +31,7 @@ def main(path: Path) -> None:
     with zipfile.ZipFile(path) as wheel:
         female, male = death_rates(wheel, "fltper_1x1.txt"), death_rates(wheel, "mltper_1x1.txt")
     rows = "".join(f"{year},{age},{rate},{male[year, age]}\n" for (year, age), rate in female.items())
-    TARGET.write_text(CREDIT + "year,age,female,male\n" + rows, newline="\n")
+    TARGET.write_text(CREDIT + "year,age,female,male\n" + rows, encoding="utf-8", newline="\n")
 
 
 if __name__ == "__main__":

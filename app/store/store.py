@@ -17,6 +17,7 @@ from . import sql_tables
 from .database import Database, postgresql_url
 from .errors import DiskFull, Unavailable
 from .files import Files, flush_folder, publish, remove
+from .rights import lacking_right
 from .sql_tables import identity
 
 FOLDER = "store"
@@ -65,6 +66,8 @@ class Store:
             ) from None
         except (Unavailable, sa.exc.DBAPIError) as error:
             cause = error.__cause__ if isinstance(error, Unavailable) else error
+            if lacking := lacking_right(database, cause, "public"):
+                raise lacking from None
             reason = str(getattr(cause, "orig", cause)).strip().partition("\n")[0]
             shown = database.url.database if database.is_sqlite else database.url.set(query={})
             raise InputError(f"Cannot open the database {shown}: {reason}. Check it, or restore a backup.") from None

@@ -13,8 +13,11 @@ from support.running import Site
 pytestmark = pytest.mark.slow
 
 TABLES = "GRANT CREATE ON SCHEMA public TO {role}"
+QUEUE = "GRANT CREATE ON DATABASE {database} TO {role}"
 # What the administrator has done, and how the cure begins.
 LACKS = {
+    "to make tables": ([QUEUE], "GRANT USAGE, CREATE ON SCHEMA public"),
+    "to use any schema": ([QUEUE, "REVOKE ALL ON SCHEMA public FROM PUBLIC"], "GRANT USAGE, CREATE ON SCHEMA public"),
     "to make a schema": ([TABLES], "GRANT CREATE ON DATABASE"),
     "to use the queue's schema": ([TABLES, "CREATE SCHEMA dbos"], "GRANT USAGE, CREATE ON SCHEMA dbos"),
 }
