@@ -21,8 +21,7 @@ from ...mortality.basis.tables import tables_of
 from ...mortality.common.errors import within
 from ...mortality.common.text import counted, format_runs
 from ...mortality.tabular.bad_rows import BadRows
-
-_NEAR_DAYS = 92  # a book this near to the valuation date is as good as at it
+from .book import not_rolled
 
 
 class Amount(BaseModel):
@@ -134,8 +133,8 @@ def _notices(book: Book, options: ValuationOptions, after: Valuation, last_year:
     date = after.date
     if not (options.date or book.date):
         yield f"The book has no date, so any ages in it are taken to be those at {date}. Store it with its date."
-    elif book.date and abs((date - book.date).days) > _NEAR_DAYS:
-        yield f"The book is as at {book.date}. Its members, ages and amounts are not rolled to {date}."
+    elif text := not_rolled(book.date, date):
+        yield text
     if book.basis and not tables_of(book.basis).needs_fit:
         yield "The basis takes no rates from a fit, so a new fit changes the spread, and hardly the mean."
     elif not book.basis and (past := range((date + datetime.timedelta(1)).year, last_year + 1)):

@@ -108,7 +108,10 @@ def stand_in(root: Path) -> Iterator[Path]:
         for path in (*root.glob("id"), *root.glob("*.db"), *root.glob("*.db-wal")):
             shutil.copyfile(path, files.root / path.name)
         for path in (each for name in KEPT for each in root.glob(f"{name}/*")):
-            (files.root / path.relative_to(root)).symlink_to(path.absolute())
+            try:
+                (files.root / path.relative_to(root)).symlink_to(path.absolute())
+            except OSError:  # on Windows a link needs a privilege
+                (shutil.copytree if path.is_dir() else shutil.copyfile)(path, files.root / path.relative_to(root))
         yield files.root
 
 

@@ -28,7 +28,7 @@ from .. import schemas
 from ..bodies import body
 from ..dependencies import By, Shared
 from ..openapi import table, takes
-from ..responses import TABLES, Accept, audit_headers, encoded, preferred
+from ..responses import Accept, answer_with
 
 router = APIRouter(prefix="/v1")
 _FIT = {"dataset": "example", "name": "example", "model": "auto", "ages": "55-89"}
@@ -80,10 +80,10 @@ def _submit(
 @router.get("/backtests/{job}", tags=["Jobs"], responses=table(schemas.Backtest))
 def get_backtest(job: str, service: Shared, accept: Accept = "") -> Response:
     """The `result` of a backtest's job: each model's mean scores by horizon."""
-    about, media_type = dict(backtest_result(job, service)), preferred(accept, TABLES)
+    about = dict(backtest_result(job, service))
     scores = Table(pd.DataFrame(about.pop("rows")), about, as_notices(about.pop("notices")))
     facts = {name: about[name] for name in ("dataset_id", "data_hash", "seed")}
-    return Response(encoded(scores, facts, media_type), headers=audit_headers(facts), media_type=media_type)
+    return answer_with(scores, facts, accept, "backtest")
 
 
 def backtest_result(job: str, service: Shared) -> dict[str, Any]:
