@@ -92,6 +92,7 @@ def _for_arviz(path: Path, out: Path | None, flags: dict[str, Any]) -> None:
     from ...mortality import InputError
     from ...mortality.common.atomic_write import replacing
     from ...mortality.common.validation import from_flags
+    from ..outputs.netcdf import write_tree
     from .terminal import check_destination, notify
 
     if out is None:
@@ -100,6 +101,6 @@ def _for_arviz(path: Path, out: Path | None, flags: dict[str, Any]) -> None:
     check_destination(out, [path])
     tree, notices = exported(load_fit(path), options)
     with replacing(out) as file:
-        file.write(tree.to_netcdf(engine="h5netcdf"))
+        write_tree(tree, file)
     notify(notices)
     print(f"Wrote {out}, with {', '.join(tree.children)}. Open it with arviz.from_netcdf.")

@@ -21,7 +21,7 @@ def write_scenarios(
     fit: Fit, options: ForecastOptions, count: int, seed: int, about: Mapping[str, Any], style: str, file: BinaryIO
 ) -> None:
     """Write m[scenario, sex, age, year] as `scenarios` gives it, with every digit. Parquet and netCDF also hold
-    `about`, as JSON. For netCDF, the file must be seekable and readable too."""
+    `about`, as JSON."""
     parts = scenarios_in_parts(fit, options, count=count, seed=seed)
     first = next(parts)
     note, parts = {"longcast": json.dumps({**about, "notices": notices_of(first)})}, chain([first], parts)

@@ -16,6 +16,7 @@ from longcast.app.outputs.netcdf import write_tree
 from longcast.app.outputs.scenarios import write_scenarios
 from longcast.inference import FitOptions, ForecastOptions, fit, scenarios
 from longcast.inference.forecasting import rates
+from longcast.mortality.common.atomic_write import replacing
 
 OPTIONS = ForecastOptions(horizon=3, with_noise=True)
 
@@ -84,4 +85,12 @@ def test_a_full_disk_is_reported_and_leaves_hdf5_working(small_fit, room):
         assert failure.value.errno == errno.ENOSPC
     write_tree(tree, file := io.BytesIO())
     with xr.open_datatree(file, engine="h5netcdf") as read:
+        xr.testing.assert_identical(read.load(), tree)
+
+
+def test_a_file_that_is_open_only_for_writing_takes_netcdf_too(tmp_path):
+    tree = xr.DataTree.from_dict({"group": xr.Dataset({"values": ("place", np.arange(100_000.0))})})
+    with replacing(tmp_path / "tree.nc") as file:
+        write_tree(tree, file)
+    with xr.open_datatree(tmp_path / "tree.nc", engine="h5netcdf") as read:
         xr.testing.assert_identical(read.load(), tree)
