@@ -66,6 +66,8 @@ def main() -> None:
     atexit.register(gc.freeze)
     _keep_every_character()
     provide_cache_folders()
+    # Arrow's allocator would reserve 1 GB of address space at its first use, which counts against `ulimit -v`.
+    os.environ.setdefault("MIMALLOC_ARENA_RESERVE", "64MiB")
     try:
         app()
     except SystemExit as stop:
@@ -74,6 +76,8 @@ def main() -> None:
             sys.stderr.flush()
             os._exit(_INTERRUPTED)
         raise
+    except MemoryError:
+        sys.exit("Error: There is not enough memory for this. Ask for fewer draws, scenarios or workers, or free some.")
     except ValueError as error:
         from ...mortality import InputError
 

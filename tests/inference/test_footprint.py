@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from longcast.app import cli
 from longcast.inference import BacktestOptions, FitOptions, ForecastOptions, backtest, fit, forecast, scenarios
 from longcast.inference.execution.pool import open_pool
 from longcast.inference.methods.choice import design_fit
@@ -110,3 +111,9 @@ def test_a_forecast_does_not_depend_on_whether_the_draws_parts_are_held(small_fi
     monkeypatch.setattr(ranked_draws, "MAX_HELD_BYTES", 0)
     xr.testing.assert_allclose(forecast(small_fit, options), held[0], rtol=1e-12, atol=0)
     np.testing.assert_allclose(scenarios(small_fit, options, count=1500), held[1], rtol=1e-12)
+
+
+def test_the_command_line_says_in_one_line_that_memory_ran_out(monkeypatch):
+    monkeypatch.setattr(cli, "app", lambda: np.empty(2**55))
+    with pytest.raises(SystemExit, match="not enough memory"):
+        cli.main()
