@@ -11,7 +11,7 @@ MAX_STORED_BYTES = 2_000_000_000
 MAX_BYTES = 4_000_000_000
 
 # The program itself, with the address space that it reserves. NUTS adds PyMC and a compiler.
-_PROGRAM_BYTES = {"gibbs": 1_100_000_000, "nuts": 1_700_000_000}
+_PROGRAM_BYTES = {"gibbs": 1_100_000_000, "nuts": 2_000_000_000}
 
 
 class Footprint(NamedTuple):
