@@ -61,6 +61,8 @@ benchmark: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/misspecification.py $(DATA)
 	$(BIN)/python benchmarks/basis_risk.py
 	$(BIN)/python benchmarks/service.py $(DATA)
+	$(BIN)/python benchmarks/overload.py $(DATA)
+	$(BIN)/python benchmarks/heaviest.py $(DATA)
 
 clean:
 	rm -rf build dist

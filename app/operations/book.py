@@ -169,7 +169,7 @@ def not_rolled(as_at: datetime.date | None, date: datetime.date) -> str | None:
     """What to say where a stored book is valued far from its own date."""
     if as_at is None or abs((date - as_at).days) <= _NEAR_DAYS:
         return None
-    return f"The book is as at {as_at}. Its members, ages and amounts are not rolled to {date}."
+    return f"The book is as at {as_at}. Its members, amounts and any stated ages are not rolled to {date}."
 
 
 def _experience(paths: Sequence[Path], renames: dict[str, str], decimal: str | None) -> xr.Dataset:

@@ -17,9 +17,6 @@ from .tickets import Deferred, current
 
 MAX_JSON_BYTES = 1_000_000
 MAX_REPEATS = 30
-_QUICK_TEXT_BYTES = 5_000_000  # about a second's reading
-_PACKED_STARTS = b"PK", b"PAR1", b"\xd0\xcf"  # workbooks and Parquet
-_PACKED_SLOWNESS = 20
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -67,11 +64,12 @@ async def calculation_body(request: Request, most: int, cure: str) -> AsyncItera
     ticket = current.get()
     async for _ in limited(request, most, cure).stream():  # the ticket keeps it
         pass
-    if ticket.wait and ticket.is_large and not ticket.is_job:
+    ticket.text_bytes += ticket.size
+    if ticket.wait and ticket.is_on_disk and not ticket.is_job:
         ticket.is_read = False
         raise Deferred
     lane = request.app.state.service.lanes.checking
-    leave = await ticket.wait(lane.enter()) if ticket.wait and ticket.is_large else lambda: None
+    leave = await ticket.wait(lane.enter()) if ticket.wait and ticket.is_on_disk else lambda: None
     try:
         yield ticket.body()
     finally:
@@ -106,19 +104,12 @@ async def multipart(
                 fields.setdefault(field, []).append(await _text(field, value))
             elif isinstance(value, UploadFile):
                 uploads.append(Upload(field, value.filename or field, value.file))
+                current.get().will_read(value.file)
             else:
                 raise InputError(f"The field {field} is text, and must be a file. With curl, write -F {field}=@FILE.")
-        current.get().is_slow_to_read = sum(map(_as_text_bytes, uploads)) > _QUICK_TEXT_BYTES
         yield uploads, fields
     finally:
         await form.close()
-
-
-def _as_text_bytes(upload: Upload) -> int:
-    """The size of a text file that would take as long to read."""
-    is_packed, size = upload.content.read(4).startswith(_PACKED_STARTS), upload.content.seek(0, 2)
-    upload.content.seek(0)
-    return size * (_PACKED_SLOWNESS if is_packed else 1)
 
 
 def decoded(fields: Mapping[str, list[bytes]], most: Mapping[str, int]) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from ..store.schemas import StoredFit
 from .basis_uploads import named_basis
 from .book_submissions import NAME, Submission, mortality_of, unpacked
 from .dependencies import Service
-from .limits import check_size, is_heavy, is_large
+from .limits import QUICK_LISTED_BYTES, check_size, is_heavy
 from .named_books import date_warnings, lists_members, shown, shown_errors, take_book
 from .tickets import current
 
@@ -49,8 +49,8 @@ def calculated(
     check_size(options)
     if lists_members(options):
         service.list_members(is_stored=book is not None)
-    is_slow = is_slow_to_show or is_heavy(options) or "experience" in sent or is_large(book) or is_large(basis)
-    with service.turn(is_slow or (lists_members(options) and current.get().is_large)):
+    is_slow = is_slow_to_show or is_heavy(options) or "experience" in sent
+    with service.turn(is_slow or (lists_members(options) and current.get().text_bytes > QUICK_LISTED_BYTES)):
         with unpacked(given) as opened, shown_errors(service, book):
             beside = opened.beside
             portfolio, reading = opened.portfolio or rows, take_reading(of_reading, beside, NAME)

@@ -15,6 +15,7 @@ from fastapi import Depends, Request
 from starlette.exceptions import HTTPException
 
 from ...inference import Fit
+from ...inference.execution.scenario_blocks import stoppable
 from ...mortality.common.allocator import return_memory
 from ..runtime.settings import Settings
 from ..store import fits
@@ -22,7 +23,7 @@ from ..store.schemas import StoredFit
 from ..store.store import Store
 from ..work.queue import Queue
 from .lanes import MAX_WAITING, Lanes
-from .tickets import Deferred, current
+from .tickets import QUICK_BYTES, Deferred, current
 
 THREADS = MAX_WAITING + 36  # so that the routes which calculate nothing always find one
 MAX_CACHED_ANSWER = 8_000_000
@@ -61,19 +62,28 @@ class Service:
 
     @contextmanager
     def turn(self, is_heavy: bool = False) -> Iterator[None]:
-        """The calculation within the block. Only a quick one is done in the web process, since a thread cannot be
-        stopped. For any other the route is run again elsewhere, so before its turn it checks, and changes nothing."""
+        """The calculation within the block. Only a quick one is done in the web process, where it can be stopped only
+        between blocks of scenarios. For any other the route is run again elsewhere, so it changes nothing earlier."""
         ticket = current.get()
         if ticket.wait is None:
             yield
             return
-        if is_heavy or ticket.is_slow_to_read or ticket.is_kept:
+        if is_heavy or ticket.text_bytes > QUICK_BYTES or ticket.is_kept:
             raise Deferred
-        leave = from_thread.run(ticket.wait, self.lanes.quick.enter())
+        wait = ticket.wait
+        leave = from_thread.run(wait, self.lanes.quick.enter())
+        gone = from_thread.run_sync(lambda: asyncio.create_task(wait(asyncio.Future())))  # it can only raise
+
+        def end() -> None:
+            leave()
+            if not gone.cancel():
+                gone.exception()  # or asyncio would log that nobody saw it
+
         try:
-            yield
+            with stoppable(lambda: gone.done() and gone.result()):
+                yield
         finally:
-            from_thread.run_sync(leave)
+            from_thread.run_sync(end)
             return_memory()
 
     def scratch(self) -> AbstractContextManager[Path]:

@@ -4,12 +4,9 @@ A run is one scenario of a book's run-off.
 """
 
 from ...hedging import HedgeOptions, OfferOptions, Valuation, ValuationOptions
-from ...inference import ForecastOptions
+from ...inference import ForecastOptions, TableOptions
 from ...inference.options import ScenarioOptions
 from ...mortality import InputError
-from ..store.bases import StoredBasis
-from ..store.books import StoredBook
-from .tickets import SMALL_BYTES
 
 MAX_HEDGE_SIZE = 100_000_000  # scenarios × instruments × premiums: minutes of work
 MAX_RUNS = 500_000  # about the work of the largest plain valuation, which also draws its scenarios
@@ -20,23 +17,23 @@ _CHANGE_RUNS = 6
 QUICK_RATES = 300_000  # of a download
 _QUICK_RUNS = 10_000
 _QUICK_QUANTILES = 150  # horizon × quantiles
-_QUICK_ROWS = 5000
+QUICK_LISTED_BYTES = 100_000  # of a member file whose rows the answer lists
 _QUICK_INSTRUMENTS = 3
 
 
 def is_heavy(options: ForecastOptions | ScenarioOptions) -> bool:
     if isinstance(options, ForecastOptions):
-        return options.horizon * len(options.quantiles) > _QUICK_QUANTILES
+        return options.horizon * max(len(options.quantiles), 3) > _QUICK_QUANTILES
+    if isinstance(options, TableOptions):
+        return True
     if isinstance(options, ValuationOptions):
         return _runs_of(options, bool(options.by), options._has_sensitivities) > _QUICK_RUNS or options.finite_lives
     if isinstance(options, HedgeOptions):
-        is_plain = not (options.premiums or options.robust or options.finite_lives)
+        is_plain = options.objective == "mean-variance" and not (
+            options.premiums or options.robust or options.finite_lives
+        )
         return options.scenarios > _QUICK_RUNS or len(options.instruments) > _QUICK_INSTRUMENTS or not is_plain
     return isinstance(options, OfferOptions) or options.scenarios > _QUICK_RUNS
-
-
-def is_large(stored: StoredBook | StoredBasis | None) -> bool:
-    return stored is not None and (stored.bytes > SMALL_BYTES or getattr(stored, "rows", 0) > _QUICK_ROWS)
 
 
 def check_size(options: ValuationOptions | HedgeOptions | OfferOptions) -> None:

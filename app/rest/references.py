@@ -1,6 +1,7 @@
 """What a calculation's names lead to. Each is looked up once, so it cannot move while the request waits or runs."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TypeVar
 
 from anyio import to_thread
@@ -8,11 +9,14 @@ from anyio import to_thread
 from ..store import bases, books, datasets, home_fits
 from ..store.bases import StoredBasis
 from ..store.books import StoredBook
+from ..store.folders import folder_of
+from ..store.repository import Rows
 from ..store.schemas import Dataset, StoredFit
 from .dependencies import Service
 from .tickets import current
 
 _Stored = TypeVar("_Stored", StoredFit, Dataset, StoredBook, StoredBasis)
+_WithFiles = TypeVar("_WithFiles", StoredBook, StoredBasis)
 
 
 def find_fit(service: Service, reference: str) -> StoredFit:
@@ -34,13 +38,23 @@ def find_dataset(service: Service, reference: str) -> Dataset:
 
 
 def find_book(service: Service, reference: str) -> StoredBook:
-    with service.store.database.reading() as connection:
-        return _once("book", reference, lambda known: books.resolve(connection, known))
+    return _to_read(service, "book", reference, books.BOOKS)
 
 
 def find_basis(service: Service, reference: str) -> StoredBasis:
+    return _to_read(service, "basis", reference, bases.BASES)
+
+
+def _to_read(service: Service, kind: str, reference: str, rows: Rows[_WithFiles]) -> _WithFiles:
+    """Its files count towards the request's work, as uploads do."""
+    ticket = current.get()
+    is_new = f"{kind}:{reference}" not in ticket.found
     with service.store.database.reading() as connection:
-        return _once("basis", reference, lambda known: bases.resolve(connection, known))
+        stored = _once(kind, reference, lambda known: rows.resolve(connection, known))
+    for path in folder_of(service.store, rows, stored).glob("*/*") if is_new else ():
+        with suppress(OSError), path.open("rb") as file:  # a missing file is reported when it is needed
+            ticket.will_read(file)
+    return stored
 
 
 def _once(kind: str, reference: str, find: Callable[[str], _Stored]) -> _Stored:

@@ -15,6 +15,7 @@ from ..store.schemas import Name, Page, Paging
 from .dependencies import Service
 
 MEDIA_TYPE = "application/octet-stream"
+NOT_CACHED = {"cache-control": "private, no-store"}  # or a copy would be kept that deletion does not reach
 _MEANS = "It then means the latest upload with that name"
 NAME_FORM: dict[str, Any] = {"name": {"type": "string", "description": _MEANS}}
 FileNumber = Annotated[int, Path(ge=1, description="Its place in `files`", openapi_examples={"First": {"value": 1}})]
@@ -43,6 +44,5 @@ def page(service: Service, rows: Rows[_Kept], paging: NamePaging) -> Page[_Kept]
 
 
 def download(service: Service, rows: Rows[_Kept], kept: _Kept, number: int) -> Response:
-    """No cache is to hold a copy that deletion would not reach."""
     path = checked_file(service.store, rows, kept, number)
-    return FileResponse(path, 200, {"Cache-Control": "private, no-store"}, MEDIA_TYPE, filename=path.name)
+    return FileResponse(path, 200, NOT_CACHED, MEDIA_TYPE, filename=path.name)

@@ -13,11 +13,14 @@ from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 _STALE_SECONDS = 86_400
 _FOLDER_PREFIX = "longcast-request-"
-SMALL_BYTES = 1_000_000  # of a body that is held in memory while it waits
+_WORKBOOK_SLOWNESS = 20
+_HELD_BYTES = 1_000_000  # of a body that stays in memory while it waits
+QUICK_BYTES = 5_000_000  # of text: about a second's reading
+LARGE_BYTES = 10_000_000  # of text or JSON: hundreds of megabytes once it is read
 
 
 class Deferred(Exception):
@@ -42,7 +45,7 @@ class Ticket:
     found: dict[str, str] = field(default_factory=dict)
     id: str = field(default_factory=lambda: f"request_{secrets.token_hex(10)}")
     is_read: bool = True  # whether the route has seen the body, and so the names in it
-    is_slow_to_read: bool = False
+    text_bytes: int = 0  # the size of a text that would take as long to read as its uploads, books and bases
     lists_members: bool = False
     cache_key: Hashable | None = None
     size: int = 0
@@ -50,8 +53,8 @@ class Ticket:
     _start: bytearray = field(default_factory=bytearray)
 
     @property
-    def is_large(self) -> bool:
-        return self.size > SMALL_BYTES
+    def is_on_disk(self) -> bool:
+        return self.size > _HELD_BYTES
 
     @property
     def folder(self) -> Path:
@@ -59,11 +62,18 @@ class Ticket:
         self.place = self.place or Path(tempfile.mkdtemp(prefix=_FOLDER_PREFIX))
         return self.place
 
+    def will_read(self, file: BinaryIO) -> None:
+        """Parquet can pack millions of rows into a few kilobytes, so any such file counts as a large one."""
+        start, size = file.read(4), file.seek(0, 2)
+        file.seek(0)
+        is_workbook = start.startswith((b"PK", b"\xd0\xcf"))
+        self.text_bytes += size * (_WORKBOOK_SLOWNESS if is_workbook else 1) + LARGE_BYTES * (start == b"PAR1")
+
     def note(self, chunk: bytes) -> None:
         """The next part of the body. A large one is held on disk."""
         self.size += len(chunk)
         self._start += chunk
-        if self.is_large:
+        if self.is_on_disk:
             self.body_file()
 
     def body_file(self) -> Path:

@@ -26,7 +26,9 @@ class Settings:
         """Run a module of `longcast.app`, which calls `inherited`. The output of one that `is_heard` is a pipe."""
         command = [sys.executable, "-P", "-m", f"longcast.app.{module}", *arguments]
         environment = os.environ | {_VARIABLE: json.dumps(asdict(self), default=str)}
-        return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE if is_heard else None, env=environment)
+        return subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE if is_heard else None, env=environment
+        )
 
     @classmethod
     def inherited(cls, orphaned: Callable[[], object] | None = None) -> "Settings":

@@ -11,12 +11,11 @@ from pathlib import Path
 
 from ..rest.dependencies import Service
 from ..rest.metrics import Metrics
-from ..rest.tickets import Ticket
+from ..rest.tickets import LARGE_BYTES, Ticket
 from ..runtime.logs import log
 from ..store.errors import Unavailable
 from .replay import CONTENT, Answer
 
-LARGE_BYTES = 10_000_000
 _IDLE_SECONDS = 60  # a new process takes some seconds to start, and an idle one holds 400 MB
 _Process = subprocess.Popen[bytes]
 
@@ -59,7 +58,7 @@ class Calculators:
     async def _calculate(self, ticket: Ticket, folder: Path, key: Hashable) -> Answer:
         lanes = self._service.lanes
         try:
-            async with lanes.large.place() if ticket.size > LARGE_BYTES else nullcontext(), lanes.heavy.place():
+            async with lanes.large.place() if ticket.text_bytes > LARGE_BYTES else nullcontext(), lanes.heavy.place():
                 if not ticket.is_read:  # the names in its body are looked up now, and may then move
                     self._forget(key, asyncio.current_task())
                 return await self._in_process(folder, ticket.id)

@@ -49,8 +49,13 @@ class Dispatch:
         ticket.is_job, ticket.is_kept = asked.is_job, asked.is_job or asked.name is not None
         current.set(ticket)
 
+        has_body = True
+
         async def noted() -> Message:
-            message = await unless_stalled(receive())
+            """Once the body is in, a download listens here for its client to go, however long that takes."""
+            nonlocal has_body
+            message = await (unless_stalled(receive()) if has_body else receive())
+            has_body = message.get("more_body", False)
             ticket.note(message.get("body", b""))
             return message
 
@@ -99,7 +104,9 @@ class Dispatch:
 
     def _queue(self, ticket: Ticket, question: Question, digest: str, asked: Keeping) -> Response:
         service, used = self._service, set(ticket.found.values())
-        request = Calculation(**question.model_dump(include={"method", "path", "query", "accept"}), body_sha256=digest)
+        request = Calculation(
+            **question.model_dump(include={"method", "path", "query", "accept", "name"}), body_sha256=digest
+        )
         with service.scratch() as scratch:
             _copy(ticket.body_file(), scratch / BODY)
             question.save(scratch)

@@ -170,6 +170,7 @@ class Calculation(Strict):
     path: str
     query: str
     accept: str
+    name: str | None
     body_sha256: str
 
 

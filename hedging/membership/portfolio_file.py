@@ -119,5 +119,6 @@ def _mapping(reading: Reading) -> MemberMapping:
 def _joined(benefits: list[Benefit], is_valued: np.ndarray, is_joint: np.ndarray) -> Benefit:
     """With each row as its place among those that are valued."""
     rows, amount, spouse_amount = (np.concatenate([each[part] for each in benefits]) for part in range(3))
-    terms = np.concatenate([each.terms.T for each in benefits], axis=1).T
+    tables = [each.terms for each in benefits if len(each.rows)] or [benefits[0].terms]
+    terms = tables[0] if len(tables) == 1 else np.concatenate([each.T for each in tables], axis=1).T  # a copy is large
     return Benefit((is_valued.cumsum() - 1)[rows], amount, spouse_amount * is_joint[rows], terms)

@@ -4,6 +4,8 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import repeat
 from typing import NamedTuple, TypeVar
 
@@ -16,6 +18,7 @@ MAX_THREADS = 4  # NumPy's small operations share Python's lock, so more gain no
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
+_check: ContextVar[Callable[[], object]] = ContextVar("check", default=lambda: None)
 
 
 class Block(NamedTuple):
@@ -31,6 +34,26 @@ class Block(NamedTuple):
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def stoppable(check: Callable[[], object]) -> Iterator[None]:
+    """Within it, `check` is called before each piece of work that is spread over threads. It raises to stop them."""
+    token = _check.set(check)
+    try:
+        yield
+    finally:
+        _check.reset(token)
+
+
+def _checked(work: Callable[..., _Result]) -> Callable[..., _Result]:
+    check = _check.get()
+
+    def checked(*arguments: object) -> _Result:
+        check()
+        return work(*arguments)
+
+    return checked
 
 
 def blocks_of(count: int) -> list[Block]:
@@ -50,7 +73,7 @@ def in_blocks(work: Callable[[Block], _Result], count: int) -> list[_Result]:
 def in_threads(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
     """What `work` makes of each item, in order."""
     with ThreadPoolExecutor(min(cores(), MAX_THREADS)) as pool:
-        return list(pool.map(work, items))
+        return list(pool.map(_checked(work), items))
 
 
 def in_turn(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
@@ -64,7 +87,7 @@ def ahead(pool: Executor, work: Callable[[_Item], _Result], items: Iterable[_Ite
     """As `pool.map`, with at `most` so many items begun whose results have not been used."""
     waiting = deque[Future[_Result]]()
     for item in items:
-        waiting.append(pool.submit(work, item))
+        waiting.append(pool.submit(_checked(work), item))
         if len(waiting) >= most:
             yield waiting.popleft().result()
     while waiting:
@@ -76,7 +99,7 @@ def in_step(blocks: Sequence[Iterator[np.ndarray]]) -> Iterator[np.ndarray]:
     with ThreadPoolExecutor(min(cores(), MAX_THREADS)) as pool:
         while True:
             with threadpool_limits(1, "blas"):
-                parts = [part for part in pool.map(next, blocks, repeat(None)) if part is not None]
+                parts = [part for part in pool.map(_checked(next), blocks, repeat(None)) if part is not None]
             if not parts:
                 return
             parts = [np.concatenate(parts, axis=-1)]

@@ -1,13 +1,17 @@
 """The queues of calculations, and what makes two requests the same."""
 
 import asyncio
+from contextlib import nullcontext
 
 import httpx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from longcast.app.rest.access import Caller
 from longcast.app.rest.lanes import MAX_WAITING, Lane
+from longcast.app.rest.tickets import Abandoned
+from longcast.app.server import dispatch
 from longcast.app.server.replay import Question
 from longcast.app.store.errors import Busy
 
@@ -76,3 +80,23 @@ def test_a_form_is_the_same_whatever_its_boundary(tmp_path, size):
         return Question.model_construct(content_type=request.headers["content-type"]).digest(tmp_path / "body")
 
     assert digest(b"x" * size) == digest(b"x" * size) != digest(b"x" * size + b"y")
+
+
+@pytest.mark.parametrize("is_whole", [True, False])
+def test_only_a_client_that_stalls_in_its_body_counts_as_gone(monkeypatch, is_whole):
+    """A download listens for a disconnection for as long as it lasts."""
+    monkeypatch.setattr(dispatch, "STALLED_SECONDS", 0.001)
+    messages = [{"type": "http.disconnect"}, {"type": "http.request", "more_body": not is_whole}]
+
+    async def receive():
+        await asyncio.sleep(0.05 * (len(messages) == 1))
+        return messages.pop()
+
+    async def route(scope, receive, send):
+        await receive()
+        await receive()
+
+    scope = {"type": "http", "path": "/", "headers": [], "state": {"caller": Caller(None, False, "", True)}}
+    with nullcontext() if is_whole else pytest.raises(Abandoned):
+        asyncio.run(dispatch.Dispatch(route, None, None, asyncio.Event())(scope, receive, None))
+    assert len(messages) == (not is_whole)

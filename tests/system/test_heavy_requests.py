@@ -5,6 +5,7 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
+import pandas as pd
 import psutil
 import pytest
 
@@ -83,6 +84,28 @@ def test_abandoned_work_stops_and_a_cheap_request_never_waits_for_it(server):
     until(lambda: not (api.metric(RUNNING) or api.metric(WAITING) or calculators(server)) and is_clear(server))
     assert not any(each.is_running() for each in stopped)
     until(lambda: [each["status"] for each in server.events("request")].count(499) == 8)
+
+
+def test_quick_work_stops_too_once_its_client_has_gone(server):
+    api, quick, before = server.api, 'calculations_running{lane="quick"}', len(server.events("request"))
+    sent = api.unread("GET", "/v1/fits/fit/life-table?year=2050&cohort=true")
+    until(lambda: api.metric(quick) == 1)
+    sent.close()
+    (ended,) = until(lambda: [each for each in server.events("request")[before:] if "life-table" in each["path"]])
+    assert (ended["status"], api.metric(quick)) == (499, 0)
+
+
+def test_a_small_file_of_many_rows_is_large_whether_it_is_sent_or_stored(server):
+    api, content = server.api, pd.DataFrame(ROWS).to_parquet()
+    api.post("/v1/books", files={"portfolio": ("a.parquet", content)}, data={"name": "packed"}).raise_for_status()
+    without_calculators(server)
+    options = {"rate": 0.03, "scenarios": 100}
+    first = api.unread("POST", VALUATIONS, json=options | {"book": "packed"})
+    (process,) = frozen(server, 1)
+    second = api.unread("POST", VALUATIONS, files={"portfolio": content}, data={"request": json.dumps(options)})
+    until(lambda: api.metric('calculations_waiting{lane="large"}') == 1)
+    process.resume()
+    assert json.load(first.getresponse())["pv"] == json.load(second.getresponse())["pv"]
 
 
 def test_identical_requests_share_one_calculation_which_outlasts_the_first_client(server):

@@ -17,7 +17,7 @@ from ..book_answers import book_answer
 from ..book_calculations import VALUATION, calculated
 from ..book_submissions import FORM, NAME, Submission, mortality_of, submission_of, unpacked
 from ..dependencies import Service, Shared
-from ..limits import is_heavy, is_large
+from ..limits import is_heavy
 from ..openapi import download, table, takes
 from ..responses import EXPORTS, Accept, answer_with, audit_headers, html, optional_fit
 from .books import BOOK_EXAMPLE
@@ -112,7 +112,7 @@ async def _on_basis(
         (stored, facts), fields = optional_fit(service, fit), given.fields()
         of_basis = {"basis": fields.pop("basis", None)}
         options, basis = from_json(kind, fields, NAME), named_basis(service, of_basis["basis"], given.uploads)
-        is_slow = isinstance(options, ReportOptions) or (stored is not None and is_heavy(options)) or is_large(basis)
+        is_slow = isinstance(options, ReportOptions) or (stored is not None and is_heavy(options))
         with service.turn(is_slow), unpacked(given, _FORM) as opened:
             facts |= {"basis_id": basis.id} if basis else {}
             return work(mortality_of(service, stored, of_basis, opened), options, facts)

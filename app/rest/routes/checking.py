@@ -13,6 +13,7 @@ from ....mortality.common.request import Level, Strict
 from ....mortality.common.validation import from_json
 from ...operations.basis import Mortality
 from ...operations.exports import exported_table
+from ...outputs.netcdf import write_tree
 from ...outputs.priors import default_priors_table, priors_table
 from ..dependencies import Shared
 from ..limits import is_heavy
@@ -96,7 +97,7 @@ def export_fit(
     options = query.part(ArvizOptions)
 
     def write(file: BinaryIO) -> None:
-        file.write(exported(service.fit(stored), options)[0].to_netcdf(engine="h5netcdf"))
+        write_tree(exported(service.fit(stored), options)[0], file)
 
     with service.turn(is_heavy=True):
         return spooled(write, f"{stored.id}-arviz.nc", NETCDF, audit(fit, stored))

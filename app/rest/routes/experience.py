@@ -13,7 +13,6 @@ from ...outputs.experience import experience_table, for_workbook
 from ..basis_uploads import BASIS_FORM, named_basis
 from ..book_submissions import MEMBER_FORM, NAME, Submission, mortality_of, submission_of, unpacked
 from ..dependencies import Shared
-from ..limits import is_large
 from ..openapi import FILE, READING, table, takes
 from ..responses import TABLES, XLSX, Accept, answer_with, optional_fit, preferred
 
@@ -68,7 +67,7 @@ async def study_experience(request: Request, service: Shared, fit: _Reference = 
         facts |= {"basis_id": basis.id} if basis else {}
         if fields.get("by"):  # a group can be a single member, and bears that member's cell as its name
             service.list_members(is_stored=False)
-        with service.turn(bool(fields.get("graduate")) or is_large(basis)), unpacked(given, _FORM) as opened:
+        with service.turn(bool(fields.get("graduate"))), unpacked(given, _FORM) as opened:
             records = take_rows(fields, dict(opened.files).get("records"), NAME, "records")
             reference = mortality_of(service, stored, fields, opened)
             result = study(records, reference.source, reference.added_fit, fields, opened.beside, NAME)

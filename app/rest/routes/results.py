@@ -13,7 +13,7 @@ from ...store.schemas import Page, Reference, is_id
 from ..dependencies import Shared
 from ..openapi import download
 from ..responses import TABLES
-from ..storing import NamePaging
+from ..storing import NOT_CACHED, NamePaging
 
 router = APIRouter(prefix="/v1/results", tags=["Results"])
 _Reference = Annotated[
@@ -47,7 +47,7 @@ def download_result(result: _Reference, service: Shared) -> Response:
     found = get_result(result, service)
     if found.lists_members:
         service.check_members_scope()
-    headers = found.headers | {"cache-control": "private, no-store"}
+    headers = found.headers | NOT_CACHED
     return FileResponse(results.content(service.store, found), 200, headers, headers["content-type"])
 
 

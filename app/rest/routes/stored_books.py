@@ -16,7 +16,6 @@ from ...store.schemas import Page
 from .. import schemas, storing
 from ..book_submissions import MEMBER_FORM, NAME, Submission, submission_of, unpacked
 from ..dependencies import By, Shared
-from ..limits import is_large
 from ..named_books import shown, shown_errors
 from ..openapi import download, table, takes
 from ..references import find_book
@@ -82,11 +81,13 @@ def get_book_members(book: _Reference, service: Shared, accept: Accept = "") -> 
     """What is understood of it, as POST /v1/members says. That needs the scope `members`."""
     service.list_members(is_stored=True)
     found = find_book(service, book)
-    with service.turn(is_large(found)), shown_errors(service, found):
+    with service.turn(), shown_errors(service, found):
         portfolio, reading = books.opened(service.store, found)
         understood = members(portfolio, date=found.date, **reading)
         understood.notices = shown(service, found, understood.notices)
-        return answer_with(members_table(understood), {"book_id": found.id}, accept, "members")
+        answer = answer_with(members_table(understood), {"book_id": found.id}, accept, "members")
+    answer.headers.update(storing.NOT_CACHED)
+    return answer
 
 
 @router.get("/{book}/files/{number}", response_class=Response, responses=download(storing.MEDIA_TYPE))
