@@ -116,5 +116,6 @@ def _add_keeping(operation: dict[str, Any]) -> None:
         example = {"example": "example"} if (name, operation["operationId"]) == (KEEP, _KEPT_EXAMPLE) else {}
         header = {"name": name, "in": "header", "required": False, "schema": {"type": "string"} | schema}
         operation.setdefault("parameters", []).append(header | {"description": text} | example)
-    job = {JSON: {"schema": {"$ref": _REFERENCE.format(model="Job")}}}
-    operation["responses"].setdefault("202", {"description": "With `Prefer: respond-async`, the job", "content": job})
+    # A job's schema holds that of every request, which Swagger UI would take seconds to resolve for each route.
+    job = {"description": "With `Prefer: respond-async`: the job, as at its `Location`", "content": {JSON: {}}}
+    operation["responses"].setdefault("202", job)

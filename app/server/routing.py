@@ -37,7 +37,8 @@ def routes_of(service: Service, **options: Any) -> FastAPI:
         version=version("longcast"),
         description=INTRODUCTION,
         redoc_url=None,
-        swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
+        # Colouring a table of a megabyte would freeze the page for most of a minute.
+        swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0, "syntaxHighlight": False},
         generate_unique_id_function=lambda route: route.name,
         exception_handlers=dict.fromkeys(problems.EXPECTED, problems.handle),
         **options,

@@ -23,13 +23,16 @@ class Operation:
         self.path = block.locator(".opblock-summary-path").get_attribute("data-path")
 
     def __enter__(self):
-        self._block.locator(".opblock-summary-control").click()
-        self._block.locator(".try-out__btn").click()
+        self._block.locator(".opblock-summary-control").dispatch_event("click")
+        self._block.locator(".try-out__btn").dispatch_event("click")
         self._block.locator(".execute").wait_for()
         return self
 
     def __exit__(self, *_):
-        self._block.locator(".opblock-summary-control").click()
+        """An answer that is kept slows the page."""
+        for button in self._block.locator(".btn-clear").all():
+            button.dispatch_event("click")
+        self._block.locator(".opblock-summary-control").dispatch_event("click")
 
     @property
     def blanks(self):
@@ -47,7 +50,7 @@ class Operation:
         if media_type == FORM:
             self._choose(files)
         with self._page.expect_response(lambda response: response.request.resource_type == "fetch") as answered:
-            self._block.locator(".execute").click()
+            self._block.locator(".execute").dispatch_event("click")
         answered.value.finished()
         return answered.value
 
@@ -57,7 +60,7 @@ class Operation:
             row = self._block.locator(f"tr[data-property-name={field}]")
             if row.count():
                 if not row.locator("input[type=file]").count():
-                    row.locator(".json-schema-form-item-add").click()
+                    row.locator(".json-schema-form-item-add").dispatch_event("click")
                 file = {"name": f"{field}.csv", "mimeType": "text/csv", "buffer": content}
                 row.locator("input[type=file]").set_input_files(file)
                 self._page.wait_for_timeout(500)  # the page takes a change in after a pause
