@@ -61,8 +61,7 @@ def calculated(
             notices = add_from_files(fields, mortality.fit, beside, mortality.basis, for_hedge=is_hedge)
             options = from_json(operation.options, fields, NAME)
             result = operation.calculate(mortality.source, portfolio, options, fit=mortality.added_fit, **reading)
-        result.notices = shown(service, book, opened.shown(result.notices + notices)) + date_warnings(
-            book, options.date
-        )
+        notices = shown(service, book, opened.shown(result.notices + notices))
+        result.notices = notices + date_warnings(book, options.date)
         used = {"book_id": book, "basis_id": basis}
         yield Calculated(result, mortality, {name: each.id for name, each in used.items() if each})

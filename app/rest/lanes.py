@@ -69,10 +69,10 @@ class Lane:
 
 class Lanes:
     """`quick` calculations run on the web process's threads, and `heavy` ones in processes of their own. Each already
-    uses several cores. A `large` book needs much memory, so only one at a time goes on to the heavy lane, and only one
-    is `checking` before it becomes a job."""
+    uses several cores, so a second heavy one starts only beside one that is taking long. A `large` book needs much
+    memory, so only one at a time goes on to the heavy lane, and only one is `checking` before it becomes a job."""
 
     def __init__(self) -> None:
-        self.quick, self.heavy = Lane("quick", 2, patience=1.5, most=4), Lane("heavy", 2)
+        self.quick, self.heavy = Lane("quick", 2, patience=1.5, most=4), Lane("heavy", 1, patience=15, most=2)
         self.large, self.checking = Lane("large", 1), Lane("checking", 1)
         self.every = self.quick, self.heavy, self.large, self.checking

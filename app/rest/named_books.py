@@ -1,8 +1,8 @@
 """A request's portfolio: its rows, its upload, or the stored book that it names as `book`."""
 
 import datetime
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from ...hedging import ValuationOptions
@@ -10,7 +10,7 @@ from ...mortality import InputError
 from ...mortality.common.notices import Notice, warning
 from ..operations.book import not_rolled
 from ..store.books import StoredBook
-from ..store.datasets import notices_without_folder
+from ..store.datasets import errors_without_folder, notices_without_folder
 from .dependencies import Service
 from .references import find_book
 
@@ -52,10 +52,5 @@ def shown(service: Service, book: StoredBook | None, notices: list[Notice]) -> l
     return notices_without_folder(notices, service.store.files.book(book.id)) if book else notices
 
 
-@contextmanager
-def shown_errors(service: Service, book: StoredBook | None) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        error.args = (str(shown(service, book, [Notice("", str(error))])[0]),)
-        raise
+def shown_errors(service: Service, book: StoredBook | None) -> AbstractContextManager[None]:
+    return errors_without_folder(service.store.files.book(book.id)) if book else nullcontext()

@@ -4,6 +4,7 @@ import asyncio
 import json
 import shutil
 import subprocess
+import time
 from collections.abc import AsyncIterator, Hashable
 from contextlib import asynccontextmanager, nullcontext, suppress
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from ..runtime.logs import log
 from ..store.errors import Unavailable
 from .replay import CONTENT, Answer
 
+_BRIEF_SECONDS = 15
 _IDLE_SECONDS = 60  # a new process takes some seconds to start, and an idle one holds 400 MB
 _Process = subprocess.Popen[bytes]
 
@@ -56,12 +58,12 @@ class Calculators:
                 await asyncio.to_thread(shutil.rmtree, shared.folder, ignore_errors=True)
 
     async def _calculate(self, ticket: Ticket, folder: Path, key: Hashable) -> Answer:
-        lanes = self._service.lanes
+        lanes, is_large = self._service.lanes, ticket.text_bytes > LARGE_BYTES
         try:
-            async with lanes.large.place() if ticket.text_bytes > LARGE_BYTES else nullcontext(), lanes.heavy.place():
+            async with lanes.large.place() if is_large else nullcontext(), lanes.heavy.place():
                 if not ticket.is_read:  # the names in its body are looked up now, and may then move
                     self._forget(key, asyncio.current_task())
-                return await self._in_process(folder, ticket.id)
+                return await self._in_process(folder, ticket.id, is_large)
         finally:
             self._forget(key, asyncio.current_task())
 
@@ -69,13 +71,20 @@ class Calculators:
         if key in self._shared and self._shared[key].task is task:
             del self._shared[key]
 
-    async def _in_process(self, folder: Path, request_id: str) -> Answer:
+    async def _in_process(self, folder: Path, request_id: str, is_large: bool) -> Answer:
+        """A process never gives back all that a big calculation took, so it is reused only between small ones."""
+        start = time.monotonic()
+        if is_large:
+            self._retire_all()
         while True:
             process = self._idle_process() if (was_idle := bool(self._idle)) else self._new_process()
             has_begun, line = await self._ask(process, folder, request_id)
             if line:
                 self._rest(process)
-                return Answer.model_validate_json(line)
+                answer = Answer.model_validate_json(line)
+                if is_large or answer.status >= 500 or time.monotonic() - start > _BRIEF_SECONDS:
+                    self._retire(process)
+                return answer
             if has_begun or not was_idle:  # one that died while idle is merely replaced
                 log("calculation died", exit_code=process.returncode)
                 raise Unavailable("The calculation's process died. The server may lack memory for it.")
@@ -108,9 +117,12 @@ class Calculators:
     def _rest(self, process: _Process) -> None:
         """One is kept for a while, and more only for work that is waiting."""
         if not self._service.lanes.heavy.waiting:
-            for spare in list(self._idle):
-                self._retire(spare)
+            self._retire_all()
         self._idle[process] = asyncio.get_running_loop().call_later(_IDLE_SECONDS, self._retire, process)
+
+    def _retire_all(self) -> None:
+        for process in list(self._idle):
+            self._retire(process)
 
     def _retire(self, process: _Process) -> None:
         self._idle.pop(process).cancel()

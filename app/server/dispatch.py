@@ -48,7 +48,6 @@ class Dispatch:
         ticket = Ticket(caller.may_read_members, lambda work: self._while_wanted(work, receive))
         ticket.is_job, ticket.is_kept = asked.is_job, asked.is_job or asked.name is not None
         current.set(ticket)
-
         has_body = True
 
         async def noted() -> Message:
@@ -75,12 +74,12 @@ class Dispatch:
                 question = Question.of(scope, ticket, asked.name)
                 digest = await to_thread.run_sync(question.digest, ticket.body_file())
                 if ticket.is_job:
-                    return await (await to_thread.run_sync(self._queue, ticket, question, digest, asked))(
-                        scope, receive, send
-                    )
+                    accepted = await to_thread.run_sync(self._queue, ticket, question, digest, asked)
+                    return await accepted(scope, receive, send)
                 await to_thread.run_sync(question.save, ticket.folder)
                 async with self._calculators.answer(ticket, _identity(question, digest)) as (answer, content):
-                    await (await self._response(ticket, question, answer, content))(scope, receive, send)
+                    response = await self._response(ticket, question, answer, content)
+                    await response(scope, receive, send)
         finally:
             if ticket.place:
                 await asyncio.to_thread(ticket.close)

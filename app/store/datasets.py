@@ -23,7 +23,7 @@ from ...mortality.dataset import notices_of
 from ...mortality.readers.row_filter import parse_where
 from ...mortality.tabular.renames import parse_renames
 from . import sql_tables, uses
-from .errors import Conflict, Damaged, NotFound
+from .errors import Conflict, NotFound
 from .files import flush_folder, sha256
 from .repository import Rows
 from .schemas import Dataset, is_id, new_id
@@ -81,8 +81,14 @@ def saved(uploads: Sequence[Upload], folder: Path) -> Iterator[list[Path]]:
         paths[-1].parent.mkdir()
         with replacing(paths[-1]) as file:
             shutil.copyfileobj(upload.content, file)
-    try:
+    with errors_without_folder(folder):
         yield paths
+
+
+@contextmanager
+def errors_without_folder(folder: Path) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
         error.args = (_without_folder(str(error), folder),)
         raise
@@ -156,23 +162,16 @@ def load(store: Store, dataset: Dataset) -> xr.Dataset:
             return data
     except (OSError, ValueError, KeyError, RuntimeError):
         pass
-    raise _damaged(store, dataset)
+    raise DATASETS.damaged(store.database, dataset.id, "upload it again")
 
 
 def original(store: Store, dataset: Dataset, number: int) -> Path:
     """One of its files as it was uploaded, counting from 1."""
     if number > len(dataset.files):
         raise NotFound("The dataset has no file with that number.")
-    path = store.files.dataset(dataset.id) / str(number) / dataset.files[number - 1].name
-    if path.is_file() and sha256(path) == dataset.files[number - 1].sha256:
-        return path
-    raise _damaged(store, dataset)
-
-
-def _damaged(store: Store, dataset: Dataset) -> Damaged:
-    with store.database.reading() as connection:
-        DATASETS.get(connection, dataset.id)  # it may just have been deleted
-    return Damaged(f"A file of {dataset.id} is missing or has changed. Restore it from a backup, or upload it again.")
+    file = dataset.files[number - 1]
+    path = store.files.dataset(dataset.id) / str(number) / file.name
+    return DATASETS.checked(store.database, dataset.id, path, file.sha256, "upload it again")
 
 
 def delete(store: Store, reference: str) -> None:

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from ...inference import Fit, load_fit
 from . import sql_tables, uses
-from .errors import Conflict, Damaged
+from .errors import Conflict
 from .files import sha256
 from .repository import Rows
 from .schemas import StoredFit
@@ -36,12 +36,7 @@ def add(store: Store, connection: sa.Connection, path: Path, by: str | None, **c
 
 
 def checked_file(store: Store, fit: StoredFit) -> Path:
-    path = store.files.fit(fit.id)
-    if path.is_file() and sha256(path) == fit.sha256:
-        return path
-    with store.database.reading() as connection:
-        FITS.get(connection, fit.id)  # it may just have been deleted
-    raise Damaged(f"The file of {fit.id} is missing or has changed. Restore it from a backup, or fit again.")
+    return FITS.checked(store.database, fit.id, store.files.fit(fit.id), fit.sha256, "fit again")
 
 
 def load(store: Store, fit: StoredFit) -> Fit:

@@ -81,13 +81,7 @@ def checked_file(store: Store, rows: Rows[_Kept], kept: _Kept, number: int) -> P
         raise NotFound(f"{kept.id} has no file with that number. Choose from 1 to {len(kept.files)}.")
     file = kept.files[number - 1]
     path = folder_of(store, rows, kept) / str(number) / file.name
-    try:
-        if sha256(path) == file.sha256:
-            return path
-    except OSError:
-        with store.database.reading() as connection:
-            rows.get(connection, kept.id)  # it may just have been deleted
-    raise Damaged(f"A file of {kept.id} is missing or has changed. Restore it from a backup, or upload it again.")
+    return rows.checked(store.database, kept.id, path, file.sha256, "upload it again")
 
 
 def checked(store: Store, rows: Rows[_Kept], kept: _Kept) -> tuple[list[Path], dict[str, Any]]:

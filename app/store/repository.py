@@ -1,13 +1,16 @@
 """Reading and writing one table's rows as records."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 import sqlalchemy as sa
 
 from ...mortality.common.request import ACCEPTED
-from .database import now
-from .errors import NotFound
+from .database import Database, now
+from .errors import Damaged, NotFound
+from .files import sha256
 from .schemas import LABEL, Page, Paging, Record, is_id
 
 _Record = TypeVar("_Record", bound=Record)
@@ -45,6 +48,18 @@ class Rows(Generic[_Record]):
         if (row := self.newest(connection, self.table.c.name == reference)) is None:
             raise NotFound(self.missing)
         return self.of(row)
+
+    def checked(self, database: Database, key: str, path: Path, digest: str, cure: str) -> Path:
+        """A file of that row, if it still has the SHA-256 that was recorded."""
+        with suppress(OSError):
+            if sha256(path) == digest:
+                return path
+        raise self.damaged(database, key, cure)
+
+    def damaged(self, database: Database, key: str, cure: str) -> Damaged:
+        with database.reading() as connection:
+            self.get(connection, key)  # it may just have been deleted
+        return Damaged(f"A file of {key} is missing or has changed. Restore it from a backup, or {cure}.")
 
     def count(self, connection: sa.Connection, *conditions: Any) -> int:
         return connection.execute(sa.select(sa.func.count()).select_from(self.table).where(*conditions)).scalar_one()

@@ -7,8 +7,6 @@ import sqlalchemy as sa
 from pydantic import Field
 
 from . import sql_tables, uses
-from .errors import Damaged
-from .files import sha256
 from .repository import Rows
 from .schemas import Record, new_id
 from .store import Store
@@ -41,12 +39,7 @@ def add(
 
 
 def content(store: Store, result: StoredResult) -> Path:
-    path = store.files.result(result.id)
-    if path.is_file() and sha256(path) == result.sha256:
-        return path
-    with store.database.reading() as connection:
-        RESULTS.get(connection, result.id)  # it may just have been deleted
-    raise Damaged(f"The file of {result.id} is missing or has changed. Restore it from a backup, or calculate again.")
+    return RESULTS.checked(store.database, result.id, store.files.result(result.id), result.sha256, "calculate again")
 
 
 def listing_members_of(connection: sa.Connection, book_id: str) -> list[str]:

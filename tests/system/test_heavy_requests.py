@@ -48,9 +48,11 @@ def calculators(server):
 
 
 def frozen(server, count):
-    until(lambda: server.api.metric(RUNNING) == count and len(calculators(server)) == count)
-    for each in (found := calculators(server)):
-        each.suspend()
+    """A second starts only beside a first that lasts."""
+    for least in range(1, count + 1):
+        until(lambda least=least: min(server.api.metric(RUNNING), len(calculators(server))) >= least)
+        for each in (found := calculators(server)):
+            each.suspend()
     return found
 
 
