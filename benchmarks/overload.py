@@ -3,8 +3,7 @@
     python benchmarks/overload.py DEATHS EXPOSURES [SECONDS]
 
 The clients wait so many seconds after the last is sent, 10 by default. A cheap request is a default forecast that is in
-no cache. The peak is that of the server, its worker and its calculators together: the sum of their resident memory, and
-then with each page that they share counted once (PSS). It needs Linux.
+no cache. The peak is the sum of the resident memory of the server, its worker and its calculators. It needs Linux.
 """
 
 import os
@@ -13,12 +12,10 @@ import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from http.client import HTTPConnection
 from itertools import count, cycle, islice
 from pathlib import Path
 
-import psutil
 from heaviest import Request, requests, resident
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -47,14 +44,6 @@ def cheap(api: Api) -> Iterator[float]:
         yield time.perf_counter() - start
 
 
-def proportional(server: Process) -> int:
-    total = 0
-    for each in server.family():
-        with suppress(psutil.Error):
-            total += each.memory_full_info().pss
-    return total
-
-
 def abandon(server: Process, heavy: list[Request], wait: float, times: Iterator[float], temporary: Path) -> str:
     def clients() -> tuple[float, float, float]:
         sent = send(server.api, heavy)
@@ -67,13 +56,12 @@ def abandon(server: Process, heavy: list[Request], wait: float, times: Iterator[
         return beside, after, time.perf_counter() - start
 
     with ThreadPoolExecutor(1) as pool:
-        outcome, peak, shared_once = pool.submit(clients), 0, 0
+        outcome, peak = pool.submit(clients), 0
         while not outcome.done():
-            if (now := resident(server)) > peak:
-                peak, shared_once = now, proportional(server)
+            peak = max(peak, resident(server))
             time.sleep(0.05)
     return "{:.2f} s beside them, {:.2f} s once they have left, all cleared by {:.1f} s, ".format(*outcome.result()) + (
-        f"{peak / 1e6:,.0f} MB, or {shared_once / 1e6:,.0f} as PSS"
+        f"{peak / 1e6:,.0f} MB"
     )
 
 
