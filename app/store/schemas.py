@@ -170,7 +170,7 @@ class Calculation(Strict):
     path: str
     query: str
     accept: str
-    name: str | None
+    name: str | None = None
     body_sha256: str
 
 

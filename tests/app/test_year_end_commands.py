@@ -93,6 +93,7 @@ def test_stresses_come_inline_and_in_files(answer, write):
 def test_a_name_reaches_a_terminal_that_lacks_its_letters(longcast, write, monkeypatch, style, shown):
     write(BOOK.replace("Works", "Café"), "book.csv")
     monkeypatch.setattr("sys.stdout", terminal := io.TextIOWrapper(io.BytesIO(), "ascii"))
+    terminal.isatty = lambda: True  # redirected output is always UTF-8
     assert longcast(*AT_3, "--by", "section", "--format", style)[0] == 0
     assert shown in terminal.buffer.getvalue().decode()
 
