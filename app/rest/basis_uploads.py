@@ -29,7 +29,11 @@ def named_basis(service: Service, stated: Any, uploads: Sequence[Upload]) -> Sto
     basis takes as tables, so that a job keeps them."""
     names = {safe_name(each.name) for each in uploads}
     if isinstance(stated, str) and safe_name(stated) not in names:
-        return find_basis(service, stated)
+        try:
+            return find_basis(service, stated)
+        except NotFound:
+            name = shown_name(stated)
+            raise InputError(f"The basis {name!r} is not among the uploads, nor a stored basis. Send it.") from None
     for upload in uploads:
         if upload.field == "basis" or (isinstance(stated, str) and safe_name(upload.name) == safe_name(stated)):
             with suppress(InputError):  # its faults are reported when it is read
