@@ -75,7 +75,7 @@ class Calculators:
         """A process never gives back all that a big calculation took, so it is reused only between small ones."""
         start = time.monotonic()
         if is_large:
-            self._retire_all()
+            self.retire_all()
         while True:
             process = self._idle_process() if (was_idle := bool(self._idle)) else self._new_process()
             has_begun, line = await self._ask(process, folder, request_id)
@@ -117,10 +117,11 @@ class Calculators:
     def _rest(self, process: _Process) -> None:
         """One is kept for a while, and more only for work that is waiting."""
         if not self._service.lanes.heavy.waiting:
-            self._retire_all()
+            self.retire_all()
         self._idle[process] = asyncio.get_running_loop().call_later(_IDLE_SECONDS, self._retire, process)
 
-    def _retire_all(self) -> None:
+    def retire_all(self) -> None:
+        """End the idle ones. The event loop waits for them before it closes."""
         for process in list(self._idle):
             self._retire(process)
 

@@ -42,7 +42,7 @@ class Dispatch:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
-            return await self._app(scope, receive, send)
+            return await self._app(scope, lambda: self._lifespan_event(receive), send)
         caller: Caller = scope["state"]["caller"]
         asked = keeping_of(Headers(scope=scope), scope["path"], caller)
         ticket = Ticket(caller.may_read_members, lambda work: self._while_wanted(work, receive))
@@ -83,6 +83,11 @@ class Dispatch:
         finally:
             if ticket.place:
                 await asyncio.to_thread(ticket.close)
+
+    async def _lifespan_event(self, receive: Receive) -> Message:
+        if (message := await receive())["type"] == "lifespan.shutdown":
+            self._calculators.retire_all()
+        return message
 
     async def _while_wanted(self, work: Awaitable[Any], receive: Receive) -> Any:
         """What `work` gives. It is cancelled if the client goes first, or the server stops."""

@@ -36,16 +36,18 @@ def test_each_example_works(described):
     _, api, paths = described
     tried = 0
     for path, method, operation in ((path, *item) for path, methods in paths.items() for item in methods.items()):
-        given = {"path": {}, "query": {}}
+        given = {"path": {}, "query": {}, "header": {}}
         for each in operation.get("parameters", []):
             for example in [
                 *(e["value"] for e in each.get("examples", {}).values()),
-                *each["schema"].get("examples", []),
+                *([each["example"]] if "example" in each else []),
             ]:
                 given[each["in"]][each["name"]] = example
         body = operation.get("requestBody", {}).get("content", {}).get("application/json", {}).get("example")
-        if len(given["path"]) == path.count("{") and not re.search(r"/datasets$|rollback", path):
-            answer = api.request(method, path.format(**given["path"]), params=given["query"], json=body)
+        if len(given["path"]) == path.count("{") and not path.endswith("/datasets"):
+            answer = api.request(
+                method, path.format(**given["path"]), params=given["query"], headers=given["header"], json=body
+            )
             assert answer.is_success, (path, answer.text)
             tried += 1
     assert tried >= 25

@@ -17,6 +17,7 @@ from ..openapi import takes
 
 router = APIRouter(prefix="/v1/names", tags=["Names"])
 _Name = Annotated[Name, Path(openapi_examples={"A name": {"value": "example"}})]
+_Typed = Annotated[Name, Path()]  # with no example, since it is for a decision that the user must mean
 
 
 class Target(Strict):
@@ -58,7 +59,7 @@ def approve_or_set_fit(name: _Name, target: Annotated[Target, body(Target)], ser
 
 @router.delete("/{name}/waiting")
 def reject_waiting_fit(
-    name: _Name,
+    name: _Typed,
     service: Shared,
     by: By,
     fit: Annotated[Reference | None, Query(description="Its id, so that no other fit is rejected unseen")] = None,
@@ -68,14 +69,14 @@ def reject_waiting_fit(
 
 
 @router.post("/{name}/review", status_code=202)
-def review_waiting_fit_again(name: _Name, service: Shared) -> FitName:
+def review_waiting_fit_again(name: _Typed, service: Shared) -> FitName:
     """Have a worker renew the name's `review`, with the latest books. One does so by itself when the name moves."""
     home_fits.follow(service.store, name)
     return comparisons.ask_again(service.store, name)
 
 
 @router.post("/{name}/rollback", openapi_extra=takes(Rollback, {}, required=False))
-def roll_back(name: _Name, rollback: Annotated[Rollback, body(Rollback)], service: Shared, by: By) -> FitName:
+def roll_back(name: _Typed, rollback: Annotated[Rollback, body(Rollback)], service: Shared, by: By) -> FitName:
     """Return to the fit before the present one. Each call goes one further back."""
     home_fits.follow(service.store, name)
     return names.roll_back(service.store, name, rollback.fit, by)
@@ -101,7 +102,7 @@ def list_decisions(name: _Name, paging: Annotated[Paging, Query()], service: Sha
 
 
 @router.delete("/{name}", status_code=204)
-def delete_name(name: Annotated[Name, Path()], service: Shared, by: By) -> None:
+def delete_name(name: _Typed, service: Shared, by: By) -> None:
     """Unless a schedule keeps it fresh. Its fits stay."""
     home_fits.follow(service.store, name)
     names.delete(service.store, name, by)

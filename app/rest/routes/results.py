@@ -1,6 +1,6 @@
 """Stored results: the answers of calculations that ran as jobs, or that their callers had kept."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Path, Query, Response
 from fastapi.responses import FileResponse
@@ -11,11 +11,10 @@ from ...store.errors import Conflict
 from ...store.results import RESULTS, StoredResult
 from ...store.schemas import Page, Reference, is_id
 from ..dependencies import Shared
-from ..openapi import download
-from ..responses import TABLES
 from ..storing import NOT_CACHED, NamePaging
 
 router = APIRouter(prefix="/v1/results", tags=["Results"])
+_ANY_ANSWER: dict[str, Any] = {"description": "In the format that its request asked for", "content": {"*/*": {}}}
 _Reference = Annotated[
     str, Path(description="A result's id, or its name", openapi_examples={"A name": {"value": "example"}})
 ]
@@ -41,7 +40,7 @@ def get_result(result: _Reference, service: Shared) -> StoredResult:
         return RESULTS.resolve(connection, result)
 
 
-@router.get("/{result}/content", response_class=Response, responses=download(*TABLES, "*/*"))
+@router.get("/{result}/content", response_class=Response, responses={200: _ANY_ANSWER})
 def download_result(result: _Reference, service: Shared) -> Response:
     """The answer as its route gave it, with the same headers."""
     found = get_result(result, service)

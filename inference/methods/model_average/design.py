@@ -34,6 +34,7 @@ MAX_PARAMETERS = 2500  # each sweep factorises a matrix of this order
 
 _WINDOW_RATIO = 1.25  # windows closer than this forecast much alike
 _MATRICES = 10  # of that order, which a member holds at once
+_MEMBER_BYTES = 1_000_000  # an allowance for what does not grow with the draws: labels, diagnostics and small objects
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class AverageDesign:
             states, sampled = layout.series * factors, layout.size + betas * cells
             start = (4 + factors) * cells + 8 * (states + factors)
             reported = layout.size + (1 + factors * bool(betas)) * cells + states * (states + window * bool(betas))
-            kept += 4 * draws * reported + int(8 * min(draws, MAX_MIXTURE) * start * own)
+            kept += _MEMBER_BYTES + 4 * draws * reported + int(8 * min(draws, MAX_MIXTURE) * start * own)
             of_draws = draws * (1000 + 16 * sampled + 8 * (start + factors * cells) + 24 * reported)
             each = max(each, of_draws + _MATRICES * 8 * sampled**2)
             trace = max(trace, 24 * draws * sampled * (self.options.engine == "nuts"))
