@@ -14,6 +14,7 @@ RECORDS = (
     b"sex,birth_date,entry_date,death_date\nmale,1940-03-24,2005-04-01,2018-11-02\nfemale,1944-02-29,2009-03-01,\n"
 )
 FORM = "multipart/form-data"
+OWN_WARNING = "Could not find component: JsonSchema_string_binary"  # Swagger UI's, before it shows a box for a file
 
 
 class Operation:
@@ -89,7 +90,7 @@ def test_every_example_works_in_order(tmp_path, us_csv):
                     if answer.status in (201, 202) and (made := json.loads(answer.text()).get("id")):
                         ids[kind := made.partition("_")[0]] = made
                         assert kind != "job" or api.finished(made)["status"] == "succeeded"
-            assert faults == []
+            assert set(faults) <= {OWN_WARNING}
         described = {
             f"{way.upper()} {path}" for path, ways in api.get("/openapi.json").json()["paths"].items() for way in ways
         }
