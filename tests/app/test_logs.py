@@ -7,7 +7,7 @@ import sys
 from longcast.app.runtime.logs import WITHHELD, traceback_of
 from longcast.mortality import InputError
 
-from support.planted import NAME, traces
+from support.planted import NAME, PLANTED, traces
 
 SCRIPT = """
 import logging, sys, threading, warnings
@@ -60,3 +60,10 @@ def test_warnings_and_uncaught_errors_are_logged_without_their_messages():
         "uncaught error",
     ]
     assert not traces(logged)
+
+
+def test_the_search_for_a_member_finds_cells_and_not_the_numbers_that_a_log_makes_itself():
+    written = ("23/08/1947", "23.08.47", "23 Aug", "'17402'", "£48,613.", '"amount":48613}', "x48613.27")
+    assert all(traces(each) for each in (*PLANTED, *written))
+    own = ("T12:46:48.613+00:00", "T23:08:47.100", '"process": 17402,', '"process": 48613,', "127.0.0.1:48613/")
+    assert not traces(" ".join((*own, '"id": "48613f0c"', "job_0a17402", "0.1486130", "48.6134")))

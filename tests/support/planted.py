@@ -2,10 +2,14 @@
 
 import re
 
-ID, NAME, BORN, POSTCODE, AMOUNT = "ZQ7741X", "Quorrelwick", "1947-08-23", "XK94 7QZ", "48613.27"
+ID, NAME, BORN, POSTCODE, AMOUNT = "ZQ7741X", "Quorrelwick", "1947-08-23", "XKQV94 7QZ", "48613.27"
 PLANTED = ID, NAME, BORN, POSTCODE, AMOUNT
+# A short number counts only where it stands alone: not in an id, a time, a port, a process's number or a decimal.
+_ALONE = r'(?<![\w.])(?<!\d:)(?<!"process": )(?:17402|48[,.]?613)(?![\da-f])'
 # Also as a message might write them again, and the date as Excel counts it.
-_TRACES = re.compile(r"ZQ7741|Quorrel|1947-08-23|23.08.(?:19)?47|23.Aug|\b17402\b|XK94|48[,.]?613", re.IGNORECASE)
+_TRACES = re.compile(
+    rf"ZQ7741|Quorrel|XKQV94|1947-08-23|23[-/. ](?:08[-/. ](?:19)?47|Aug)|48[,.]?613[,.]27\b|{_ALONE}", re.IGNORECASE
+)
 
 
 def member_rows(count=12):
@@ -31,4 +35,7 @@ def traces(content):
 
 
 def files_with_traces(*folders):
-    return [path for folder in folders for path in folder.rglob("*") if path.is_file() and traces(path.read_bytes())]
+    """Each with its first trace and the text around that, for a failure to show."""
+    paths = (path for folder in folders for path in folder.rglob("*") if path.is_file())
+    found = {path: _TRACES.search(path.read_bytes().decode("latin-1")) for path in paths}
+    return {path: hit.string[max(hit.start() - 80, 0) : hit.end() + 80] for path, hit in found.items() if hit}

@@ -151,7 +151,8 @@ def test_deletion_leaves_no_byte(served):
     kept = valued(admin, {"Longcast-Keep": "members"}, by_member=True).raise_for_status().headers["location"]
     job = valued(admin, {"Prefer": "respond-async"}).raise_for_status().json()["id"]
     total = admin.finished(job)["result"]["content"]
-    assert {path.parts[-4] for path in files_with_traces(served.folder)} == {"books", "home"}
+    found = files_with_traces(served.folder)
+    assert {path.relative_to(served.folder).parts[2:3] for path in found} == {("books",), ("results",)}, found
 
     refused = admin.delete(f"/v1/books/{book['id']}")
     assert refused.status_code == 409 and kept.rpartition("/")[2] in refused.text
