@@ -3,6 +3,7 @@
 import re
 from typing import Annotated, NamedTuple
 
+from fastapi import Header
 from pydantic import Field
 from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
@@ -15,13 +16,13 @@ from .access import Caller
 
 KEEP = "Longcast-Keep"
 _RESPOND_ASYNC = re.compile(r"(^|,)\s*respond-async\s*($|[,;])", re.IGNORECASE)
+_KeyText = Annotated[str, Field(min_length=1, max_length=255, pattern=r"^[ -~]+$")]
+IdempotencyKey = Annotated[_KeyText | None, Header(description="Repeating it gives the same job")]
 
 
 class _Given(Strict):
     name: Name | None = Field(alias="Longcast-Keep")
-    key: Annotated[str, Field(min_length=1, max_length=255, pattern=r"^[ -~]+$")] | None = Field(
-        alias="Idempotency-Key"
-    )
+    key: _KeyText | None = Field(alias="Idempotency-Key")
 
 
 class Keeping(NamedTuple):

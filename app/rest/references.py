@@ -34,7 +34,7 @@ async def find_fit_quickly(service: Service, reference: str) -> StoredFit:
 
 def find_dataset(service: Service, reference: str) -> Dataset:
     with service.store.database.reading() as connection:
-        return _once("dataset", reference, lambda known: datasets.resolve(connection, known))
+        return _once("dataset", reference, lambda known: datasets.DATASETS.resolve(connection, known))
 
 
 def find_book(service: Service, reference: str) -> StoredBook:

@@ -1,4 +1,4 @@
-"""What the routes of stored books and stored bases share: their names, their lists and their files."""
+"""What the routes of stored things share: their names, their lists and their files."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, TypeVar
@@ -11,7 +11,7 @@ from ...mortality import InputError
 from ...mortality.common.request import Strict
 from ..store.folders import WithFiles, checked_file
 from ..store.repository import Rows
-from ..store.schemas import Name, Page, Paging
+from ..store.schemas import Name, Page, Paging, Record
 from .dependencies import Service
 
 MEDIA_TYPE = "application/octet-stream"
@@ -20,6 +20,7 @@ _MEANS = "It then means the latest upload with that name"
 NAME_FORM: dict[str, Any] = {"name": {"type": "string", "description": _MEANS}}
 FileNumber = Annotated[int, Path(ge=1, description="Its place in `files`", openapi_examples={"First": {"value": 1}})]
 _Kept = TypeVar("_Kept", bound=WithFiles)
+_Record = TypeVar("_Record", bound=Record)
 
 
 class Named(Strict):
@@ -38,9 +39,10 @@ def with_form(fields: dict[str, Any], texts: Mapping[str, Any], labels: type[Nam
     return fields | given
 
 
-def page(service: Service, rows: Rows[_Kept], paging: NamePaging) -> Page[_Kept]:
+def page(service: Service, rows: Rows[_Record], paging: NamePaging, *conditions: Any) -> Page[_Record]:
+    named = [rows.table.c.name == paging.name] if paging.name else []
     with service.store.database.reading() as connection:
-        return rows.page(connection, paging, *([rows.table.c.name == paging.name] if paging.name else []))
+        return rows.page(connection, paging, *named, *conditions)
 
 
 def download(service: Service, rows: Rows[_Kept], kept: _Kept, number: int) -> Response:

@@ -7,15 +7,14 @@ answer is to be kept, raises `Deferred`. The same request is then put to the sam
 import secrets
 import shutil
 import tempfile
-import time
 from collections.abc import Awaitable, Callable, Coroutine, Hashable
-from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, BinaryIO
 
-_STALE_SECONDS = 86_400
+from ..store.files import remove_stale
+
 _FOLDER_PREFIX = "longcast-request-"
 _WORKBOOK_SLOWNESS = 20
 _HELD_BYTES = 1_000_000  # of a body that stays in memory while it waits
@@ -92,10 +91,7 @@ class Ticket:
 
 def sweep_folders(temporary: Path) -> None:
     """Remove what a server that was killed has left. Another may be running, so only what is a day old."""
-    for folder in temporary.glob(f"{_FOLDER_PREFIX}*"):
-        with suppress(OSError):
-            if time.time() - folder.stat().st_mtime > _STALE_SECONDS:
-                shutil.rmtree(folder)
+    remove_stale(temporary.glob(f"{_FOLDER_PREFIX}*"))
 
 
 current: ContextVar[Ticket] = ContextVar("ticket")

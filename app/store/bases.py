@@ -70,11 +70,6 @@ def add(store: Store, connection: sa.Connection, prepared: Prepared, name: str |
     return BASES.get(connection, basis_id)
 
 
-def resolve(connection: sa.Connection, reference: str) -> StoredBasis:
-    """The basis with that id, or the latest with that name."""
-    return BASES.resolve(connection, reference)
-
-
 def load(store: Store, stored: StoredBasis) -> Basis:
     """Unless it names itself, it is called by its stored name."""
     basis = _read(*folders.checked(store, BASES, stored))

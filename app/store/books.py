@@ -78,11 +78,6 @@ def add(store: Store, connection: sa.Connection, prepared: Prepared, name: str |
     return BOOKS.get(connection, book_id)
 
 
-def resolve(connection: sa.Connection, reference: str) -> StoredBook:
-    """The book with that id, or the latest with that name."""
-    return BOOKS.resolve(connection, reference)
-
-
 def opened(store: Store, book: StoredBook) -> tuple[Path, dict[str, Any]]:
     """Its portfolio, and the keywords with which that is read. The file is in a numbered folder within
     `store.files.book(book.id)`, which `notices_without_folder` takes out of what is said about it."""

@@ -148,11 +148,6 @@ def add(store: Store, connection: sa.Connection, prepared: Prepared, name: str |
     return DATASETS.get(connection, dataset_id)
 
 
-def resolve(connection: sa.Connection, reference: str) -> Dataset:
-    """The dataset with that id, or the latest with that name."""
-    return DATASETS.resolve(connection, reference)
-
-
 def load(store: Store, dataset: Dataset) -> xr.Dataset:
     try:
         data = xr.load_dataset(store.files.dataset(dataset.id) / "data.nc", engine="h5netcdf").drop_encoding()
@@ -177,16 +172,16 @@ def original(store: Store, dataset: Dataset, number: int) -> Path:
 def delete(store: Store, reference: str) -> None:
     names, fits, jobs = sql_tables.names.c, sql_tables.fits.c, sql_tables.jobs.c
     with store.changing() as connection:
-        if not is_id(reference) and (named := resolve(connection, reference)):
+        if not is_id(reference) and (named := DATASETS.resolve(connection, reference)):
             raise Conflict(f"The name {reference} uses {named.id}. Delete a dataset by its id.")
-        dataset = resolve(connection, reference)
+        dataset = DATASETS.resolve(connection, reference)
         of_its_fits = sa.or_(names.fit == fits.id, names.waiting == fits.id), fits.dataset == dataset.id
         users = [f"the name {name}" for name in connection.scalars(sa.select(names.name).where(*of_its_fits))]
         is_named = sa.exists().where(sa.or_(names.fit == jobs.fit, names.waiting == jobs.fit))
         for job in connection.execute(sql_tables.jobs.select().where(jobs.finished.is_(None) | is_named)):
             users += [job.id] * (dataset.id in (job.peers or ()) or (job.dataset == dataset.id and not job.finished))
         users += uses.unfinished_jobs(connection, dataset.id)
-        if dataset.name and resolve(connection, dataset.name).id == dataset.id:
+        if dataset.name and DATASETS.resolve(connection, dataset.name).id == dataset.id:
             schedules = connection.execute(sql_tables.schedules.select())
             users += [
                 each.id

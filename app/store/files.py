@@ -10,7 +10,7 @@ import os
 import shutil
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -79,9 +79,9 @@ class Files:
     def sweep(self, owner: str | None = None) -> None:
         """Remove what killed processes left in `scratch`: all of `owner`'s, and whatever is a day old."""
         for folder in (self.root / "scratch").iterdir():
-            with suppress(OSError):
-                if folder.name.startswith(f"{owner}-") or time.time() - folder.stat().st_mtime > _STALE_SECONDS:
-                    shutil.rmtree(folder)
+            if folder.name.startswith(f"{owner}-"):
+                shutil.rmtree(folder, ignore_errors=True)
+        remove_stale((self.root / "scratch").iterdir())
 
     @property
     def free_bytes(self) -> int:
@@ -127,6 +127,14 @@ def remove(path: Path) -> None:
         shutil.rmtree(path)
     else:
         path.unlink(missing_ok=True)
+
+
+def remove_stale(folders: Iterable[Path]) -> None:
+    """Those that have not changed for a day."""
+    for folder in folders:
+        with suppress(OSError):
+            if time.time() - folder.stat().st_mtime > _STALE_SECONDS:
+                shutil.rmtree(folder)
 
 
 def flush_folder(folder: Path) -> None:

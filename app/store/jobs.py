@@ -37,7 +37,7 @@ def submit(
         if earlier := repeated(connection, request, key, by):
             return earlier
         names = () if isinstance(request, LongHedge) else (request.dataset, *request.peers)
-        sources = [datasets.resolve(connection, each) for each in names]
+        sources = [datasets.DATASETS.resolve(connection, each) for each in names]
     loaded = [datasets.load(store, each) for each in sources]
     if isinstance(request, BacktestRequest):
         plan_backtest(loaded[0], options_of(request, BacktestOptions), loaded[1:])
@@ -47,7 +47,7 @@ def submit(
         if earlier := repeated(connection, request, key, by):
             return earlier
         check_room(connection, most_queued)
-        ids = [datasets.resolve(connection, each.id).id for each in sources]
+        ids = [datasets.DATASETS.resolve(connection, each.id).id for each in sources]
         if isinstance(request, LongHedge) and request.fit:
             FITS.get(connection, request.fit)  # it may just have been deleted
         job = add(connection, enqueue, request, by, dataset=ids[0] if ids else None, peers=ids[1:], idempotency_key=key)
@@ -133,7 +133,9 @@ def change(connection: sa.Connection, job_id: str, attempt: int | None, **values
 
 
 def finish(connection: sa.Connection, job_id: str, attempt: int | None, **values: Any) -> bool:
-    return change(connection, job_id, attempt, finished=now(connection), **values)
+    if is_changed := change(connection, job_id, attempt, finished=now(connection), **values):
+        uses.forget(connection, job_id)
+    return is_changed
 
 
 def fail(store: Store, job_id: str, attempt: int | None, error: str) -> None:

@@ -21,8 +21,8 @@ class Sources(NamedTuple):
 
 def resolve(connection: sa.Connection, asked: Revaluation) -> Sources:
     """The latest uploads with those names."""
-    book = books.resolve(connection, asked.book)
-    return Sources(book, bases.resolve(connection, asked.basis) if asked.basis else None)
+    book = books.BOOKS.resolve(connection, asked.book)
+    return Sources(book, bases.BASES.resolve(connection, asked.basis) if asked.basis else None)
 
 
 def ids(connection: sa.Connection, asked: Sequence[Revaluation]) -> list[str]:

@@ -31,13 +31,13 @@ def create(store: Store, request: ScheduleRequest, by: str | None) -> Schedule:
     check_peer_count(len(request.peers), options)
     if request.dataset:
         with store.database.reading() as connection:
-            sources = [datasets.resolve(connection, name) for name in names]
+            sources = [datasets.DATASETS.resolve(connection, name) for name in names]
         data, *peers = (datasets.load(store, each) for each in sources)
         design = design_fit(data, options, peers)
         revaluations.check(store, request.books, design.observed)
     with store.database.writing() as connection:
         for name in names:
-            datasets.resolve(connection, name)
+            datasets.DATASETS.resolve(connection, name)
         revaluations.ids(connection, request.books)
         if other := SCHEDULES.newest(connection, sql_tables.schedules.c.name == request.name):
             raise Conflict(f"{other.id} already keeps the name {request.name} fresh. Delete it first.")

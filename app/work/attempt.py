@@ -70,7 +70,7 @@ class Attempt:
 
     def _load(self, dataset_id: str) -> xr.Dataset:
         with self._store.database.reading() as connection:
-            dataset = datasets.resolve(connection, dataset_id)
+            dataset = datasets.DATASETS.resolve(connection, dataset_id)
         return datasets.load(self._store, dataset)
 
     @property
@@ -114,13 +114,13 @@ class Attempt:
         prepared = None
         if request.dataset:
             with store.database.reading() as connection:
-                dataset = datasets.resolve(connection, request.dataset)
+                dataset = datasets.DATASETS.resolve(connection, request.dataset)
             data, self._dataset = datasets.load(store, dataset), dataset.id
         else:
             prepared = inbox.read(inbox.folder_in(self._settings.inbox, request.inbox or ""), scratch)
             data = prepared.data
         with store.database.reading() as connection:
-            peers = [datasets.resolve(connection, name) for name in request.peers]
+            peers = [datasets.DATASETS.resolve(connection, name) for name in request.peers]
         self._peers = [peer.id for peer in peers]
         design = design_fit(data, options_of(request, FitOptions), [datasets.load(store, peer) for peer in peers])
         current = present_fit(store, request.name)

@@ -87,7 +87,7 @@ def test_a_scheduled_run_is_the_schedules_and_one_by_hand_the_callers(tmp_path, 
         (folder / "us.csv").write_bytes(as_csv(us, year))
         job = desk.run(desk.fire() if by == schedule else schedules.run_now(desk.store, no_queue, schedule, by))
         with desk.store.database.reading() as connection:
-            made = job, fits.FITS.get(connection, job.fit), datasets.resolve(connection, job.dataset)
+            made = job, fits.FITS.get(connection, job.fit), datasets.DATASETS.resolve(connection, job.dataset)
             move = names.MOVES.page(connection, Paging()).items[0]
         assert move.fit == job.fit and {each.created_by for each in (*made, move)} == {by}
 

@@ -70,7 +70,7 @@ def test_the_hash_covers_the_file_and_how_it_is_read(store):
     first, again, monthly = add_book(store), add_book(store), add_book(store, units={"amount": "month"})
     assert first.hash == again.hash != monthly.hash and first.sha256 == monthly.sha256
     with store.database.reading() as connection:
-        assert (books.resolve(connection, "fund"), books.resolve(connection, first.id)) == (monthly, first)
+        assert (books.BOOKS.resolve(connection, "fund"), books.BOOKS.resolve(connection, first.id)) == (monthly, first)
 
 
 def test_a_book_has_a_date_only_if_one_is_said(store, write):

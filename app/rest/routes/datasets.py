@@ -17,10 +17,10 @@ from ...operations.data_files import SOURCES
 from ...outputs.data import data_table
 from ...outputs.forecast import life_table_of
 from ...outputs.table import Table
-from ...store import datasets, sql_tables
+from ...store import datasets
 from ...store.datasets import DATASETS, MAX_FILES, ReadingOptions, Upload
-from ...store.schemas import Dataset, Page, Paging, Title
-from .. import schemas
+from ...store.schemas import Dataset, Page, Title
+from .. import schemas, storing
 from ..bodies import MAX_REPEATS, decoded, is_multipart, limited, multipart
 from ..dependencies import By, Service, Shared
 from ..openapi import FILE, FILES, READING, download, table, takes
@@ -56,7 +56,7 @@ class _Labels(ReadingOptions):
     name: Title | None = None
 
 
-class DatasetPaging(Paging):
+class DatasetPaging(storing.NamePaging):
     name: Title | None = None
 
 
@@ -85,15 +85,14 @@ def _keep(service: Service, uploads: list[Upload], labels: _Labels, by: str | No
 
 @router.get("")
 def list_datasets(paging: Annotated[DatasetPaging, Query()], service: Shared) -> Page[Dataset]:
-    with service.store.database.reading() as connection:
-        return DATASETS.page(connection, paging, *([sql_tables.datasets.c.name == paging.name] if paging.name else []))
+    return storing.page(service, DATASETS, paging)
 
 
 @router.get("/{dataset}")
 def get_dataset(dataset: _Reference, service: Shared) -> Dataset:
     """What was understood from its files."""
     with service.store.database.reading() as connection:
-        return datasets.resolve(connection, dataset)
+        return DATASETS.resolve(connection, dataset)
 
 
 @router.get("/{dataset}/data", responses=table(schemas.DatasetTable[schemas.DataRow]))

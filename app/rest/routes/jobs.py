@@ -4,7 +4,7 @@ from contextlib import nullcontext
 from typing import Annotated, Any
 
 import pandas as pd
-from fastapi import APIRouter, Header, Query, Response
+from fastapi import APIRouter, Query, Response
 
 from ....mortality.common.notices import as_notices
 from ...outputs.table import Table
@@ -27,6 +27,7 @@ from ...work.inbox import folder_in
 from .. import schemas
 from ..bodies import body
 from ..dependencies import By, Shared
+from ..keeping import IdempotencyKey
 from ..openapi import table, takes
 from ..responses import Accept, answer_with
 
@@ -34,10 +35,6 @@ router = APIRouter(prefix="/v1")
 _FIT = {"dataset": "example", "name": "example", "model": "auto", "ages": "55-89"}
 _BACKTEST = {"dataset": "example", "origins": [1999, 2009], "horizons": [1, 5, 10], "score_ages": "60-89"}
 _WEEKLY = _FIT | {"cron": "0 3 * * 1", "timezone": "Europe/Amsterdam", "limits": {"life_expectancy": 0.3}}
-IdempotencyKey = Annotated[
-    str | None,
-    Header(min_length=1, max_length=255, pattern=r"^[ -~]+$", description="Repeating it gives the same job"),
-]
 
 
 class JobPaging(Paging):
@@ -69,9 +66,7 @@ def start_backtest(
     return _submit(request, response, service, by, idempotency_key)
 
 
-def _submit(
-    request: FitRequest | BacktestRequest, response: Response, service: Shared, by: By, key: IdempotencyKey
-) -> Job:
+def _submit(request: FitRequest | BacktestRequest, response: Response, service: Shared, by: By, key: str | None) -> Job:
     job = jobs.submit(service.store, service.queue.enqueue, request, key, by, service.settings.max_queued)
     response.headers["Location"] = f"/v1/jobs/{job.id}"
     return job

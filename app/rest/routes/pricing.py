@@ -25,13 +25,13 @@ from ..access import Caller
 from ..bodies import MAX_JSON_BYTES, calculation_body, json_fields
 from ..book_submissions import MAX_ROWS_BYTES
 from ..dependencies import Service, Shared
+from ..keeping import IdempotencyKey
 from ..limits import check_size
 from ..named_books import date_warnings, shown, shown_errors, take_book
 from ..openapi import FILE, table, takes
 from ..references import find_dataset
 from ..responses import JSON, NETCDF, TABLES, Accept, answer_with, attachment, audit_headers, optional_fit, preferred
 from ..tickets import current
-from .jobs import IdempotencyKey
 
 router = APIRouter(prefix="/v1", tags=["Continuous-time models"])
 MOST_EFFORT_AT_ONCE = 1.2

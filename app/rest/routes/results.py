@@ -11,7 +11,7 @@ from ...store.errors import Conflict
 from ...store.results import RESULTS, StoredResult
 from ...store.schemas import Page, Reference, is_id
 from ..dependencies import Shared
-from ..storing import NOT_CACHED, NamePaging
+from ..storing import NOT_CACHED, NamePaging, page
 
 router = APIRouter(prefix="/v1/results", tags=["Results"])
 _ANY_ANSWER: dict[str, Any] = {"description": "In the format that its request asked for", "content": {"*/*": {}}}
@@ -26,11 +26,8 @@ class ResultPaging(NamePaging):
 
 @router.get("")
 def list_results(paging: Annotated[ResultPaging, Query()], service: Shared) -> Page[StoredResult]:
-    columns = sql_tables.results.c
-    conditions = [columns.name == paging.name] if paging.name else []
-    conditions += [columns.id.in_(uses.owners(paging.uses))] if paging.uses else []
-    with service.store.database.reading() as connection:
-        return RESULTS.page(connection, paging, *conditions)
+    using = [sql_tables.results.c.id.in_(uses.owners(paging.uses))] if paging.uses else []
+    return page(service, RESULTS, paging, *using)
 
 
 @router.get("/{result}")

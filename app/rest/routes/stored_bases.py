@@ -75,7 +75,7 @@ def list_bases(paging: Annotated[NamePaging, Query()], service: Shared) -> Page[
 def get_basis(basis: _Reference, service: Shared) -> StoredBasis:
     """Who stored it and when, and what it is in words. A name means the latest basis with that name."""
     with service.store.database.reading() as connection:
-        return bases.resolve(connection, basis)
+        return BASES.resolve(connection, basis)
 
 
 @router.get("/{basis}/files/{number}", response_class=Response, responses=download(storing.MEDIA_TYPE))

@@ -73,7 +73,7 @@ def list_books(paging: Annotated[NamePaging, Query()], service: Shared) -> Page[
 def get_book(book: _Reference, service: Shared) -> StoredBook:
     """Who stored it and when, with its counts and totals. A name means the latest book with that name."""
     with service.store.database.reading() as connection:
-        return books.resolve(connection, book)
+        return BOOKS.resolve(connection, book)
 
 
 @router.get("/{book}/members", responses=table(Members))
