@@ -30,6 +30,7 @@ from ..mortality.dataset import sex_named
 ModelName = Literal["auto", "average", "lc", "cbd", "apc", "rh", "m6", "m7", "plat", "li-lee", "lc-svd"]
 DEFAULT_MODEL: ModelName = "auto"
 AVERAGE: ModelName = "average"
+CLASSICAL: ModelName = "lc-svd"  # which is not sampled
 ONLY_FOR_DEFAULT = ("lasting_share", "long_term_rate")
 # A prior, and an option that leaves it nothing to act on.
 FIXED_BY = ("excess_fade", "excess_fade"), ("lasting_share", "lasting_share"), ("lasting_share", "excess_fade")

@@ -54,7 +54,8 @@ def value(
     finite_lives: Annotated[bool, typer.Option("--finite-lives", help="Add idiosyncratic mortality risk.")] = False,
     solvency: Annotated[bool, typer.Option("--solvency", help="Add Solvency II longevity capital.")] = False,
     risk_margin: Annotated[
-        str | None, option("eu|eu-2027|uk", "The risk margin's regime. It implies --solvency. Default: eu.")
+        str | None,
+        option("eu|eu-2027|uk", "The risk margin's regime. It implies --solvency. Default: the EU's at the date."),
     ] = None,
     cost_of_capital: Annotated[str | None, option("R", "In place of the regime's, such as 6%.")] = None,
     taper: Annotated[str | None, option("SHARE", "In place of the regime's yearly taper, such as 0.96.")] = None,

@@ -7,6 +7,7 @@ __all__ = [
     "data_files",
     "experience",
     "exports",
+    "headlines",
     "hedges",
     "pack_record",
     "pricing",

@@ -9,6 +9,7 @@ from typing import Any
 
 from ...hedging import YearEnd
 from ...hedging.valuation.risk_margin import regime_name
+from ...inference import Fit
 from ...inference.fit_file import fingerprint
 from ...inference.results.provenance import library_versions
 from ...mortality.basis.tables import paths_of
@@ -30,9 +31,7 @@ def record_of(
         if (name := each.stated.named.fit or "") and (fit := each.mortality.fit):
             about = each.places.about_fit(name)
             _add(files, name, about.pop("sha256"), mark)
-            about |= {"data_hash": fit.data_hash, "fingerprint": fingerprint(fit), "model": fit.options.model}
-            about |= {"years": fit.data.year.values[[0, -1]].tolist(), "converged": fit.converged}
-            _add(fits, name, about | {"seed": fit.options.seed}, mark)
+            _add(fits, name, about | {"fingerprint": fingerprint(fit)} | fit_facts(fit), mark)
     valuation, change = year_end.valuation, year_end.change
     chosen = {"by": list(valuation.options.by), "risk_margin": regime_name(valuation.options, valuation.date)}
     return {
@@ -43,6 +42,11 @@ def record_of(
         "versions": json.loads(library_versions()),
         "command": command,
     }
+
+
+def fit_facts(fit: Fit) -> dict[str, Any]:
+    about = {"data_hash": fit.data_hash, "model": fit.options.model, "years": fit.data.year.values[[0, -1]].tolist()}
+    return about | {"converged": fit.converged, "seed": fit.options.seed}
 
 
 def file_hash(path: Path) -> str:

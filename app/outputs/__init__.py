@@ -18,6 +18,7 @@ __all__ = [
     "netcdf",
     "offers",
     "pack",
+    "page_wording",
     "pricing",
     "priors",
     "scenarios",

@@ -129,6 +129,11 @@ def on_fit_lines(answer: Answer) -> list[str]:
 
 
 def distribution_rows(named: Mapping[str, Distribution | None]) -> pd.DataFrame:
+    rows = distribution_figures(named)
+    return rows.map(money_format(rows.iloc[0, 0])).reset_index(names="")
+
+
+def distribution_figures(named: Mapping[str, Distribution | None]) -> pd.DataFrame:
     columns = {
         name: {
             "mean": each.mean,
@@ -142,5 +147,4 @@ def distribution_rows(named: Mapping[str, Distribution | None]) -> pd.DataFrame:
         for name, each in named.items()
         if each is not None
     }
-    rows = pd.DataFrame(columns)
-    return rows.map(money_format(rows.iloc[0, 0])).reset_index(names="")
+    return pd.DataFrame(columns)

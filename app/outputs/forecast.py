@@ -9,6 +9,7 @@ from ...mortality import Basis, InputError
 from ...mortality.basis.tables import BasisRecord
 from ...mortality.common.text import format_runs
 from ...mortality.dataset import notices_of, sex_named
+from .listing import Column, Listing
 from .table import Table, about_fit, about_source, aligned, as_records, rows_of
 from .wording import basis_lines
 
@@ -56,12 +57,25 @@ def life_table_of(
 
 
 def describe_life_table(table: Table, options: LifeTableOptions) -> str:
+    return "\n".join([*life_table_heading(table, options), aligned(table)])
+
+
+def life_table_listing(rows: pd.DataFrame) -> Listing:
+    """Of one sex."""
+    columns = [Column("age", "year"), Column("year", "year"), Column("q", "probability", "death probability q")]
+    for main in (Column("life_expectancy", "years"), Column("annuity_due", "factor", "annuity in advance")):
+        columns += [main, *(Column(f"{main.field}_{end}", main.kind, end) for end in ("lower", "upper"))]
+    columns.append(Column("fit_life_expectancy", "years", "life expectancy on the fit"))
+    return Listing(rows, [each for each in columns if each.field in rows])
+
+
+def life_table_heading(table: Table, options: LifeTableOptions) -> list[str]:
     kind = f"Cohort table for {options.year}" if options.cohort else f"Period table for {options.year}"
     kind = kind if options.born is None else f"Cohort table for lives born in {options.born}"
     interval = f", and {100 * options.interval:g}% credible intervals" * ("q_lower" in table.rows)
     lines = [f"{kind}, with annuities at {100 * options.rate:g}%{interval}."]
     lines += basis_lines(BasisRecord(**table.about["basis"])) if "basis" in table.about else []
-    return "\n".join([*lines, aligned(table)])
+    return lines
 
 
 def describe_backtest(table: Table) -> str:

@@ -1,18 +1,13 @@
-"""The templates of the report and the web pages. Every value is escaped, and nothing is fetched or run."""
+"""The templates of the report and the web pages. Every value is escaped."""
 
-import re
 from typing import Any
 
 import jinja2
 
 from ...mortality.common.notices import is_warning
-from .wording import PEOPLE, money_format, plain_options
-
-
-def _without_flags(notice: str) -> str:
-    """A notice as it is shown beside a form, with each `--some-flag` as the field `some_flag`."""
-    return re.sub(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)", lambda flag: flag[1].replace("-", "_"), notice)
-
+from ...mortality.common.text import format_runs
+from .page_wording import in_page_words
+from .wording import FAILED_FIT, PEOPLE, model_name, money_format, plain_options
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("longcast.app", "templates"),
@@ -22,7 +17,8 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.globals |= {"people": PEOPLE, "money_format": money_format, "plain_options": plain_options}
-_TEMPLATES.filters["without_flags"] = _without_flags
+_TEMPLATES.globals["failed_fit"] = FAILED_FIT
+_TEMPLATES.filters |= {"in_page_words": in_page_words, "model_name": model_name, "runs": format_runs}
 _TEMPLATES.tests["warning"] = is_warning
 
 

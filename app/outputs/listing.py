@@ -12,7 +12,7 @@ from .wording import on_one_line
 Money = Callable[[float], str]
 Kind = Literal[
     "text", "money", "money change", "share", "rate", "fine rate", "rate change", "year", "count", "lives", "age",
-    "years change", "factor", "number",
+    "years", "years change", "factor", "probability", "number",
 ]  # fmt: skip
 
 # Python's format, and Excel's. Money has the decimals that suit the whole answer, and a percentage is a fraction.
@@ -26,6 +26,8 @@ _FORMATS: dict[Kind, tuple[str, str]] = {
     "count": ("{:,.0f}", "#,##0"),
     "lives": ("{:,.10g}", "General"),
     "age": ("{:.1f}", "0.0"),
+    "years": ("{:.2f}", "0.00"),
+    "probability": ("{:.6f}", "0.000000"),
     "years change": ("{:+.2f}", "+0.00;-0.00;0.00"),
     "factor": ("{:.4f}", "0.0000"),
     "number": ("{:g}", "General"),

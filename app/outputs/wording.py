@@ -12,7 +12,30 @@ from ...mortality.basis.tables import BasisRecord
 from ...mortality.common.text import format_runs
 
 PEOPLE = {"female": "Women", "male": "Men", "total": "Both sexes"}
+MODELS = {
+    "auto": "Default model",
+    "average": "Average of models",
+    "lc": "Lee-Carter",
+    "cbd": "Cairns-Blake-Dowd",
+    "apc": "Age-period-cohort",
+    "rh": "Renshaw-Haberman",
+    "m6": "CBD with cohorts (M6)",
+    "m7": "Quadratic CBD (M7)",
+    "plat": "Plat",
+    "li-lee": "Li-Lee",
+    "lc-svd": "Classical Lee-Carter",
+}
+_ONLY_WITHIN = {  # the average, or a backtest
+    "apci": "APCI",
+    "lc-svd-20": "Lee-Carter on 20 years",
+    "lc-svd-50": "Lee-Carter on 50 years",
+    "lc-bms": "Booth-Maindonald-Smith",
+}
 FAILED_FIT = "A mortality fit behind these figures FAILED its checks. Do not rely on them until it has been refitted."
+
+
+def model_name(code: str) -> str:
+    return MODELS.get(code) or _ONLY_WITHIN.get(code, code)
 
 
 def plain_options(options: BaseModel) -> dict[str, str]:

@@ -1,3 +1,4 @@
-"""The web pages. The server renders them, they have no script, and they call what the routes call."""
+"""The site. The server renders every page, and each calls what the routes call. One small script keeps a form's files
+in the browser while the form is mended, and follows a job."""
 
-__all__ = ["results", "sign_in", "start_fit"]
+__all__ = ["site"]

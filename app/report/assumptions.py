@@ -13,10 +13,10 @@ from ...inference.fit_file import members_of
 from ...inference.forecasting.assumptions import central_values
 from ...inference.options import MAX_HORIZON
 from ...mortality.common.errors import flag
+from ..operations.headlines import Headline
 from ..operations.report import ReportOptions
 from ..outputs.wording import PEOPLE
 from . import trend_plots
-from .findings import Headline
 
 
 class Assumptions(NamedTuple):

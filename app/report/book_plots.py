@@ -14,6 +14,7 @@ from ...mortality.common.text import counted
 from ..outputs.forecast import backtest_table
 from ..outputs.table import Table
 from ..outputs.valuation_listings import is_uncertain
+from ..outputs.wording import model_name
 from .figures import COLOURS, in_thousands, legend, line_styles, panels, whole_numbers
 
 _MEASURES = {
@@ -32,13 +33,13 @@ def chart_of_backtest(table: Table, measure: str) -> Figure:
         raise InputError(f"Plot one of {', '.join(_MEASURES)}.")
     figure, [axes] = panels(_MEASURES[measure][0], "Years ahead", _MEASURES[measure][1])
     for (model, rows), style in zip(table.rows.groupby("model", sort=False), line_styles(), strict=False):
-        axes.plot(rows.horizon, rows[measure], **style, label=model)
+        axes.plot(rows.horizon, rows[measure], **style, label=model_name(str(model)))
     if measure == "coverage":
         axes.axhline(table.about["options"]["interval"], color="0.3", linestyle="--", label="Aim")
         axes.yaxis.set_major_formatter(PercentFormatter(1, 0))
     axes.set_ylim(0, 1.03 if measure == "coverage" else None)
     whole_numbers(axes.xaxis)
-    legend(figure, 4)
+    legend(figure, 2)
     return figure
 
 

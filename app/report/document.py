@@ -23,19 +23,22 @@ from ...mortality.common.errors import flag
 from ...mortality.common.notices import Notice
 from ...mortality.dataset import notices_of
 from ..operations.basis import Mortality
+from ..operations.headlines import headlines
 from ..operations.report import ReportOptions
 from ..outputs.data import data_facts
 from ..outputs.fit import describe_fit, diagnostics_table
 from ..outputs.forecast import backtest_table
 from ..outputs.html import render
+from ..outputs.page_wording import in_page_words
 from ..outputs.priors import in_words, priors_table
 from ..outputs.table import Table
+from ..outputs.wording import model_name
 from ..runtime.cache_folders import provide_cache_folders
 from . import book_plots, diagnostic_plots, forecast_plots, prior_plots
 from .assumptions import assumptions_of
 from .basis_section import basis_section
 from .figures import pictures
-from .findings import checks, headlines, verdict
+from .findings import checks, verdict
 from .hedge_section import hedge_section
 
 _MOST_ROWS = 20
@@ -65,8 +68,9 @@ def compose(
     backtest: Table | None,
     hedge: Hedge | OfferComparison | None,
     facts: Mapping[str, Any] | None = None,
+    caution: str = "",
 ) -> str:
-    """`facts` name the fit on a server."""
+    """`facts` name the fit on a server, and a `caution` says if it was turned down there or waits for approval."""
     basis, fit = mortality
     if hedge and (hedge.basis and hedge.basis.hash) != (basis and basis.record.hash):
         raise InputError("That hedge was not sized on the report's basis. Give both the same one.")
@@ -95,10 +99,11 @@ def compose(
         options=options,
         population=about.get("population"),
         summary=describe_fit(fit),
+        caution=caution,
         headlines=answers,
         checks=checked,
         verdict=verdict(checked),
-        notices=list(dict.fromkeys(notices + of_backtest)),
+        notices=[in_page_words(each) if facts else each for each in dict.fromkeys(notices + of_backtest)],
         pictures={name: pictures(each) for name, each in (_plots(fit, rates, backtest) | assumed.plots).items()},
         assumed=assumed.tables,
         priors=in_words(priors_table(fit)) if members.is_sampled else [],
@@ -106,7 +111,7 @@ def compose(
         leading=members.chosen(None, None),
         members=members.models if len(members.models) > 1 else {},
         tables={"ArviZ": _summary(leading), "windows": _diagnostics(fit)} if members.is_sampled else {},
-        backtest=backtest and pd.DataFrame(backtest.about["overall"]),
+        backtest=backtest and backtest.about["overall"],
         hedge=hedge and hedge_section(hedge),
         data=data_facts(fit.data) | {"Population": about.get("population", "not named")},
         record={"data hash": fit.data_hash, "seed": fit.options.seed, "sampler": members.sampler}
@@ -203,7 +208,7 @@ def _diagnostics(fit: Fit) -> pd.DataFrame:
     rows = rows.sort_values(["passed", "weight"], ascending=[True, False]).head(_MOST_ROWS)
     return pd.DataFrame(
         {
-            "Model": rows.model,
+            "Model": rows.model.map(model_name),
             "Window": rows.window,
             "Weight": rows.weight.map("{:.1%}".format),
             "R-hat": rows.r_hat.map("{:.3f}".format),

@@ -11,10 +11,11 @@ from .figures import pictures
 _MOST_ROWS = 500
 
 
-def experience_page(study: Experience) -> str:
+def experience_page(study: Experience, template: str = "experience.html") -> str:
+    """The template `experience_section.html` gives the same without a page around it."""
     sexes = shown.studied_sexes(study.graduation) if study.graduation else []
     return render(
-        "experience.html",
+        template,
         study=study,
         summary=shown.summary(study),
         reference=shown.reference_lines(study),

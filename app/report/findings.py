@@ -1,4 +1,4 @@
-"""The report's answers, in plain words."""
+"""Whether a fit can be trusted, in plain words."""
 
 from typing import NamedTuple
 
@@ -7,26 +7,13 @@ import numpy as np
 from ...inference import Fit
 from ...inference.checking.residuals import cohort_correlation, standardised_residuals
 from ...inference.fit_file import NOT_CONVERGED, members_of
-from ...inference.forecasting.life_tables import from_next_year
-from ...inference.options import DEFAULT_MODEL, REFERENCE_AGE
-from ...mortality import InputError
-from ...mortality.common.notices import Notice
+from ...inference.options import DEFAULT_MODEL
 from ...mortality.common.text import format_runs
-from ...mortality.dataset import notices_of
 from ..outputs.table import Table
+from ..outputs.wording import model_name
 
 _STRIPED = 0.3  # a correlation along cohorts that shows as stripes
 _COVERAGE_SLACK = 0.1
-
-
-class Headline(NamedTuple):
-    """For the lives of one sex, aged `age` on 1 January of `year`. Each figure is a mean and its 90% interval."""
-
-    sex: str
-    age: int
-    year: int
-    life_expectancy: tuple[float, ...]
-    annuity_due: tuple[float, ...]
 
 
 class Check(NamedTuple):
@@ -37,27 +24,8 @@ class Check(NamedTuple):
     words: str
 
 
-def headlines(fit: Fit, rate: float) -> tuple[list[Headline], list[Notice]]:
-    """And the notices, which say why if there are none."""
-    year, age = int(fit.data.year[-1]) + 1, max(REFERENCE_AGE, int(fit.data.age[0]))
-    try:
-        table = from_next_year(fit, age, rate)
-    except InputError as error:
-        return [], [Notice("no-headline", f"There is no life expectancy or annuity. {error}")]
-    rows = [
-        Headline(
-            row.sex.item(),
-            age,
-            year,
-            *(tuple(float(row[name + end]) for end in ("", "_lower", "_upper")) for name in Headline._fields[3:]),
-        )
-        for row in (table.sel(sex=sex, age=age) for sex in table.sex)
-    ]
-    return rows, notices_of(table)
-
-
 def checks(fit: Fit, backtest: Table | None) -> list[Check]:
-    return [_sampling(fit), _residuals(fit), _backtest(backtest)]
+    return [_sampling(fit), _residuals(fit), backtest_check(backtest)]
 
 
 def verdict(checked: list[Check]) -> str:
@@ -66,6 +34,8 @@ def verdict(checked: list[Check]) -> str:
     if failed := [each.name.lower() for each in checked if each.passed is False]:
         return f"Use this fit with care: see its {' and '.join(failed)}."
     untested = ", but its forecasts have not been backtested" * (checked[-1].passed is None)
+    if checked[0].passed is None:
+        return f"This fit is not sampled, so its intervals are too narrow. Its other checks found no fault{untested}."
     return f"This fit passed its checks{untested}."
 
 
@@ -102,7 +72,7 @@ def _residuals(fit: Fit) -> Check:
     return Check("Residuals", True, words + cohorts * (not np.isnan(along)))
 
 
-def _backtest(table: Table | None) -> Check:
+def backtest_check(table: Table | None) -> Check:
     if table is None:
         return Check(
             "Backtest", None, "None was given. Only a backtest shows whether the intervals have held on your data."
@@ -111,5 +81,5 @@ def _backtest(table: Table | None) -> Check:
     words = f"From {format_runs(options['origins'])}, its {options['interval']:.0%} intervals "
     words += f"covered {tested['coverage']:.1%} of what followed."
     if others:
-        words += f" Its error was {tested['crps'] / others[0]['crps']:.2f} of the baseline {others[0]['model']}'s."
+        words += f" Its error was {tested['crps'] / others[0]['crps']:.2f} of that of {model_name(others[0]['model'])}."
     return Check("Backtest", tested["coverage"] >= options["interval"] - _COVERAGE_SLACK, words)

@@ -17,7 +17,7 @@ from ...inference.fit_file import members_of
 from ...inference.forecasting.rates import forecast_at
 from ...mortality import InputError
 from ...mortality.common.text import counted, format_runs
-from ..outputs.wording import PEOPLE
+from ..outputs.wording import PEOPLE, model_name
 from .figures import COLOURS, age_label, chosen_sex, heat_map, legend, line_styles, panels, whole_numbers
 
 FAN = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -90,7 +90,7 @@ def dic_chart(fit: Fit, sex: str | None = None) -> Figure:
     dic = members_of(fit).by_model(fit.dic).dic_per_observation.sel(sex=sex)
     for line, style in zip(dic, line_styles(), strict=False):
         if line.notnull().any():
-            upper.plot(line.window, line, **style, markersize=4, label=line.model.item())
+            upper.plot(line.window, line, **style, markersize=4, label=model_name(line.model.item()))
     weight = fit.weights.weight.sel(sex=sex).mean(("age", "horizon"))
     lower.bar(weight.window, weight, color="0.45")
     lower.yaxis.set_major_formatter(PercentFormatter(1))
@@ -106,7 +106,7 @@ def model_weight_chart(fit: Fit) -> Figure:
         raise InputError("A fit by the window method has one model, and no weights for models. See `window_map`.")
     weight = members_of(fit).greatest_weight.transpose("window", "model")
     figure, [axes] = panels("Weights of the models", "Share of the forecast", "Model")
-    starts, names = weight.cumsum("window") - weight, weight.model.values
+    starts, names = weight.cumsum("window") - weight, list(map(model_name, weight.model.values))
     colours = colormaps["viridis_r"](np.arange(len(weight)) / max(len(weight) - 1, 3))
     for part, start, colour in zip(weight, starts, colours, strict=True):
         axes.barh(names, part, left=start, height=0.6, color=colour, label=f"{part.window.item()} years")

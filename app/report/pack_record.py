@@ -7,16 +7,17 @@ from typing import Any
 import pandas as pd
 
 from ...hedging import Valuation
+from ...inference.options import CLASSICAL
 from ...mortality.common.text import counted, format_runs
 from ..outputs.basis_risk import basis_risk_lines
 from ..outputs.book import on_fit_lines
 from ..outputs.listing import Column, Listing
 from ..outputs.pack import as_json_fields
 from ..outputs.sections import Block, Facts, Section, Words
+from ..outputs.wording import model_name
 
 _MATURITIES = 1, 2, 5, 10, 15, 20, 30, 50
 _LONGEST_CURVE = 10  # that a page shows whole
-_OF_A_FIT = {"model": "model", "years": "data for"}
 _CHECKS = {True: "passed", False: "FAILED"}
 
 
@@ -52,13 +53,16 @@ def _fit_in_words(valuation: Valuation, record: Mapping[str, Any]) -> str:
     fits = [
         (name, fit) for name, fit in (record.get("fits") or {}).items() if fit.get("data_hash") == valuation.data_hash
     ]
-    words = ["A stochastic forecast, fitted to a population's death rates."]
+    words, model = ["A stochastic forecast, fitted to a population's death rates."], None
     if len(fits) == 1:
         [(name, fit)] = fits
-        known = [f"{word} {_plain(key, fit[key])}" for key, word in _OF_A_FIT.items() if fit.get(key)]
+        known = [model_name(model)] if (model := fit.get("model")) else []
+        known += [f"data for {_plain('years', fit['years'])}"] if fit.get("years") else []
         words.append(f"It is {name}" + f" ({', '.join(known)})" * bool(known) + ".")
     if valuation.excluded_years:
         words.append(f"It leaves out {format_runs(valuation.excluded_years)}.")
+    if model == CLASSICAL:
+        return " ".join([*words, "It is not sampled, so its intervals leave out the uncertainty about its trend."])
     return " ".join([*words, f"It {_CHECKS[bool(valuation.converged)]} its convergence checks."])
 
 

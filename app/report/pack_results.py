@@ -11,6 +11,7 @@ from ...hedging.valuation.results import Capital, Sensitivities
 from ...hedging.valuation.risk_margin import REGIMES
 from ...mortality.common.text import format_runs
 from ..outputs import valuation_listings as listed
+from ..outputs.book import distribution_figures
 from ..outputs.change import order_of_steps, step_listing
 from ..outputs.listing import Column, Listing
 from ..outputs.sections import Block, Chart, Facts, Section, Words
@@ -19,6 +20,14 @@ from .pack_plots import capital_chart, sensitivity_chart, waterfall_chart
 
 _PERIOD_STARTS = 0, 1, 2, 3, 4, 5, 10, 20, 30, 40, 50
 _EVERY_YEAR = Words("The workbook has every year.", "note")
+
+
+def distribution(valuation: Valuation) -> Section:
+    measures = {"present value": valuation.pv, "with idiosyncratic risk": valuation.pv_finite_lives}
+    rows = distribution_figures(measures).reset_index(names="measure")
+    columns = [Column("measure"), *(Column(name, "money") for name in rows.columns[1:])]
+    about = "The VaR is the value that is exceeded so rarely, and the CVaR the mean of the values beyond it."
+    return Section("The value's distribution", "Distribution", [Words(about), Listing(rows, columns)])
 
 
 def segments(valuation: Valuation) -> Section:

@@ -24,8 +24,7 @@ _CAUSES = {
 _LARGEST_SHIFTS = 4
 
 
-def summary(year_end: YearEnd, money: Money) -> Section:
-    valuation, _, change = year_end
+def summary(valuation: Valuation, change: Change | None, notices: list[Notice], money: Money) -> Section:
     blocks: list[Block] = [*_value(valuation, money)]
     if change:
         blocks += _movement(change, money)
@@ -33,7 +32,7 @@ def summary(year_end: YearEnd, money: Money) -> Section:
         blocks += _largest_shifts(valuation.sensitivities)
     if valuation.capital:
         blocks += _capital(valuation.capital)
-    if warnings := [each for each in all_notices(year_end) if is_warning(each)]:
+    if warnings := [each for each in notices if is_warning(each)]:
         blocks += [Words("Warnings", "heading"), *(Words(each, "warning") for each in warnings)]
     return Section("Summary", "Summary", blocks)
 

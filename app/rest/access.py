@@ -11,13 +11,16 @@ from ..store import keys
 from .dependencies import Service
 
 _LOOPBACK_HOST = re.compile(r"(127(\.\d{1,3}){3}|localhost|\[::1\])(:\d+)?", re.IGNORECASE)
-_PUBLIC = re.compile(r"/healthz|/docs|/openapi\.json|/static-offline-docs/[\w.-]+|/sign-(in|out)")
+_PUBLIC = re.compile(r"/healthz|/docs|/site\.js|/openapi\.json|/static-offline-docs/[\w.-]+|/sign-(in|out)")
 # These are sent by POST, but they store nothing.
 CALCULATIONS = re.compile(
     r"/v1/(fits/[^/]+/(valuations|hedges|hedge-comparisons|report)|prices|calibrations|hedges|members|experience|valuations|life-tables"
     r"|exports|reports|changes|packs)|/fits/[^/]+/valuation|/sign-(in|out)"
+    r"|/new/(valuation|pack|hedge|life-table|export|experience|basis-report)"
 )
-PAGES = re.compile(r"/|/(datasets|fits|jobs|names|compare|sign-in|sign-out)(/.*)?")
+PAGES = re.compile(
+    r"/|/(datasets|fits|names|bases|books|results|schedules|jobs|new|delete|compare|example|sign-in|sign-out)(/.*)?"
+)
 COOKIE = "longcast_key"
 
 

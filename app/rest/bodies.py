@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from fastapi import Depends, Request
 from pydantic import BaseModel
-from starlette.datastructures import UploadFile
+from starlette.datastructures import FormData, UploadFile
 from starlette.exceptions import HTTPException
 from starlette.types import Message
 
@@ -85,14 +85,8 @@ async def multipart(
     request: Request, files: Mapping[str, int], texts: Mapping[str, int]
 ) -> AsyncIterator[tuple[list[Upload], dict[str, list[bytes]]]]:
     """The uploads and the other fields. The mappings say how many of each there may be. A blank one is not given."""
-    try:
-        form = await request.form(max_files=2 * MAX_FILES, max_fields=3 * MAX_REPEATS, max_part_size=MAX_JSON_BYTES)
-    except (ValueError, HTTPException) as error:
-        if isinstance(error, HTTPException) and error.status_code != 400:
-            raise
-        raise InputError(f"The multipart body cannot be read. {getattr(error, 'detail', '')}".strip()) from None
     uploads, fields = list[Upload](), dict[str, list[bytes]]()
-    try:
+    async with parsed_form(request, 3 * MAX_REPEATS) as form:
         for field, value in form.multi_items():
             if field not in (*files, *texts):
                 raise InputError(f"There is no field {field[:40]!r}. Use {', '.join([*files, *texts])}.")
@@ -108,6 +102,18 @@ async def multipart(
             else:
                 raise InputError(f"The field {field} is text, and must be a file. With curl, write -F {field}=@FILE.")
         yield uploads, fields
+
+
+@asynccontextmanager
+async def parsed_form(request: Request, most_fields: int) -> AsyncIterator[FormData]:
+    try:
+        form = await request.form(max_files=2 * MAX_FILES, max_fields=most_fields, max_part_size=MAX_JSON_BYTES)
+    except (ValueError, HTTPException) as error:
+        if isinstance(error, HTTPException) and error.status_code != 400:
+            raise
+        raise InputError(f"The multipart body cannot be read. {getattr(error, 'detail', '')}".strip()) from None
+    try:
+        yield form
     finally:
         await form.close()
 

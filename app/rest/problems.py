@@ -3,13 +3,16 @@
 import json
 from http import HTTPStatus
 from typing import Any
+from urllib.parse import quote
 
 from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import RedirectResponse
 from pydantic import BaseModel
+from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.types import Scope
 
 from ...mortality import InputError
 from ...mortality.common.errors import with_field_names
@@ -41,14 +44,20 @@ class Problem(BaseModel):
     bad_rows: list[BadCells] | None = None
 
 
-def problem(error: Exception, path: str) -> Response:
+def status_of(error: InputError | HTTPException) -> int:
+    return (
+        error.status_code if isinstance(error, HTTPException) else error.status if isinstance(error, Refusal) else 422
+    )
+
+
+def problem(error: Exception, scope: Scope) -> Response:
     headers: Any = None
     if isinstance(error, HTTPException):
         status, detail, headers = error.status_code, error.detail, error.headers
     elif isinstance(error, RequestValidationError):
         status, detail = 422, with_field_names(refusal(error.errors(), str))
     elif isinstance(error, InputError):
-        status, detail = error.status if isinstance(error, Refusal) else 422, with_field_names(error)
+        status, detail = status_of(error), with_field_names(error)
     elif isinstance(error, ClientDisconnect):
         status, detail = 400, "The request was cut short."
     elif isinstance(error, MemoryError):
@@ -59,10 +68,8 @@ def problem(error: Exception, path: str) -> Response:
         log("request failed", error)
     if status in (429, 503):
         headers = {"Retry-After": "5"}
-    if PAGES.fullmatch(path) and status == 401 and path != "/sign-in":
-        return RedirectResponse("/sign-in", 303)
-    if PAGES.fullmatch(path):
-        return html(render("problem.html", key=None, is_sign_in=status == 401, detail=detail), status, headers)
+    if _is_for_a_person(scope):
+        return _page(scope, status, str(error) if isinstance(error, InputError) else detail, headers)
     body: dict[str, Any] = {
         "type": "about:blank",
         "title": HTTPStatus(status).phrase,
@@ -74,10 +81,27 @@ def problem(error: Exception, path: str) -> Response:
     return Response(json.dumps(body), status, headers, MEDIA_TYPE)
 
 
+def _is_for_a_person(scope: Scope) -> bool:
+    """A page; or any address that a browser was sent to, which shows in its asking for XHTML."""
+    headers = Headers(scope=scope)
+    is_browsed = "application/xhtml+xml" in headers.get("accept", "") and "authorization" not in headers
+    return bool(PAGES.fullmatch(scope["path"])) or (scope["method"] == "GET" and is_browsed)
+
+
+def _page(scope: Scope, status: int, detail: str, headers: Any) -> Response:
+    if status != 401:
+        key, titles = scope.get("state", {}).get("key"), {404: "There is no such page", 403: "That is not allowed"}
+        page = render("site/problem.html", key=key, title=titles.get(status, "That did not work"), detail=detail)
+        return html(page, status, headers, has_script=True)
+    query = scope["query_string"].decode("latin-1")
+    wanted = quote(scope["path"]) + f"?{query}" * bool(query) if scope["method"] == "GET" else "/"
+    return RedirectResponse("/sign-in" + f"?next={quote(wanted)}" * (wanted != "/"), 303)
+
+
 def _bad_cells(fault: Fault) -> dict[str, Any]:
     cause = with_field_names(InputError(fault.cause, options=filter(None, [fault.option])))
     return {"column": fault.column or None, "cause": cause, "rows": fault.rows.tolist()}
 
 
 async def handle(request: Request, error: Exception) -> Response:
-    return problem(error, request.scope["path"])
+    return problem(error, request.scope)

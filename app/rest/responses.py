@@ -46,13 +46,17 @@ def audit_headers(facts: Mapping[str, Any]) -> dict[str, str]:
     return named | {"Vary": "Accept"}
 
 
-def html(content: str | bytes, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
-    """The browser is told to run nothing, fetch nothing and show it in no other page."""
+def html(
+    content: str | bytes, status: int = 200, headers: Mapping[str, str] | None = None, has_script: bool = False
+) -> Response:
+    """The browser is told to show it in no other page, to keep no copy that could outlast signing out, and to run and
+    fetch nothing; or, if it `has_script`, only what is this server's."""
     policy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; form-action 'self'; frame-ancestors 'none'"
+    policy += "; script-src 'self'; connect-src 'self'" * has_script
     return Response(
         content,
         status,
-        {**(headers or {}), "Content-Security-Policy": policy, "Cache-Control": "private, no-cache"},
+        {**(headers or {}), "Content-Security-Policy": policy, "Cache-Control": "private, no-store"},
         "text/html",
     )
 

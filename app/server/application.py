@@ -82,7 +82,7 @@ class _Gate:
         except Exception as error:
             if status:
                 raise
-            await problems.problem(error, path)(scope, receive, marked)
+            await problems.problem(error, scope)(scope, receive, marked)
         finally:
             seconds, route = time.perf_counter() - start, scope.get("route")
             is_known = method in getattr(route, "methods", ())

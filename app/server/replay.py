@@ -121,7 +121,7 @@ async def replay(app: ASGIApp, folder: Path) -> Answer:
             with disk_space():
                 await app(scope, receive, send)
         except Exception as error:
-            await problems.problem(error, question.path)(scope, receive, send)
+            await problems.problem(error, scope)(scope, receive, send)
     headers = dict(Headers(raw=start["headers"]))
     for name in ("content-length", "etag", "last-modified", "accept-ranges"):
         headers.pop(name, None)

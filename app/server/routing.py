@@ -6,8 +6,7 @@ from typing import Any
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
-from ..pages import results as result_pages
-from ..pages import sign_in, start_fit
+from ..pages import site
 from ..rest import problems
 from ..rest.dependencies import Service
 from ..rest.openapi import INTRODUCTION, describe
@@ -46,7 +45,7 @@ def routes_of(service: Service, **options: Any) -> FastAPI:
     app.state.service = service
     on_fits = datasets, jobs, fits, checking, scenarios, reports
     on_books = members, stored_books, books, stored_bases, bases, year_end, experience
-    for module in (*on_fits, *on_books, pricing, results, names, start_fit, result_pages, sign_in):
+    for module in (*on_fits, *on_books, pricing, results, names, site):
         app.include_router(module.router)
     describe(app)
     return app

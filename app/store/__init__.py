@@ -4,6 +4,7 @@ __all__ = [
     "backup",
     "bases",
     "books",
+    "bundles",
     "calculations",
     "comparisons",
     "database",
@@ -25,6 +26,7 @@ __all__ = [
     "schedules",
     "schemas",
     "sql_tables",
+    "standing",
     "store",
     "uses",
 ]

@@ -77,11 +77,17 @@ def load(store: Store, stored: StoredBasis) -> Basis:
     return basis
 
 
-def _read(paths: list[Path], reading: Mapping[str, Any]) -> Basis:
-    def locate(name: str) -> dict[str, Path]:
-        return {each: paths[number - 1] for each, number in reading["names"][name].items()}
+def tables_of_stored(store: Store, stored: StoredBasis) -> Locate:
+    """For a new basis that names the same tables and scales."""
+    return _locator(*folders.checked(store, BASES, stored))
 
-    first = paths[0]
+
+def _locator(paths: list[Path], reading: Mapping[str, Any]) -> Locate:
+    return lambda name: {each: paths[number - 1] for each, number in reading["names"][name].items()}
+
+
+def _read(paths: list[Path], reading: Mapping[str, Any]) -> Basis:
+    first, locate = paths[0], _locator(paths, reading)
     if reading["is_file"]:
         basis = basis_in(first, locate)
     else:

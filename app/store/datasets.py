@@ -6,11 +6,10 @@ import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import sqlalchemy as sa
 import xarray as xr
-from pydantic import BeforeValidator
 
 from ...inference.options import Sex
 from ...inference.results.provenance import data_hash
@@ -33,13 +32,6 @@ MAX_FILES = 20
 DATASETS = Rows(sql_tables.datasets, Dataset, "No dataset has that id or name. GET /v1/datasets lists them.")
 
 
-def _from_text(value: object) -> object:
-    """A form's fields are all text."""
-    if not isinstance(value, str):
-        return value
-    return {"true": True, "false": False}.get(value.lower(), value) if value.isalpha() else int(value)
-
-
 class Upload(NamedTuple):
     """`field` says what the file holds: `files` where it says so itself, or else `deaths`, `exposures` and so on."""
 
@@ -53,12 +45,12 @@ class ReadingOptions(Strict):
 
     sex: Sex | None = None
     population_date: str | None = None
-    year: Annotated[int | None, BeforeValidator(_from_text)] = None
+    year: int | None = None
     sheet: list[str] = []  # noqa: RUF012
     rename: list[str] = []  # noqa: RUF012
     decimal: str | None = None
     where: list[str] = []  # noqa: RUF012
-    shared_years: Annotated[bool, BeforeValidator(_from_text)] = False
+    shared_years: bool = False
 
     def keywords(self) -> dict[str, Any]:
         """As `read_mortality` takes them."""
@@ -170,27 +162,24 @@ def original(store: Store, dataset: Dataset, number: int) -> Path:
 
 
 def delete(store: Store, reference: str) -> None:
-    names, fits, jobs = sql_tables.names.c, sql_tables.fits.c, sql_tables.jobs.c
     with store.changing() as connection:
-        if not is_id(reference) and (named := DATASETS.resolve(connection, reference)):
-            raise Conflict(f"The name {reference} uses {named.id}. Delete a dataset by its id.")
         dataset = DATASETS.resolve(connection, reference)
-        of_its_fits = sa.or_(names.fit == fits.id, names.waiting == fits.id), fits.dataset == dataset.id
-        users = [f"the name {name}" for name in connection.scalars(sa.select(names.name).where(*of_its_fits))]
-        is_named = sa.exists().where(sa.or_(names.fit == jobs.fit, names.waiting == jobs.fit))
-        for job in connection.execute(sql_tables.jobs.select().where(jobs.finished.is_(None) | is_named)):
-            users += [job.id] * (dataset.id in (job.peers or ()) or (job.dataset == dataset.id and not job.finished))
-        users += uses.unfinished_jobs(connection, dataset.id)
-        if dataset.name and DATASETS.resolve(connection, dataset.name).id == dataset.id:
-            schedules = connection.execute(sql_tables.schedules.select())
-            users += [
-                each.id
-                for each in schedules
-                if dataset.name in (each.request["dataset"], *each.request.get("peers", ()))
-            ]
-        if users:
-            raise Conflict(
-                f"{dataset.id} is used by {', '.join(dict.fromkeys(users[:10]))}. Move or remove that first."
-            )
+        if not is_id(reference):
+            raise Conflict(f"The name {reference} uses {dataset.id}. Delete a dataset by its id.")
+        check_unused(connection, dataset)
         DATASETS.delete(connection, dataset.id)
         store.files.mark(store.files.dataset(dataset.id))
+
+
+def check_unused(connection: sa.Connection, dataset: Dataset) -> None:
+    names, fits, jobs = sql_tables.names.c, sql_tables.fits.c, sql_tables.jobs.c
+    of_its_fits = sa.or_(names.fit == fits.id, names.waiting == fits.id), fits.dataset == dataset.id
+    users = [f"the name {name}" for name in connection.scalars(sa.select(names.name).where(*of_its_fits))]
+    is_named = sa.exists().where(sa.or_(names.fit == jobs.fit, names.waiting == jobs.fit))
+    for job in connection.execute(sql_tables.jobs.select().where(jobs.finished.is_(None) | is_named)):
+        users += [job.id] * (dataset.id in (job.peers or ()) or (job.dataset == dataset.id and not job.finished))
+    users += uses.unfinished_jobs(connection, dataset.id)
+    if dataset.name and DATASETS.resolve(connection, dataset.name).id == dataset.id:
+        users += uses.schedules_naming(connection, "dataset", dataset.name)
+    if users:
+        raise Conflict(f"{dataset.id} is used by {', '.join(dict.fromkeys(users[:10]))}. Move or remove that first.")

@@ -6,7 +6,7 @@ from typing import Literal, TypeVar
 import sqlalchemy as sa
 
 from ...mortality.common.text import counted, some_of
-from . import results, schedules, uses
+from . import results, uses
 from .bases import BASES
 from .books import BOOKS
 from .errors import Conflict, Damaged
@@ -47,17 +47,21 @@ def _delete(
     kept = rows.resolve(connection, reference)
     if not is_id(reference):
         raise Conflict(f"The name {reference} means {kept.id}. Delete a {kind} by its id.")
+    check_unused(connection, rows, kind, kept)
+    rows.delete(connection, kept.id)
+    store.files.mark(folder := folder_of(store, rows, kept))
+    return folder
+
+
+def check_unused(connection: sa.Connection, rows: Rows[_Kept], kind: Literal["book", "basis"], kept: _Kept) -> None:
     if jobs := uses.unfinished_jobs(connection, kept.id):
         raise Conflict(f"{kept.id} is needed by {_some(jobs)}. Wait for that to end, or cancel it.")
     is_latest = kept.name is not None and rows.resolve(connection, kept.name).id == kept.id
-    if is_latest and (using := schedules.using(connection, kind, str(kept.name))):
+    if is_latest and (using := uses.schedules_naming(connection, kind, str(kept.name))):
         raise Conflict(
             f"{kept.id} is the present {kind} of {_some(using)}. Delete that schedule, or first store another {kind} "
             f"as {kept.name}."
         )
-    rows.delete(connection, kept.id)
-    store.files.mark(folder := folder_of(store, rows, kept))
-    return folder
 
 
 def _some(ids: list[str]) -> str:

@@ -44,15 +44,18 @@ def load(store: Store, fit: StoredFit) -> Fit:
 
 
 def delete(store: Store, fit_id: str) -> None:
-    names, jobs = sql_tables.names.c, sql_tables.jobs.c
     with store.changing() as connection:
-        FITS.get(connection, fit_id)
-        if users := connection.scalars(
-            sa.select(names.name).where((names.fit == fit_id) | (names.waiting == fit_id))
-        ).all():
-            raise Conflict(f"{fit_id} is used by the name {', '.join(users[:10])}. Move or remove that first.")
-        hedges = sa.select(jobs.id).where(jobs.finished.is_(None), jobs.request["fit"].as_string() == fit_id)
-        if users := [*connection.scalars(hedges), *uses.unfinished_jobs(connection, fit_id)]:
-            raise Conflict(f"{fit_id} is used by {', '.join(users[:10])}. Wait for that to end, or cancel it.")
+        check_unused(connection, FITS.get(connection, fit_id))
         FITS.delete(connection, fit_id)
         store.files.mark(store.files.fit(fit_id))
+
+
+def check_unused(connection: sa.Connection, fit: StoredFit) -> None:
+    names, jobs = sql_tables.names.c, sql_tables.jobs.c
+    if users := connection.scalars(
+        sa.select(names.name).where((names.fit == fit.id) | (names.waiting == fit.id))
+    ).all():
+        raise Conflict(f"{fit.id} is used by the name {', '.join(users[:10])}. Move or remove that first.")
+    hedges = sa.select(jobs.id).where(jobs.finished.is_(None), jobs.request["fit"].as_string() == fit.id)
+    if users := [*connection.scalars(hedges), *uses.unfinished_jobs(connection, fit.id)]:
+        raise Conflict(f"{fit.id} is used by {', '.join(users[:10])}. Wait for that to end, or cancel it.")

@@ -152,15 +152,10 @@ def _check_waiting(connection: sa.Connection, name: str, fit: str) -> None:
 
 def roll_back(store: Store, name: str, leaving: str | None, by: str | None) -> FitName:
     """Return to the fit before the present one, passing over any that were deleted. Each call goes one further."""
-    moves = sql_tables.moves.c
     with store.database.writing() as connection:
-        current = ensure(connection, NAMES.get(connection, name).name, by)
-        if leaving not in (None, current.fit):
+        if leaving not in (None, NAMES.get(connection, name).fit):
             raise Conflict(f"The name does not point to {leaving}. See where it points now.")
-        step = MOVES.newest(connection, moves.number == current.move)
-        while step and (step.fit in (None, current.fit) or not FITS.find(connection, step.fit)):
-            step = MOVES.newest(connection, moves.number == step.earlier)
-        if step is None:
+        if (step := step_back(connection, name)) is None:
             raise Conflict("The name has no earlier fit to return to. PUT a fit to it instead.")
         decisions.record(connection, name, "rolled back", by, fit=step.fit, job=step.job)
         back = {"name": name, "fit": step.fit, "reason": "rolled back", "job": step.job, "earlier": step.earlier}
@@ -168,15 +163,27 @@ def roll_back(store: Store, name: str, leaving: str | None, by: str | None) -> F
         return NAMES.get(connection, name)
 
 
+def step_back(connection: sa.Connection, name: str) -> sa.Row | None:
+    """The move to which a rollback would return."""
+    moves, current = sql_tables.moves.c, NAMES.find(connection, name)
+    step = current and MOVES.newest(connection, moves.number == current.move)
+    while current and step and (step.fit in (None, current.fit) or not FITS.find(connection, step.fit)):
+        step = MOVES.newest(connection, moves.number == step.earlier)
+    return step
+
+
 def delete(store: Store, name: str, by: str | None) -> None:
     """Its fits and its record stay. A fit that waits for it is rejected."""
     with store.database.writing() as connection:
-        if ensure(connection, NAMES.get(connection, name).name, by).file_hash:
-            raise Conflict(f"The name comes from the file {name}.nc in the home folder. Remove that file first.")
-        if schedule := connection.scalar(
-            sa.select(sql_tables.schedules.c.id).where(sql_tables.schedules.c.name == name)
-        ):
-            raise Conflict(f"{schedule} keeps this name fresh. Delete it first.")
+        check_unused(connection, NAMES.get(connection, name))
         _reject(connection, name, by)
         move(connection, name, None, "removed", by)
         NAMES.delete(connection, name)
+
+
+def check_unused(connection: sa.Connection, known: FitName) -> None:
+    schedules = sql_tables.schedules.c
+    if getattr(NAMES.find(connection, known.name), "file_hash", None):
+        raise Conflict(f"The name comes from the file {known.name}.nc in the home folder. Remove that file first.")
+    if schedule := connection.scalar(sa.select(schedules.id).where(schedules.name == known.name)):
+        raise Conflict(f"{schedule} keeps this name fresh. Delete it first.")

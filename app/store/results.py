@@ -16,6 +16,7 @@ class StoredResult(Record):
     id: str
     name: str | None
     job: str | None
+    title: str | None = Field(default=None, description="What it is, in words, if it was made on a web page")
     request: str = Field(description="The method, the path and the query. The body is not kept.")
     uses: list[str] = Field(description="The ids of the datasets, fits, books and bases behind it")
     lists_members: bool = Field(description="If so, its content needs a key with the scope `members`")

@@ -3,8 +3,6 @@
 So a time fires once however many workers look, and all the times missed during a stop come to one refit.
 """
 
-from typing import Literal
-
 import sqlalchemy as sa
 
 from ...inference import FitOptions
@@ -92,9 +90,3 @@ def fire_due(connection: sa.Connection, enqueue: Enqueue) -> list[Job]:
         SCHEDULES.change(connection, row.id, next_run=request.run_after(time))
         fired.append(jobs.add(connection, enqueue, request, row.id, schedule=row.id))
     return fired
-
-
-def using(connection: sa.Connection, kind: Literal["book", "basis"], name: str) -> list[str]:
-    """The ids of the schedules that revalue the book, or on the basis, that has this name."""
-    rows = connection.execute(sql_tables.schedules.select().order_by("number"))
-    return [row.id for row in rows if any(each.get(kind) == name for each in row.request.get("books", ()))]

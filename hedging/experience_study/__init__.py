@@ -4,4 +4,4 @@
 `factors`; `study` sets the tallies against the reference's rates, and `plausibility` questions them.
 """
 
-__all__ = ["request", "results", "study"]
+__all__ = ["record_columns", "request", "results", "study"]

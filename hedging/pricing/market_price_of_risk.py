@@ -11,6 +11,7 @@ from ...inference.forecasting.cohort_survival import FitCohorts
 from ...models.continuous.parameters import Model
 from ...mortality import InputError
 from ...mortality.common.notices import Notice
+from ...mortality.common.text import counted
 from .prices import WatchedInterest, price_all
 from .requests import Loading, PriceCalibration
 from .survival_curves import Cohorts
@@ -54,7 +55,7 @@ def solve_loadings(request: PriceCalibration, baseline: FitCohorts | None) -> Lo
     unknowns = _unknowns(request)
     if len(unknowns) > len(market):
         raise InputError(
-            f"{len(market)} prices cannot determine {len(unknowns)} loadings. Give more, or solve for fewer."
+            f"{counted(len(market), 'price')} cannot determine {len(unknowns)} loadings. Give more, or solve for fewer."
         )
     start, lower, upper = np.array([each[2:] for each in unknowns], float).T
 

@@ -1,3 +1,3 @@
 """Discount curves, from users' files."""
 
-__all__ = ["curve_file"]
+__all__ = ["curve_file", "eiopa"]

@@ -29,7 +29,7 @@ from .curve_table import CurveOptions, CurveTable
 from .curve_words import mentions
 from .eiopa import eiopa_curve
 
-_LIMIT = Limit(500_000_000, "Give one curve.")
+LIMIT = Limit(500_000_000, "Give one curve.")
 
 
 @impersonal()
@@ -57,7 +57,7 @@ def read_curve(
     dated far from the `valuation_date` gets a warning.
     """
     options = CurveOptions(currency, sheet, kind, compounding, unit, stated_date(date), stated_date(valuation_date))
-    pages, names = pages_of(path, _LIMIT, "The curve"), curve_names(Renames(rename))
+    pages, names = pages_of(path, LIMIT, "The curve"), curve_names(Renames(rename))
     if sheet is not None and not sheets_named(pages, sheet):
         raise no_such_sheet(pages, sheet, "curve_sheet")
     file = Path(path).stem if isinstance(path, str | PathLike) else None

@@ -7,6 +7,7 @@ and annual effective spot rates for maturities of 1 to 150 years.
 import datetime
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -73,7 +74,7 @@ def eiopa_curve(pages: list[Page], options: CurveOptions) -> CurveTable | None:
     wanted = map(plain_name, _COUNTRIES.get((currency or "").strip().upper(), currency or "").split("|"))
     column = next((names.index(name) for name in wanted if name and name in names[names.index("euro") :]), None)
     if column is None:
-        codes = [code for code, each in _COUNTRIES.items() if set(map(plain_name, each.split("|"))) & set(names)]
+        codes = _currencies(found.header)
         lack = f"no curve for {currency[:40]!r}" if currency else "a curve for each of several currencies"
         raise InputError(
             f"{chosen[0].name} has {lack}. Give --currency {', '.join(codes)}, or a country's name.",
@@ -111,6 +112,29 @@ def eiopa_curve(pages: list[Page], options: CurveOptions) -> CurveTable | None:
         [Notice("curve-chosen", notice)],
     )
     return CurveTable(curve, 0, 1, dates=_dates(code), unit="fraction" if basic else None)
+
+
+class Offered(NamedTuple):
+    """What EIOPA's workbook has: the names of its currencies by code, its sheets with curves, and its date."""
+
+    currencies: dict[str, str]
+    sheets: list[str]
+    date: datetime.date | None
+
+
+def eiopa_offers(pages: list[Page]) -> Offered | None:
+    """None if the pages are not EIOPA's."""
+    basic = sheets_named(pages, BASIC_SHEET) or pages[: len(pages) == 1]
+    if not basic or (found := basic[0].find(_is_header)) is None:
+        return None
+    sheets = [page.sheet for page in pages if page.sheet and not page.is_hidden and page.find(_is_header)]
+    dates = _dates(found.read().columns[found.header.index("Euro")].shown(0)[:60])
+    return Offered(_currencies(found.header), sheets, max(dates, default=None))
+
+
+def _currencies(header: Sequence[str]) -> dict[str, str]:
+    names = set(map(plain_name, header))
+    return {code: name for code, each in _COUNTRIES.items() for name in each.split("|") if plain_name(name) in names}
 
 
 def _dates(code: str) -> set[datetime.date]:

@@ -93,4 +93,5 @@ DISTINCT = AfterValidator(lambda values: tuple(sorted(set(values))))
 Label = Annotated[int, Field(ge=0, le=9999)]
 Span = Annotated[tuple[Label, Label], AS_SPAN, ASCENDING]
 Years = Annotated[tuple[Label, ...], AS_NUMBERS, DISTINCT]
-Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_share, json_schema_input_type=float | str)]
+AS_SHARE = BeforeValidator(_share, json_schema_input_type=float | str)
+Share = Annotated[float, Field(ge=0, le=1), AS_SHARE]

@@ -8,6 +8,7 @@ __all__ = [
     "basis_files",
     "cell_values",
     "given",
+    "header_tests",
     "layout",
     "long_form",
     "probabilities",

@@ -22,6 +22,7 @@ from .sheet_choice import read_tables, sheets_asked
 from .vocabulary import COUNTING_DATES, PLURALS
 
 LIMIT = Limit(50_000_000, "Give one population's data at a time.")
+US_RATES = Path(__file__).parents[1] / "data" / "us-death-rates.csv"
 
 
 def read_mortality(
@@ -90,7 +91,7 @@ def read_mortality(
 
 def us_death_rates() -> xr.Dataset:
     """US death rates by sex, 1933-2022, from the Human Mortality Database (CC BY 4.0), as `read_mortality` gives."""
-    return read_mortality(Path(__file__).parents[1] / "data" / "us-death-rates.csv")
+    return read_mortality(US_RATES)
 
 
 def with_age_groups(source: Source) -> Source:

@@ -10,7 +10,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
 from longcast.app import report as r
-from longcast.app.report.findings import checks, headlines, verdict
+from longcast.app.operations.headlines import headlines
+from longcast.app.report.findings import checks, verdict
 from longcast.hedging import HedgeOptions, ValuationOptions, hedge, value
 from longcast.hedging.static.sizing import is_sized_on
 from longcast.inference import (

@@ -6,7 +6,7 @@ import logging
 
 import pytest
 
-from longcast.app.store import bases, books, comparisons, deletion, names, schedules
+from longcast.app.store import bases, books, comparisons, deletion, names, uses
 from longcast.app.store.errors import Conflict, NotFound
 from longcast.app.store.schemas import FitRequest, Revaluation
 from longcast.app.work import judging
@@ -94,7 +94,8 @@ def test_a_basis_moves_only_as_far_as_it_rests_on_the_fit(desk, tmp_path, improv
     assert values.on_fit.change == pytest.approx(alone.values.mean.change)
     with desk.store.database.reading() as connection:
         found = [
-            schedules.using(connection, *each) for each in (("basis", "own"), ("book", "pensioners"), ("book", "own"))
+            uses.schedules_naming(connection, *each)
+            for each in (("basis", "own"), ("book", "pensioners"), ("book", "own"))
         ]
     assert found == [[schedule.id], [schedule.id], []]
 

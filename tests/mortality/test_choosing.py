@@ -146,7 +146,7 @@ def test_an_upload(tmp_path):
         assert refusal.status_code == 422 and "with shared_years" in refusal.text
         dataset = api.post("/v1/datasets", files=files, data={"where": "Land=Norge", "shared_years": "true"}).json()
         assert [row["rate"] for row in api.get(f"/v1/datasets/{dataset['id']}/data").json()["rows"]] == [0.011]
-        assert 'name="where"' in (home := api.get("/").text) and 'name="shared_years"' in home
+        assert 'name="where"' in (form := api.get("/new/dataset").text) and 'name="shared_years"' in form
 
 
 def test_an_inbox_folder_says_how_it_is_read(tmp_path, monkeypatch):

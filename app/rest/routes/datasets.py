@@ -52,7 +52,7 @@ _TEXTS = dict.fromkeys(("name", "sex", "population_date", "year", "decimal", "sh
 _TEXTS |= dict.fromkeys(("sheet", "rename", "where"), MAX_REPEATS)
 
 
-class _Labels(ReadingOptions):
+class DatasetLabels(ReadingOptions):
     name: Title | None = None
 
 
@@ -68,15 +68,15 @@ async def upload_dataset(request: Request, response: Response, service: Shared, 
         raise InputError("Send the data as multipart/form-data, in the field files. With curl, write -F files=@FILE.")
     async with multipart(request, {"files": MAX_FILES} | dict.fromkeys(SOURCES, 1), _TEXTS) as form:
         uploads, fields = form
-        labels = from_json(_Labels, decoded(fields, _TEXTS), "The form")
-        if any(upload.content.seek(0, 2) > LIMIT.bytes or upload.content.seek(0) for upload in uploads):
-            raise HTTPException(413, f"A file is over {LIMIT.megabytes} MB. Give one population's data.")
-        dataset = await run_in_threadpool(_keep, service, uploads, labels, by)
+        labels = from_json(DatasetLabels, decoded(fields, _TEXTS), "The form")
+        dataset = await run_in_threadpool(keep_dataset, service, uploads, labels, by)
     response.headers["Location"] = f"/v1/datasets/{dataset.id}"
     return dataset
 
 
-def _keep(service: Service, uploads: list[Upload], labels: _Labels, by: str | None) -> Dataset:
+def keep_dataset(service: Service, uploads: list[Upload], labels: DatasetLabels, by: str | None) -> Dataset:
+    if any(upload.content.seek(0, 2) > LIMIT.bytes or upload.content.seek(0) for upload in uploads):
+        raise HTTPException(413, f"A file is over {LIMIT.megabytes} MB. Give one population's data.")
     with service.turn(), service.scratch() as scratch:
         prepared = datasets.prepare(uploads, scratch, **labels.keywords())
         with service.store.changing() as connection:

@@ -13,6 +13,7 @@ from ....mortality import Basis
 from ...operations.basis import Mortality
 from ...operations.hedges import hedge_operation
 from ...operations.report import ReportOptions, backtest_from, with_sweep
+from ...store import standing
 from ...store.schemas import Reference, StoredFit
 from .. import schemas
 from ..book_calculations import calculated
@@ -35,8 +36,9 @@ class ReportQuery(ReportOptions):
 async def get_report(fit: FitReference, query: Annotated[ReportQuery, Query()], service: Shared) -> Response:
     """One HTML file: the answers, whether they can be trusted, and the plots."""
     stored = await find_fit_quickly(service, fit)
-    make = partial(_report, service, fit, stored, query, None, None)
-    content = await service.cached((stored.id, fit, query), make, is_heavy=True)
+    caution = await service.look_up(lambda: _caution(service, stored))
+    make = partial(_report, service, fit, stored, query, None, None, caution)
+    content = await service.cached((stored.id, fit, query, caution), make, is_heavy=True)
     return html(content, headers=audit_headers(audit(fit, stored)))
 
 
@@ -53,7 +55,7 @@ async def report_with_hedge(
     def make(given: Submission) -> Response:
         stored, fields = find_fit(service, fit), with_sweep(given.fields())
         with calculated(service, stored, hedge_operation(fields), given, fields, is_slow_to_show=True) as made:
-            content = _report(service, fit, stored, query, made.result, made.mortality.basis)
+            content = _report(service, fit, stored, query, made.result, made.mortality.basis, _caution(service, stored))
         return html(content, headers=audit_headers(audit(fit, stored) | made.facts))
 
     async with submission_of(request) as given:
@@ -67,8 +69,15 @@ def _report(
     query: ReportQuery,
     hedge: Hedge | OfferComparison | None,
     basis: Basis | None,
+    caution: str,
 ) -> bytes:
     from ...report.document import compose
 
     backtest = backtest_from(backtest_result(query.backtest, service), "The job") if query.backtest else None
-    return compose(Mortality(basis, service.fit(stored)), query, backtest, hedge, audit(reference, stored)).encode()
+    mortality = Mortality(basis, service.fit(stored))
+    return compose(mortality, query, backtest, hedge, audit(reference, stored), caution).encode()
+
+
+def _caution(service: Service, stored: StoredFit) -> str:
+    with service.store.database.reading() as connection:
+        return standing.caution(standing.of_fits(connection, stored.id)[stored.id])

@@ -15,7 +15,7 @@ from ...store.schemas import Page
 from .. import storing
 from ..basis_uploads import BASIS_FORM, tables_among
 from ..book_submissions import FORM, NAME, Submission, submission_of, unpacked
-from ..dependencies import By, Shared
+from ..dependencies import By, Service, Shared
 from ..named_uploads import NamedUploads
 from ..openapi import download, takes
 from ..storing import NAME_FORM, FileNumber, Named, NamePaging
@@ -37,24 +37,24 @@ class StoredBasisRequest(Named):
 @router.post("", status_code=201, openapi_extra=takes(StoredBasisRequest, _EXAMPLE, _FORM))
 async def store_basis(request: Request, response: Response, service: Shared, by: By) -> StoredBasis:
     """Read and keep a basis, with a copy of each table and scale. A calculation then takes its name as `basis`."""
-
-    def keep(given: Submission) -> StoredBasis:
-        with service.turn(), unpacked(given, _FORM) as opened, service.scratch() as scratch:
-            fields, tables = (
-                storing.with_form(given.fields(), opened.texts, Named),
-                NamedUploads("basis_files", opened.files),
-            )
-            stated, labels = _take_basis(fields, dict(opened.files).get("basis")), from_json(Named, fields, NAME)
-            prepared = bases.prepare(stated, tables_among(service, tables), scratch)
-            if tables.unused:
-                raise InputError(f"The basis does not name {tables.unused[0]}. Name it there, or leave that file out.")
-            with service.store.changing() as connection:
-                return bases.add(service.store, connection, prepared, labels.name, by)
-
     async with submission_of(request, form=_FORM) as given:
-        basis = await run_in_threadpool(keep, given)
+        basis = await run_in_threadpool(keep_basis, service, given, by)
     response.headers["Location"] = f"/v1/bases/{basis.id}"
     return basis
+
+
+def keep_basis(service: Service, given: Submission, by: str | None) -> StoredBasis:
+    with service.turn(), unpacked(given, _FORM) as opened, service.scratch() as scratch:
+        fields, tables = (
+            storing.with_form(given.fields(), opened.texts, Named),
+            NamedUploads("basis_files", opened.files),
+        )
+        stated, labels = _take_basis(fields, dict(opened.files).get("basis")), from_json(Named, fields, NAME)
+        prepared = bases.prepare(stated, tables_among(service, tables), scratch)
+        if tables.unused:
+            raise InputError(f"The basis does not name {tables.unused[0]}. Name it there, or leave that file out.")
+        with service.store.changing() as connection:
+            return bases.add(service.store, connection, prepared, labels.name, by)
 
 
 def _take_basis(fields: dict[str, Any], file: pathlib.Path | None) -> pathlib.Path | dict[str, Any]:

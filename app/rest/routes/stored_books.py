@@ -15,7 +15,7 @@ from ...store.books import BOOKS, StoredBook
 from ...store.schemas import Page
 from .. import schemas, storing
 from ..book_submissions import MEMBER_FORM, NAME, Submission, submission_of, unpacked
-from ..dependencies import By, Shared
+from ..dependencies import By, Service, Shared
 from ..named_books import shown, shown_errors
 from ..openapi import download, table, takes
 from ..references import find_book
@@ -48,20 +48,20 @@ class BookRequest(schemas.MembersRequest, Named):
 @router.post("", status_code=201, openapi_extra=takes(BookRequest, _EXAMPLE, _FORM))
 async def store_book(request: Request, response: Response, service: Shared, by: By) -> StoredBook:
     """Read and keep a member file, or rows, with how to read it. A calculation then takes it as `book`."""
-
-    def keep(given: Submission) -> StoredBook:
-        with service.turn(), unpacked(given, _FORM) as opened, service.scratch() as scratch:
-            fields = storing.with_form(given.fields(), opened.texts, _Labels)
-            rows, reading = take_rows(fields, opened.portfolio, NAME), take_reading(fields, opened.beside, NAME)
-            labels = from_json(_Labels, fields, NAME)
-            prepared = books.prepare(rows, reading, labels.date, scratch)
-            with service.store.changing() as connection:
-                return books.add(service.store, connection, prepared, labels.name, by)
-
     async with submission_of(request, form=_FORM) as given:
-        book = await run_in_threadpool(keep, given)
+        book = await run_in_threadpool(keep_book, service, given, by)
     response.headers["Location"] = f"/v1/books/{book.id}"
     return book
+
+
+def keep_book(service: Service, given: Submission, by: str | None) -> StoredBook:
+    with service.turn(), unpacked(given, _FORM) as opened, service.scratch() as scratch:
+        fields = storing.with_form(given.fields(), opened.texts, _Labels)
+        rows, reading = take_rows(fields, opened.portfolio, NAME), take_reading(fields, opened.beside, NAME)
+        labels = from_json(_Labels, fields, NAME)
+        prepared = books.prepare(rows, reading, labels.date, scratch)
+        with service.store.changing() as connection:
+            return books.add(service.store, connection, prepared, labels.name, by)
 
 
 @router.get("")
