@@ -33,7 +33,7 @@ _LABELS = {
     "where": "Rows to read",
 }
 _FLAG = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)")
-_COMMANDS = {"experience": "an experience study", "value": "a valuation", "members": "the book's page"}
+_COMMANDS = {"export": "“Export a table”", "experience": "an experience study", "value": "a valuation", "members": "the book's page"}
 _REWORDED = (
     (r"^(The (form|request|query|basis)(\'s mapping)?: )+", ""),
     (r" GET /v1/\S+( and /v1/\S+)? lists? them\.| See /v1/\S+| In the basis, that is written \{.*\}\.", ""),

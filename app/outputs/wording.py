@@ -27,8 +27,8 @@ MODELS = {
 }
 _ONLY_WITHIN = {  # the average, or a backtest
     "apci": "APCI",
-    "lc-svd-20": "Lee-Carter on 20 years",
-    "lc-svd-50": "Lee-Carter on 50 years",
+    "lc-svd-20": "Classical Lee-Carter, 20 years",
+    "lc-svd-50": "Classical Lee-Carter, 50 years",
     "lc-bms": "Booth-Maindonald-Smith",
 }
 FAILED_FIT = "A mortality fit behind these figures FAILED its checks. Do not rely on them until it has been refitted."

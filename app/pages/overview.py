@@ -6,6 +6,7 @@ from pathlib import Path
 import sqlalchemy as sa
 from fastapi import APIRouter, Response
 
+from ...mortality.basis.reading import relative_to
 from ...mortality.readers.read import US_RATES
 from ..operations.book import BookFiles, take_reading
 from ..rest.routes.jobs import start_fit
@@ -81,7 +82,7 @@ def example_form(visit: Here) -> Response:
             (scratch / name).mkdir()
         with US_RATES.open("rb") as file:
             rates = datasets.prepare([Upload("files", US_RATES.name, file)], scratch / "dataset")
-        basis = bases.prepare({"table": "fit", "factor": 0.9}, lambda _: {}, scratch / "basis")
+        basis = bases.prepare(_SAMPLES / "basis.json", relative_to(_SAMPLES), scratch / "basis")
         reading = take_reading({}, BookFiles(), "")
         funds = {
             f"{_EXAMPLE}-{year}": books.prepare(

@@ -17,7 +17,7 @@ from .pack_summary import all_notices, summary
 
 
 def pack_page(year_end: YearEnd, record: Mapping[str, Any] | None = None) -> str:
-    """The year-end pack's HTML. `record` says how to repeat it, and docs/report.md gives its keys."""
+    """The year-end pack's HTML. `record` says how to repeat it, and docs/pack.md gives its keys."""
     return render("pack.html", **pack_contents(year_end, record or {}))
 
 

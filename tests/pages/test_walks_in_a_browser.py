@@ -129,7 +129,7 @@ def test_a_year_end_on_ones_own_basis(page, api, tmp_path):
     page.goto(f"{api.base_url}/books/{books[2021]}")
     check_layout(page, "book")
     follow(page, "Value it")
-    fill(page, basis=own, rate="3%", by="sex", solvency=True, title=HOSTILE, **FEW)
+    fill(page, basis=own, rate="3%", by="sex", sensitivities=True, title=HOSTILE, **FEW)
     fill(page, stresses__1__name=HOSTILE, stresses__1__factor="1.3")
     check_layout(page, "form-valuation")
     press(page, "Value it")
@@ -142,7 +142,7 @@ def test_a_year_end_on_ones_own_basis(page, api, tmp_path):
     assert json.loads(content)["pv"]["mean"] == opening
     earlier = page.url.rpartition("/")[2]
     follow(page, "Change it and calculate again")
-    assert page.input_value("[name=rate]") == "3%" and page.is_checked("[name=solvency]")
+    assert page.input_value("[name=rate]") == "3%" and page.is_checked("[name=sensitivities]")
 
     page.goto(f"{api.base_url}/new/pack")
     fill(page, book=books[2022], basis=own, rate="4%", before=earlier, **FEW)

@@ -12,14 +12,13 @@ import arviz as az
 import pandas as pd
 import pytest
 
-from longcast.inference import FitOptions, fit
-
 from support.paths import ROOT
 from support.running import Site
 
 README = (ROOT / "README.md").read_text(encoding="utf-8")
-WALK = (ROOT / "docs" / "walk-through.md").read_text(encoding="utf-8")
-# The others are in the walk-through, or are Python, which test_package runs.
+MANUAL = {path.stem: path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md")}
+WALKS = "".join(MANUAL[name] for name in ("first-forecast", "year-end", "hedge-decision"))
+# The others are in the walks or in calibration.md, or are Python, which test_package runs.
 ALONE = {
     "price": ["phase-type-caplets", "volterra-survival"],
     "calibrate": ["phase-type-fit"],
@@ -52,20 +51,30 @@ def shell_in(folder):
 
 @pytest.mark.slow
 @ON_ONE_WINDOW
-def test_the_walk_through_on_the_command_line(shell, tmp_path, is_short):
-    script = "".join(each for each in blocks(WALK) if "curl" not in each)
+def test_the_walks_on_the_command_line(shell, tmp_path, is_short):
+    script = "".join([*blocks(WALKS), blocks(MANUAL["calibration"])[0]])
     printed = shell(re.sub(r"longcast (fit|backtest) ", r"\g<0>--windows 15 ", script) if is_short else script)
-    assert all(words in printed for words in ("Solvency II", "Solver: optimal", "bond_call", "longevity_bond"))
-    assert "The pack is pack.html and pack.xlsx" in printed
-    assert all(words in (tmp_path / "fit.html").read_text() for words in ("The backtest", "Sampling:\n    passed"))
+    assert all(words in printed for words in ("Break-even fee", "Solver: optimal", "bond_call", "longevity_bond"))
+    assert all(words in (tmp_path / "report.html").read_text() for words in ("The backtest", "Sampling:\n    passed"))
+    total = pd.read_csv(tmp_path / "values.csv").present_value.sum()
+    assert f"{total:,.0f}" in printed and f"{total:,.0f}" in (tmp_path / "pack.html").read_text()
+
+
+def test_what_the_walks_say_to_press_is_on_the_site():
+    """The walks themselves are taken in tests/pages."""
+    site = "".join(
+        path.read_text() for part in ("pages", "templates") for path in (ROOT / "app" / part).rglob("*.[ph]*[yl]")
+    )
+    named = re.findall(r"(?<!\d\. )\*\*([A-Z][^*.]*)\*\*", WALKS + MANUAL["site"])
+    assert len(named) > 20 and [words for words in named if words not in site] == []
 
 
 @pytest.mark.slow
 @ON_ONE_WINDOW
-def test_the_walk_through_as_a_service(shell, tmp_path, is_short):
+def test_the_script_that_opens_the_page_on_rest(shell, tmp_path, is_short):
     if not (shutil.which("curl") and shutil.which("jq")):
         pytest.skip("needs curl and jq")
-    [script] = [each for each in blocks(WALK) if "curl" in each]
+    script = blocks(MANUAL["rest"])[0]
     script = script.replace('"name": "nl"}', '"name": "nl", "windows": 15}') if is_short else script
     with Site(tmp_path) as site:
         url = str(site.serve().api.base_url)
@@ -114,7 +123,7 @@ def test_no_example_goes_unrun():
         "check_model",
         "own_model",
         "robust-swap-hedge",
-        *re.findall(r"examples/([\w-]+)", WALK),
+        *re.findall(r"examples/([\w-]+)", "".join([*blocks(WALKS), blocks(MANUAL["calibration"])[0]])),
         *(name for names in ALONE.values() for name in names),
     }
     assert {path.stem for path in (ROOT / "examples").glob("*.*")} == run
@@ -132,14 +141,3 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in titles], (name, anchor)
     for example in re.findall(r"```json\n(.*?)```", page.read_text(), re.S):
         assert json.loads(example)
-
-
-@pytest.mark.slow
-def test_the_year_end_as_the_manual_gives_it(us, tmp_path):
-    fit(us, FitOptions(model="lc", ages="30-89", windows=15, draws=200)).save(tmp_path / "fit.nc")
-    for path in (ROOT / "app" / "samples").glob("members-*.csv"):
-        shutil.copy(path, tmp_path)
-    script = "".join(blocks((ROOT / "docs" / "year-end.md").read_text()))
-    printed = shell_in(tmp_path)(script.replace("longcast value ", "longcast value --scenarios 200 "))
-    total = pd.read_csv(tmp_path / "values.csv").present_value.sum()
-    assert f"Present value: {total:,.0f}" in printed and f"{total:,.0f}" in (tmp_path / "pack.html").read_text()

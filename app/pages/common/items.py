@@ -67,8 +67,9 @@ class Item(NamedTuple):
 
     @property
     def with_marks(self) -> str:
-        """For where there can be only text."""
-        return " – ".join([self.title, *(mark.text for mark in self.marks)])
+        """For where there can be only text, whose end may be cut off. So a bad mark comes first."""
+        bad = [mark.text for mark in self.marks if mark.tone == "bad"]
+        return " – ".join([*bad, self.title, *(mark.text for mark in self.marks if mark.tone != "bad")])
 
 
 _Description = tuple[str, str, list[Mark]]  # the start of the title, more about it, and its marks

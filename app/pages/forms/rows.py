@@ -53,7 +53,7 @@ class Repeated(NamedTuple):
                 )
             except InputError as error:
                 said = in_page_words(str(error), lambda name: labels.get(name) or quoted_label(name), labels)
-                raise InputError(f"{self.noun} {number}: {said}") from None
+                raise InputError(f"{self.noun} {number}: {said.replace('_', ' ')}") from None
         return rows
 
     def _named(self, boxes: Sequence[Box], number: int) -> list[Box]:

@@ -64,6 +64,8 @@ async function send(form, group) {
       showProblem(form, page);
       byId(byId("problem").children.length ? "problem" : "answer").focus();
       document.activeElement.scrollIntoView();
+    } else if (group.querySelector("[aria-invalid]")) {
+      showProblem(form, page); // the group now says for itself whether it can be read
     }
   } catch (error) {
     if (!stop.signal.aborted) say("The form could not be sent. If you have changed a file since you chose it, choose it again.");
