@@ -33,10 +33,16 @@ _LABELS = {
     "where": "Rows to read",
 }
 _FLAG = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)")
-_COMMANDS = {"export": "“Export a table”", "experience": "an experience study", "value": "a valuation", "members": "the book's page"}
+_COMMANDS = {
+    "export": "“Export a table”",
+    "experience": "an experience study",
+    "value": "a valuation",
+    "members": "the book's page",
+}
 _REWORDED = (
     (r"^(The (form|request|query|basis)(\'s mapping)?: )+", ""),
     (r" GET /v1/\S+( and /v1/\S+)? lists? them\.| See /v1/\S+| In the basis, that is written \{.*\}\.", ""),
+    (r"(?<=Write )cron(?= as)|(?<=no such )timezone", r"--\g<0>"),
     (r"PUT a fit to it instead", "Choose a fit for it instead"),
     (r"it should be a valid integer[^.]*", "write a whole number"),
     (r"it should be a (valid|finite) number[^.]*", "write a number, such as 1.5"),

@@ -175,10 +175,12 @@ def test_signing_in_and_out_and_what_a_read_key_is_offered(site_of_sqlite, us):
         follow(page, "From an email")
         page.wait_for_url(f"{url}/names/us")
         page.goto(f"{url}/fits")
+        follow(page, "us, 1933-2018")
         press(page, "Sign out")
-        for _ in range(2):
+        page.wait_for_url(f"{url}/sign-in")
+        for earlier in ("/fits/fit_", "/fits$"):
             page.go_back()
-            page.get_by_label("API key").wait_for()
+            page.wait_for_url(re.compile(rf"/sign-in\?next={earlier}"))
         assert faults == []
     own = {"Sec-Fetch-Site": "same-origin"}
     for elsewhere in (

@@ -70,6 +70,7 @@ def fill(page, **boxes):
     for name, value in boxes.items():
         box = page.locator(f'[name="{name.replace("__", ".")}"]')
         box.evaluate("box => { for (let part = box; part = part.parentElement;) part.open = true }")
+        page.wait_for_load_state()
         if not isinstance(value, str | bool):
             box.set_input_files(value)
         elif box.evaluate("box => box.tagName") == "SELECT":

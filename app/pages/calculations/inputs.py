@@ -135,10 +135,9 @@ def request_of(posted: Posted, *more: str) -> tuple[dict[str, Any], Submission]:
     if bool(posted.text("rate")) == bool(posted.files("curve")) and not posted.files("request"):
         raise InputError("Give an --rate or a --curve, and not both.", options=["rate", "curve"])
     uploads, texts = Submission([], {}) if posted.text("book") else member_file.submission(posted)
-    if posted.files("curve"):
-        texts |= posted.texts(*CURVE_OPTIONS)
-        if maturity := posted.text("curve_maturity"):
-            texts["rename"] = [*texts.get("rename", ()), f"{maturity}=maturity".encode()]
+    texts |= posted.texts(*CURVE_OPTIONS)
+    if maturity := posted.text("curve_maturity"):
+        texts["rename"] = [*texts.get("rename", ()), f"{maturity}=maturity".encode()]
     fields = posted.fields(("book", "basis", "date", "rate", *(box.name for box in SCENARIOS), *more))
     return fields, Submission(uploads + posted.files("curve", "experience"), texts)
 

@@ -12,6 +12,7 @@ from ....mortality.dataset import notices_of
 from ....mortality.readers.read import LIMIT
 from ...operations.data_files import SOURCES
 from ...outputs.data import data_facts, data_table
+from ...outputs.spreadsheets import as_csv
 from ...outputs.wording import PEOPLE
 from ...rest.references import find_dataset
 from ...rest.routes.datasets import DatasetLabels, get_data, keep_dataset
@@ -116,7 +117,8 @@ def _earlier(visit: Visit, posted: Posted) -> list[Upload]:
     if not (reference := posted.text("adding")):
         return []
     found = find_dataset(visit.service, reference)
-    text = data_table(datasets.load(visit.store, found)).csv()
+    rows = data_table(datasets.load(visit.store, found)).rows
+    text = as_csv(rows.dropna(axis=1, how="all"))
     return [Upload("files", f"{visit.items.find('dataset', found.id).handle}.csv", io.BytesIO(text.encode()))]
 
 

@@ -72,7 +72,12 @@ def _form(visit: Visit, posted: Posted) -> Form:
         choice("usual", USUAL, "How often"),
         Box("timezone", label="Time zone", hint="Blank: UTC", example="Europe/Amsterdam"),
     ]
-    cron = Box("cron", label="Or a cron expression", hint="Minute, hour, day, month and weekday", example="0 3 * * 1")
+    cron = Box(
+        "cron",
+        label="Cron expression",
+        hint="In place of that: minute, hour, day, month and weekday",
+        example="0 3 * * 1",
+    )
     usual = Limits()
     limits = [
         Box("life_expectancy", hint=f"The change in years at 65. Blank: {usual.life_expectancy:g}"),

@@ -74,24 +74,25 @@ async function send(form, group) {
   }
 }
 
+// A box named `dataset` hides the form's own property of that name, so its attributes are used.
 document.addEventListener("submit", async (event) => {
   const form = event.target;
   if (form.method !== "post") return;
-  if ("sending" in form.dataset) return event.preventDefault();
-  if (!("mendable" in form.dataset)) return void (form.dataset.sending = "");
+  if (form.hasAttribute("data-sending")) return event.preventDefault();
+  if (!form.hasAttribute("data-mendable")) return form.setAttribute("data-sending", "");
   event.preventDefault();
   if (event.submitter?.name === "do") return send(form, event.submitter.closest("[data-group]"));
-  form.dataset.sending = "";
+  form.setAttribute("data-sending", "");
   byId("working").textContent = "Working. Keep this page open.";
   if (await send(form)) return;
-  delete form.dataset.sending;
+  form.removeAttribute("data-sending");
   byId("working").textContent = "";
 });
 
 // A text box is left alone: it changes as the user leaves it for the next box or button, which must not move just then.
 document.addEventListener("change", ({ target }) => {
   const group = target.closest("[data-live]");
-  if (!group || "sending" in target.form.dataset) return;
+  if (!group || target.form.hasAttribute("data-sending")) return;
   if (target.type === "file") for (const box of group.querySelectorAll("[data-region] [name]")) box.disabled = true;
   const files = [...group.querySelectorAll("[type=file]")].flatMap((box) => [...box.files]);
   const isSmall = files.length && files.reduce((sum, file) => sum + file.size, 0) < AUTOMATIC_BYTES;
