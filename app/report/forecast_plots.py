@@ -96,7 +96,7 @@ def dic_chart(fit: Fit, sex: str | None = None) -> Figure:
     lower.yaxis.set_major_formatter(PercentFormatter(1))
     upper.ticklabel_format(axis="y", useOffset=False)
     whole_numbers(lower.xaxis)
-    legend(figure, 4)
+    legend(figure, 2)
     return figure
 
 

@@ -13,7 +13,7 @@ from ...hedging.dynamic.requests import DynamicHedgeRequest
 from ...hedging.options import BookOptions, ValuationOptions
 from ...inference import BacktestOptions, FitOptions
 from ...inference.options import MAX_PEERS, dump_as_given
-from ...mortality.common.request import AS_SHARE, Level, Share, Strict
+from ...mortality.common.request import Level, Share, Strict
 from ..operations.compare_fits import ValueChange
 from ..operations.revalue_book import BookValues
 
@@ -68,10 +68,8 @@ class Limits(Strict):
     life_expectancy: float = Field(
         default=0.5, ge=0, le=120, description="The change in cohort life expectancy, in years"
     )
-    annuity: Share = Field(default=0.02, description="The relative change in the reference annuity")
-    revision: Annotated[float, Field(ge=0, le=1000), AS_SHARE] = Field(
-        default=0.2, description="The relative change in any past death rate"
-    )
+    annuity: float = Field(default=0.02, ge=0, le=1, description="The relative change in the reference annuity")
+    revision: float = Field(default=0.2, ge=0, le=1000, description="The relative change in any past death rate")
 
 
 class Revaluation(BookOptions):

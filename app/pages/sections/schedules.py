@@ -1,10 +1,12 @@
 """Schedules: making one, and every run's outcome."""
 
 from dataclasses import replace
+from typing import Annotated
 
 from fastapi import APIRouter, Response
 
 from ....inference.options import as_read_now
+from ....mortality.common.request import AS_SHARE, Share, Strict
 from ....mortality.common.validation import from_json
 from ...rest.routes.jobs import create_schedule, run_schedule_now
 from ...store import sql_tables
@@ -22,6 +24,13 @@ from ..forms.rows import Repeated
 from . import dependents
 
 router = APIRouter()
+
+
+class _Shares(Strict):
+    """The limits that may be typed as percentages."""
+
+    annuity: Share | None = None
+    revision: Annotated[float, AS_SHARE] | None = None
 
 
 @router.get("/schedules")
@@ -99,7 +108,8 @@ def _form(visit: Visit, posted: Posted) -> Form:
 
 
 def _submit(visit: Visit, posted: Posted) -> Response:
-    limits = posted.fields(Limits.model_fields)
+    shares = from_json(_Shares, posted.fields(_Shares.model_fields), "The form").model_dump(exclude_none=True)
+    limits = posted.fields(["life_expectancy"]) | shares
     fields = {"cron": posted.text("usual")} | fit_options.fields_of(posted, ScheduleRequest)
     fields |= {
         "limits": from_json(Limits, limits, "The form"),
