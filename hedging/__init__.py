@@ -8,7 +8,7 @@ from .analysis_of_change.steps import change
 from .basis_risk.estimation import fit_basis_risk
 from .basis_risk.m7_m5 import M7M5BasisRisk
 from .basis_risk.plat import BasisRisk
-from .membership.mapping import MemberMapping
+from .membership.fields.mapping import MemberMapping
 from .membership.summary import Members, members
 from .options import HedgeOptions, OfferOptions, Stress, ValuationOptions
 from .pack import YearEnd, year_end

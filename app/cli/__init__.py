@@ -1,4 +1,4 @@
-"""The `longcast` command. Each command imports what it needs, so that `--help` answers at once."""
+"""The `longcast` command."""
 
 import atexit
 import gc
@@ -9,7 +9,20 @@ import sys
 import typer
 
 from ..runtime.cache_folders import provide_cache_folders
-from . import books, data, experience, exports, fits, fitting, life_tables, members, pricing, priors, service, year_end
+from .commands import (
+    books,
+    data,
+    experience,
+    exports,
+    fits,
+    fitting,
+    life_tables,
+    members,
+    pricing,
+    priors,
+    service,
+    year_end,
+)
 
 _INTERRUPTED = 130  # the exit code that Typer gives Ctrl-C
 

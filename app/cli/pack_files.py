@@ -11,8 +11,8 @@ from ...mortality.common.atomic_write import replacing
 from ...mortality.common.errors import flag
 from ...mortality.common.notices import Notice, is_warning
 from ..operations.year_end import Pack, pack_of
-from ..outputs.book import heading
-from ..outputs.pack import pack_json
+from ..outputs.results.book import heading
+from ..outputs.results.pack import pack_json
 from ..outputs.wording import money_format
 from .terminal import check_destinations, listing_bad_rows, notify, write_members
 from .valuation_requests import open_requests

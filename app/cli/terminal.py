@@ -69,7 +69,7 @@ def check_destinations(given: Mapping[str, Path | list[Path] | None], sources: I
 def listing_bad_rows(path: Path | None, sources: Iterable[Path | None]) -> Iterator[None]:
     """Write a refused file's faulty cells to `path`, since the error names only a few."""
     from ...mortality.tabular.bad_rows import BadRows
-    from ..outputs.spreadsheets import as_csv
+    from ..outputs.files.spreadsheets import as_csv
 
     check_destination(path, sources, "bad_rows")
     try:
@@ -110,7 +110,7 @@ def emit(table: Table, text: Callable[[], str], style: str | None, out: Path | N
 
 def write_members(valuation: Valuation, out: Path) -> None:
     """As CSV, unless the name ends as a workbook's or JSON's does."""
-    from ..outputs.book import member_values_table
+    from ..outputs.results.book import member_values_table
 
     table = member_values_table(valuation)
     with replacing(out) as file:

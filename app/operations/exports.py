@@ -7,7 +7,7 @@ from ...inference import TableOptions, generational_table, improvement_scale
 from ...mortality import InputError
 from ...mortality.common.notices import Notice
 from ...mortality.dataset import notices_of
-from ..outputs.grids import grid_file
+from ..outputs.files.grids import grid_file
 from ..outputs.table import Table, about_source, aligned, rows_of
 from .basis import Mortality
 

@@ -10,7 +10,7 @@ import xarray as xr
 from pydantic import BaseModel, Field
 
 from ...hedging import Valuation, ValuationOptions
-from ...hedging.membership.mapping import Reading
+from ...hedging.membership.fields.mapping import Reading
 from ...hedging.membership.portfolio_file import MemberFile, read_file
 from ...hedging.portfolio import Cover
 from ...hedging.risk_measures import standard_deviation

@@ -1,31 +1,3 @@
 """Each result as a table, as plain text and as a file."""
 
-__all__ = [
-    "against_fit",
-    "basis_risk",
-    "book",
-    "change",
-    "data",
-    "dynamic_hedge",
-    "experience",
-    "fit",
-    "forecast",
-    "grids",
-    "hedge",
-    "html",
-    "listing",
-    "members",
-    "netcdf",
-    "offers",
-    "pack",
-    "page_wording",
-    "pricing",
-    "priors",
-    "scenarios",
-    "section_sheets",
-    "sections",
-    "spreadsheets",
-    "table",
-    "valuation_listings",
-    "wording",
-]
+__all__ = ["files", "html", "listing", "page_wording", "results", "section_sheets", "sections", "table", "wording"]

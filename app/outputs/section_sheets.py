@@ -9,9 +9,9 @@ from openpyxl import Workbook
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 
+from .files.spreadsheets import cell_of, plain_cells
 from .listing import Column, Listing, Money, excel_format, written
 from .sections import Facts, Section, Words
-from .spreadsheets import cell_of, plain_cells
 
 _PAGE_WIDTH, _WIDEST_TEXT, _NARROWEST = 120, 60, 11  # in characters
 _LINE_POINTS, _TALLEST_POINTS = 15, 409

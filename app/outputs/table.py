@@ -13,7 +13,7 @@ from ...inference.fit_file import members_of
 from ...mortality import Basis
 from ...mortality.common.notices import Notice
 from ...mortality.common.text import format_runs
-from .spreadsheets import as_csv, as_workbook
+from .files.spreadsheets import as_csv, as_workbook
 
 _AS_ROWS = ("cash_flows", "statuses", "warnings")  # a workbook has these already
 _CELLS_AT_A_TIME = 200_000  # as records, cells take several times the room of their JSON

@@ -10,11 +10,13 @@ from ...mortality.basis.reading import relative_to
 from ...mortality.readers.read import US_RATES
 from ..operations.book import BookFiles, take_reading
 from ..rest.routes.jobs import start_fit
-from ..store import bases, books, datasets, home_fits, jobs, sql_tables
-from ..store.datasets import DATASETS, Upload
+from ..store import home_fits, jobs
 from ..store.fits import FITS
+from ..store.inputs import bases, books, datasets
+from ..store.inputs.datasets import DATASETS, Upload
 from ..store.names import NAMES
-from ..store.schemas import FitRequest, Paging
+from ..store.schemas.requests import FitRequest, Paging
+from ..store.sql import sql_tables
 from .common import headlines
 from .common.items import Item
 from .common.lists import Browsing, listed

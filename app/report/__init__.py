@@ -2,15 +2,15 @@
 
 from ..operations.report import ReportOptions
 from .basis_section import basis_chart
-from .book_plots import backtest_chart, cash_flow_chart, liability_chart, premium_chart
-from .diagnostic_plots import rank_chart, residual_chart, residual_map, trace_chart
 from .document import report
-from .experience_plots import experience_chart, graduation_chart
-from .forecast_plots import dic_chart, fan_chart, model_weight_chart, window_map
 from .pack import pack_page, pack_workbook
-from .pack_plots import waterfall_chart
-from .prior_plots import prior_chart
-from .trend_plots import improvement_map
+from .plots.book_plots import backtest_chart, cash_flow_chart, liability_chart, premium_chart
+from .plots.diagnostic_plots import rank_chart, residual_chart, residual_map, trace_chart
+from .plots.experience_plots import experience_chart, graduation_chart
+from .plots.forecast_plots import dic_chart, fan_chart, model_weight_chart, window_map
+from .plots.pack_plots import waterfall_chart
+from .plots.prior_plots import prior_chart
+from .plots.trend_plots import improvement_map
 
 __all__ = [
     "ReportOptions",

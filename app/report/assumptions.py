@@ -16,7 +16,7 @@ from ...mortality.common.errors import flag
 from ..operations.headlines import Headline
 from ..operations.report import ReportOptions
 from ..outputs.wording import PEOPLE
-from . import trend_plots
+from .plots import trend_plots
 
 
 class Assumptions(NamedTuple):

@@ -20,8 +20,8 @@ from ...mortality.dataset import notices_of
 from ...mortality.life_table import force_of_mortality
 from ..operations.report import ReportOptions
 from ..outputs.wording import PEOPLE, in_percentiles
-from .figures import COLOURS, chosen_sex, legend, pictures
-from .forecast_plots import draw_fan, name_line, rate_panel, shown_ages
+from .plots.figures import COLOURS, chosen_sex, legend, pictures
+from .plots.forecast_plots import draw_fan, name_line, rate_panel, shown_ages
 
 _AGES = (65, 75, 85)
 

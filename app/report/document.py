@@ -25,21 +25,21 @@ from ...mortality.dataset import notices_of
 from ..operations.basis import Mortality
 from ..operations.headlines import headlines
 from ..operations.report import ReportOptions
-from ..outputs.data import data_facts
-from ..outputs.fit import describe_fit, diagnostics_table
-from ..outputs.forecast import backtest_table
 from ..outputs.html import render
 from ..outputs.page_wording import in_page_words
-from ..outputs.priors import in_words, priors_table
+from ..outputs.results.data import data_facts
+from ..outputs.results.fit import describe_fit, diagnostics_table
+from ..outputs.results.forecast import backtest_table
+from ..outputs.results.priors import in_words, priors_table
 from ..outputs.table import Table
 from ..outputs.wording import model_name
 from ..runtime.cache_folders import provide_cache_folders
-from . import book_plots, diagnostic_plots, forecast_plots, prior_plots
 from .assumptions import assumptions_of
 from .basis_section import basis_section
-from .figures import pictures
 from .findings import checks, verdict
 from .hedge_section import hedge_section
+from .plots import book_plots, diagnostic_plots, forecast_plots, prior_plots
+from .plots.figures import pictures
 
 _MOST_ROWS = 20
 _SAME = "model", "sex", "ages", "likelihood", "weighting"  # in a fit and its backtest

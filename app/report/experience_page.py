@@ -3,10 +3,10 @@
 from functools import partial
 
 from ...hedging import Experience
-from ..outputs import experience as shown
 from ..outputs.html import render
-from .experience_plots import experience_chart, graduation_chart
-from .figures import pictures
+from ..outputs.results import experience as shown
+from .plots.experience_plots import experience_chart, graduation_chart
+from .plots.figures import pictures
 
 _MOST_ROWS = 500
 

@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...hedging import Hedge, OfferComparison
-from ..outputs.book import distribution_rows, heading
-from ..outputs.hedge import about_lives, call_spread_lines, drift_lines, holdings, risk_rows
-from ..outputs.offers import NO_HEDGE, about_comparison, offer_details, side_by_side
+from ..outputs.results.book import distribution_rows, heading
+from ..outputs.results.hedge import about_lives, call_spread_lines, drift_lines, holdings, risk_rows
+from ..outputs.results.offers import NO_HEDGE, about_comparison, offer_details, side_by_side
 from ..outputs.wording import money_format, on_one_line
-from .book_plots import liability_chart, premium_chart
-from .figures import COLOURS, in_thousands, legend, line_styles, panels, pictures, whole_numbers
+from .plots.book_plots import liability_chart, premium_chart
+from .plots.figures import COLOURS, in_thousands, legend, line_styles, panels, pictures, whole_numbers
 
 _SOURCES = {"trend": "Trend", "basis": "Basis", "idiosyncratic": "Idiosyncratic"}
 _LONGEST_LABEL = 22

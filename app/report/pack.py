@@ -8,12 +8,12 @@ from ...hedging.pack import YearEnd
 from ...mortality.common.notices import Notice, is_warning
 from ..outputs.html import render
 from ..outputs.listing import Money
+from ..outputs.results.valuation_listings import is_uncertain
 from ..outputs.sections import Chart, Section, Words
-from ..outputs.valuation_listings import is_uncertain
 from ..outputs.wording import FAILED_FIT, long_date, money_format
 from . import pack_members, pack_record, pack_results
-from .figures import pictures
 from .pack_summary import all_notices, summary
+from .plots.figures import pictures
 
 
 def pack_page(year_end: YearEnd, record: Mapping[str, Any] | None = None) -> str:

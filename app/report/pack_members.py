@@ -6,7 +6,7 @@ import pandas as pd
 from ...hedging import Members
 from ...mortality.common.text import counted
 from ..outputs.listing import Column, Kind, Listing, Money
-from ..outputs.members import column_listing, status_listing
+from ..outputs.results.members import column_listing, status_listing
 from ..outputs.sections import Block, Section, Words
 
 MOST_ROWS = 50_000

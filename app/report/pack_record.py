@@ -9,10 +9,10 @@ import pandas as pd
 from ...hedging import Valuation
 from ...inference.options import CLASSICAL
 from ...mortality.common.text import counted, format_runs
-from ..outputs.basis_risk import basis_risk_lines
-from ..outputs.book import on_fit_lines
 from ..outputs.listing import Column, Listing
-from ..outputs.pack import as_json_fields
+from ..outputs.results.basis_risk import basis_risk_lines
+from ..outputs.results.book import on_fit_lines
+from ..outputs.results.pack import as_json_fields
 from ..outputs.sections import Block, Facts, Section, Words
 from ..outputs.wording import model_name
 

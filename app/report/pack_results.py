@@ -10,13 +10,13 @@ from ...hedging.analysis_of_change.results import Change
 from ...hedging.valuation.results import Capital, Sensitivities
 from ...hedging.valuation.risk_margin import REGIMES
 from ...mortality.common.text import format_runs
-from ..outputs import valuation_listings as listed
-from ..outputs.book import distribution_figures
-from ..outputs.change import order_of_steps, step_listing
 from ..outputs.listing import Column, Listing
+from ..outputs.results import valuation_listings as listed
+from ..outputs.results.book import distribution_figures
+from ..outputs.results.change import order_of_steps, step_listing
 from ..outputs.sections import Block, Chart, Facts, Section, Words
-from .book_plots import cash_flow_chart
-from .pack_plots import capital_chart, sensitivity_chart, waterfall_chart
+from .plots.book_plots import cash_flow_chart
+from .plots.pack_plots import capital_chart, sensitivity_chart, waterfall_chart
 
 _PERIOD_STARTS = 0, 1, 2, 3, 4, 5, 10, 20, 30, 40, 50
 _EVERY_YEAR = Words("The workbook has every year.", "note")

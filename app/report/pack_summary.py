@@ -9,8 +9,8 @@ from ...hedging.risk_measures import Distribution
 from ...hedging.valuation.results import Capital, Sensitivities, Shift
 from ...mortality.common.notices import Notice, is_warning
 from ..outputs.listing import Money
+from ..outputs.results.valuation_listings import REGIME_NAMES, is_uncertain
 from ..outputs.sections import Block, Section, Words
-from ..outputs.valuation_listings import REGIME_NAMES, is_uncertain
 from ..outputs.wording import PEOPLE, in_round_figures, long_date
 
 _CAUSES = {

@@ -2,15 +2,12 @@
 
 __all__ = [
     "access",
-    "basis_uploads",
     "bodies",
-    "book_calculations",
-    "book_submissions",
+    "books",
     "dependencies",
     "keeping",
     "limits",
     "metrics",
-    "named_books",
     "openapi",
     "problems",
     "references",
@@ -19,5 +16,4 @@ __all__ = [
     "schemas",
     "storing",
     "tickets",
-    "year_end_submissions",
 ]

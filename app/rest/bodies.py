@@ -12,7 +12,7 @@ from starlette.types import Message
 
 from ...mortality import InputError
 from ...mortality.common.validation import from_json, parse_json
-from ..store.datasets import MAX_FILES, Upload
+from ..store.inputs.datasets import MAX_FILES, Upload
 from .tickets import Deferred, current
 
 MAX_JSON_BYTES = 1_000_000

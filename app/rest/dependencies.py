@@ -19,7 +19,7 @@ from ...inference.execution.scenario_blocks import stoppable
 from ...mortality.common.allocator import return_memory
 from ..runtime.settings import Settings
 from ..store import fits
-from ..store.schemas import StoredFit
+from ..store.schemas.records import StoredFit
 from ..store.store import Store
 from ..work.queue import Queue
 from .lanes import MAX_WAITING, Lanes

@@ -11,7 +11,7 @@ from starlette.exceptions import HTTPException
 from ...mortality import InputError
 from ...mortality.common.request import Strict
 from ...mortality.common.validation import from_json
-from ..store.schemas import Name
+from ..store.schemas.ids import Name
 from .access import Caller
 
 KEEP = "Longcast-Keep"

@@ -9,10 +9,10 @@ from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessColl
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from ..store import sql_tables
-from ..store.database import now
 from ..store.errors import Refusal
-from ..store.schemas import Status
+from ..store.schemas.records import Status
+from ..store.sql import sql_tables
+from ..store.sql.database import now
 from .dependencies import Service
 
 _BUCKETS = (0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 2.5, 10, 30, 120)

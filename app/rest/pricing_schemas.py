@@ -6,7 +6,7 @@ from ...hedging import Calibration, DynamicHedge, Hedge, PriceRequest, Prices
 from ...hedging.dynamic.requests import Insurer, RiskMinimisation, TradingFrequency
 from ...hedging.pricing.requests import CurveCalibration, ForwardCalibration, HistoryCalibration, PriceCalibration
 from ...models.continuous.parameters import Model
-from ..store.schemas import Reference
+from ..store.schemas.ids import Reference
 from .schemas import HedgeRequest
 
 

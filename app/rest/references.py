@@ -6,12 +6,13 @@ from typing import TypeVar
 
 from anyio import to_thread
 
-from ..store import bases, books, datasets, home_fits
-from ..store.bases import StoredBasis
-from ..store.books import StoredBook
-from ..store.folders import folder_of
+from ..store import home_fits
+from ..store.inputs import bases, books, datasets
+from ..store.inputs.bases import StoredBasis
+from ..store.inputs.books import StoredBook
+from ..store.inputs.folders import folder_of
 from ..store.repository import Rows
-from ..store.schemas import Dataset, StoredFit
+from ..store.schemas.records import Dataset, StoredFit
 from .dependencies import Service
 from .tickets import current
 

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 
 from ...inference import Fit
 from ..outputs.table import Table
-from ..store.schemas import StoredFit
+from ..store.schemas.records import StoredFit
 from .dependencies import Service
 from .references import find_fit, find_fit_quickly
 from .tickets import current

@@ -22,7 +22,7 @@ from ...mortality.basis.tables import BasisRecord
 from ...mortality.common.request import Strict
 from ..operations.report import ReportOptions
 from ..operations.valuation_request import RequestFiles
-from ..store.schemas import Reference
+from ..store.schemas.ids import Reference
 
 _Row = TypeVar("_Row")
 _ROWS = "Rows with sex, age and amount"

@@ -9,9 +9,11 @@ from pydantic import Field
 
 from ...mortality import InputError
 from ...mortality.common.request import Strict
-from ..store.folders import WithFiles, checked_file
+from ..store.inputs.folders import WithFiles, checked_file
 from ..store.repository import Rows
-from ..store.schemas import Name, Page, Paging, Record
+from ..store.schemas.ids import Name
+from ..store.schemas.records import Page, Record
+from ..store.schemas.requests import Paging
 from .dependencies import Service
 
 MEDIA_TYPE = "application/octet-stream"

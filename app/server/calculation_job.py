@@ -13,7 +13,7 @@ from ..rest.dependencies import Service
 from ..runtime.settings import Settings
 from ..store import calculations
 from ..store.errors import Unavailable
-from ..store.schemas import Job
+from ..store.schemas.records import Job
 from ..store.store import Store
 from ..work import attempt
 from .replay import CONTENT, Question, replay

@@ -22,7 +22,7 @@ from ..rest.tickets import Abandoned, Deferred, Ticket, current
 from ..store import calculations
 from ..store.errors import Unavailable
 from ..store.files import disk_space, flush_folder
-from ..store.schemas import Calculation
+from ..store.schemas.requests import Calculation
 from .calculators import Calculators
 from .replay import BODY, CONTENT, Answer, Question
 

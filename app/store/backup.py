@@ -9,16 +9,18 @@ from typing import TypeVar
 import sqlalchemy as sa
 
 from ...mortality import InputError
-from . import datasets, fits, folders, results, sql_tables
-from .bases import BASES
-from .books import BOOKS
-from .datasets import DATASETS
+from . import fits, results
 from .files import disk_space, sha256
 from .fits import FITS
-from .folders import WithFiles
+from .inputs import datasets, folders
+from .inputs.bases import BASES
+from .inputs.books import BOOKS
+from .inputs.datasets import DATASETS
+from .inputs.folders import WithFiles
 from .repository import Rows
 from .results import RESULTS
-from .schemas import Record
+from .schemas.records import Record
+from .sql import sql_tables
 from .store import SQLITE_FILE, Store
 
 _Record = TypeVar("_Record", bound=Record)

@@ -6,11 +6,13 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from . import jobs, results, sql_tables, uses
+from . import jobs, results, uses
 from .errors import NotFound
 from .files import KEPT, publish
 from .jobs import Enqueue
-from .schemas import Calculation, Job
+from .schemas.records import Job
+from .schemas.requests import Calculation
+from .sql import sql_tables
 from .store import Store
 
 

@@ -5,10 +5,12 @@ No move has to remember to ask. A review says which fit it was made against, so 
 
 import sqlalchemy as sa
 
-from . import jobs, sql_tables
+from . import jobs
 from .jobs import JOBS, Enqueue
 from .names import NAMES
-from .schemas import Comparison, FitName, Review
+from .schemas.records import FitName, Review
+from .schemas.requests import Comparison
+from .sql import sql_tables
 from .store import Store
 
 _NO_FAULT = "It passes every check against the name's present fit. It was held before, so it still needs approval."

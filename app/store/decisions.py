@@ -5,9 +5,9 @@ from typing import Any, Literal
 import sqlalchemy as sa
 from pydantic import Field
 
-from . import sql_tables
 from .repository import Rows
-from .schemas import MoveReason, Record, Review
+from .schemas.records import MoveReason, Record, Review
+from .sql import sql_tables
 
 Action = MoveReason | Literal["held", "superseded", "rejected", "cancelled", "schedule made", "schedule deleted"]
 

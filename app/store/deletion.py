@@ -7,12 +7,12 @@ import sqlalchemy as sa
 
 from ...mortality.common.text import counted, some_of
 from . import results, uses
-from .bases import BASES
-from .books import BOOKS
 from .errors import Conflict, Damaged
-from .folders import WithFiles, folder_of
+from .inputs.bases import BASES
+from .inputs.books import BOOKS
+from .inputs.folders import WithFiles, folder_of
 from .repository import Rows
-from .schemas import is_id
+from .schemas.ids import is_id
 from .store import Store
 
 _NAMED = 10

@@ -6,11 +6,12 @@ from typing import Any
 import sqlalchemy as sa
 
 from ...inference import Fit, load_fit
-from . import sql_tables, uses
+from . import uses
 from .errors import Conflict
 from .files import sha256
 from .repository import Rows
-from .schemas import StoredFit
+from .schemas.records import StoredFit
+from .sql import sql_tables
 from .store import Store
 
 FITS = Rows(sql_tables.fits, StoredFit, "No fit has that name or id. GET /v1/names and /v1/fits list them.")

@@ -13,12 +13,14 @@ import sqlalchemy as sa
 from ...inference import load_fit
 from ...mortality import InputError
 from ...mortality.common.atomic_write import replacing
-from . import fits, names, sql_tables
+from . import fits, names
 from .errors import Refusal
 from .files import sha256
 from .fits import FITS
 from .names import NAMES
-from .schemas import LABEL, StoredFit, is_id
+from .schemas.ids import LABEL, is_id
+from .schemas.records import StoredFit
+from .sql import sql_tables
 from .store import Store
 
 _BY_ID = sa.select(sql_tables.fits).where(sql_tables.fits.c.id == sa.bindparam("reference"))

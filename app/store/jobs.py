@@ -9,12 +9,16 @@ from ...inference import BacktestOptions, FitOptions
 from ...inference.backtesting.origins import plan_backtest
 from ...inference.methods.choice import design_fit
 from ...inference.options import dump_as_given
-from . import datasets, decisions, revaluations, sql_tables, uses
-from .database import now
+from . import decisions, uses
 from .errors import Busy, Conflict, Refusal
 from .fits import FITS
+from .inputs import datasets, revaluations
 from .repository import Rows
-from .schemas import BacktestRequest, FitRequest, Job, JobRequest, LongHedge, ScheduleRequest, new_id, options_of
+from .schemas.ids import new_id
+from .schemas.records import Job
+from .schemas.requests import BacktestRequest, FitRequest, JobRequest, LongHedge, ScheduleRequest, options_of
+from .sql import sql_tables
+from .sql.database import now
 from .store import Store
 
 JOBS = Rows(sql_tables.jobs, Job, "No job has that id. GET /v1/jobs lists them.")

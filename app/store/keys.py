@@ -5,11 +5,12 @@ import secrets
 
 import sqlalchemy as sa
 
-from . import sql_tables
-from .database import now
 from .errors import Conflict, Refusal
 from .repository import Rows
-from .schemas import LABEL, ApiKey, Scope
+from .schemas.ids import LABEL
+from .schemas.records import ApiKey, Scope
+from .sql import sql_tables
+from .sql.database import now
 from .store import Store
 
 KEYS = Rows(sql_tables.api_keys, ApiKey, "No key has that name. See `longcast keys list`.", key="name")

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from . import decisions, sql_tables
+from . import decisions
 from .errors import Conflict, NotFound
 from .fits import FITS
 from .repository import Rows
-from .schemas import FitName, Move, MoveReason, Review, StoredFit, is_id
+from .schemas.ids import is_id
+from .schemas.records import FitName, Move, MoveReason, Review, StoredFit
+from .sql import sql_tables
 from .store import Store
 
 NAMES = Rows(sql_tables.names, FitName, "There is no such name. GET /v1/names lists them.", key="name")

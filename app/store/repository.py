@@ -8,10 +8,12 @@ from typing import Any, Generic, TypeVar
 import sqlalchemy as sa
 
 from ...mortality.common.request import ACCEPTED
-from .database import Database, now
 from .errors import Damaged, NotFound
 from .files import sha256
-from .schemas import LABEL, Page, Paging, Record, is_id
+from .schemas.ids import LABEL, is_id
+from .schemas.records import Page, Record
+from .schemas.requests import Paging
+from .sql.database import Database, now
 
 _Record = TypeVar("_Record", bound=Record)
 

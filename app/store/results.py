@@ -6,9 +6,11 @@ from typing import Any
 import sqlalchemy as sa
 from pydantic import Field
 
-from . import sql_tables, uses
+from . import uses
 from .repository import Rows
-from .schemas import Record, new_id
+from .schemas.ids import new_id
+from .schemas.records import Record
+from .sql import sql_tables
 from .store import Store
 
 

@@ -10,12 +10,16 @@ from ...inference.methods.choice import design_fit
 from ...inference.options import dump_as_given
 from ...inference.preparation.peers import check_peer_count
 from ..runtime.logs import log
-from . import datasets, decisions, jobs, revaluations, sql_tables
-from .database import now
+from . import decisions, jobs
 from .errors import Conflict
+from .inputs import datasets, revaluations
 from .jobs import JOBS, UNFINISHED, Enqueue
 from .repository import Rows
-from .schemas import Job, Schedule, ScheduleRequest, new_id, options_of
+from .schemas.ids import new_id
+from .schemas.records import Job, Schedule
+from .schemas.requests import ScheduleRequest, options_of
+from .sql import sql_tables
+from .sql.database import now
 from .store import Store
 
 MAX_SCHEDULES = 1000

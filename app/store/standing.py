@@ -6,7 +6,7 @@ from typing import Literal
 
 import sqlalchemy as sa
 
-from . import sql_tables
+from .sql import sql_tables
 
 Standing = Literal["present", "waiting", "earlier", "rolled back", "rejected", "superseded"]
 

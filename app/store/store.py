@@ -13,12 +13,12 @@ from filelock import FileLock
 from ...mortality import InputError
 from ...mortality.common.atomic_write import replacing
 from ..runtime.logs import log
-from . import sql_tables
-from .database import Database, postgresql_url
 from .errors import DiskFull, Unavailable
 from .files import Files, flush_folder, publish, remove
-from .rights import lacking_right
-from .sql_tables import identity
+from .sql import sql_tables
+from .sql.database import Database, postgresql_url
+from .sql.rights import lacking_right
+from .sql.sql_tables import identity
 
 FOLDER = "store"
 SQLITE_FILE = "longcast.db"

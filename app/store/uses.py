@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import sqlalchemy as sa
 
-from .sql_tables import jobs, schedules, uses
+from .sql.sql_tables import jobs, schedules, uses
 
 
 def add(connection: sa.Connection, owner: str, used: Iterable[str]) -> None:

@@ -17,25 +17,26 @@ from ...inference.methods.choice import design_fit
 from ...inference.options import ONLY_FOR_DEFAULT, as_read_now
 from ...inference.results.provenance import data_hash
 from ...mortality import InputError
-from ..outputs.forecast import backtest_table
+from ..outputs.results.forecast import backtest_table
 from ..runtime.logs import log, log_as_json
 from ..runtime.settings import Settings, stand_back
-from ..store import comparisons, datasets, decisions, fits, home_fits, jobs, names, sql_tables
+from ..store import comparisons, decisions, fits, home_fits, jobs, names
 from ..store.errors import DiskFull, Refusal, Unavailable
 from ..store.files import RESERVE_BYTES
+from ..store.inputs import datasets
 from ..store.schedules import SCHEDULES
-from ..store.schemas import (
+from ..store.schemas.ids import new_id
+from ..store.schemas.records import Job, Review
+from ..store.schemas.requests import (
     BacktestRequest,
     Calculation,
     Comparison,
     FitRequest,
-    Job,
     LongHedge,
-    Review,
     ScheduleRequest,
-    new_id,
     options_of,
 )
+from ..store.sql import sql_tables
 from ..store.store import Store
 from . import inbox
 from .failures import explain

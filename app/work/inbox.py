@@ -8,7 +8,7 @@ from ...mortality import InputError
 from ...mortality.common.validation import from_json, parse_json
 from ...mortality.readers.read import LIMIT
 from ...mortality.tabular.decoding import as_text
-from ..store import datasets
+from ..store.inputs import datasets
 
 _SETTLE_SECONDS = 2
 _MOST_WAITS = 30

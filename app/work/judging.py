@@ -7,9 +7,11 @@ from ...inference import Fit
 from ...mortality import InputError
 from ..operations.revalue_book import revalue
 from ..runtime.logs import log
-from ..store import fits, home_fits, revaluations, uses
+from ..store import fits, home_fits, uses
 from ..store.errors import DiskFull, NotFound, Unavailable
-from ..store.schemas import BookChange, Limits, Revaluation, Review, StoredFit
+from ..store.inputs import revaluations
+from ..store.schemas.records import BookChange, Review, StoredFit
+from ..store.schemas.requests import Limits, Revaluation
 from ..store.store import Store
 from .failures import explain
 from .review import review

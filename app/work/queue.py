@@ -4,8 +4,8 @@ import sqlalchemy as sa
 from dbos import DBOS, DBOSClient, DBOSConfig, DBOSPortableJSONSerializer, EnqueueOptions
 
 from ...mortality import InputError
-from ..store.database import Database
-from ..store.rights import lacking_right
+from ..store.sql.database import Database
+from ..store.sql.rights import lacking_right
 from ..store.store import Store
 
 SCHEMA = "dbos"  # on PostgreSQL

@@ -11,7 +11,8 @@ from ...inference.options import MAX_HORIZON
 from ...mortality import InputError
 from ...mortality.common.text import counted, format_runs
 from ..operations.compare_fits import value_changes
-from ..store.schemas import DataChange, Limits, Review
+from ..store.schemas.records import DataChange, Review
+from ..store.schemas.requests import Limits
 
 SURPRISE = 1e-7  # a tail this far out is about five standard deviations
 ODD = 3.0  # a pandemic year stays within this multiple of its neighbours at pension ages

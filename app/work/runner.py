@@ -11,7 +11,8 @@ from ..runtime.logs import log
 from ..runtime.settings import Settings
 from ..store import jobs
 from ..store.errors import DiskFull, Unavailable
-from ..store.schemas import Calculation, Job
+from ..store.schemas.records import Job
+from ..store.schemas.requests import Calculation
 from ..store.store import Store
 
 MAX_CRASHES = 5

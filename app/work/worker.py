@@ -15,9 +15,10 @@ from filelock import BaseFileLock, FileLock, Timeout
 
 from ..runtime.logs import log, log_as_json
 from ..runtime.settings import Settings
-from ..store import comparisons, jobs, schedules, sql_tables
-from ..store.database import now
+from ..store import comparisons, jobs, schedules
 from ..store.errors import Refusal
+from ..store.sql import sql_tables
+from ..store.sql.database import now
 from ..store.store import Store
 from .queue import QUEUE, WORKFLOW, Queue
 from .runner import Runner

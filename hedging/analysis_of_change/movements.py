@@ -8,9 +8,9 @@ import pyarrow.compute as pc
 
 from ...mortality.common.notices import Notice, warning
 from ...mortality.dataset import SEXES
-from ..membership.codes import CEASED, DEAD
 from ..membership.roster import Roster
 from ..membership.status import SURVIVORS
+from ..membership.text.codes import CEASED, DEAD
 from .results import Part
 
 _KINDS = {

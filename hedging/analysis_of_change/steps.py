@@ -18,10 +18,10 @@ from ..liabilities.best_estimate import BestEstimate
 from ..liabilities.expected_values import Expected, expected_values
 from ..liabilities.liability import Liability
 from ..liabilities.outlooks import Assumptions
-from ..membership.mapping import MemberMapping
+from ..membership.fields.mapping import MemberMapping
+from ..membership.fields.table import PortfolioSource
 from ..membership.portfolio_file import read_file, read_portfolio
 from ..membership.roster import roster_of
-from ..membership.table import PortfolioSource
 from ..options import BookOptions, ValuationOptions
 from ..portfolio import Cover, Portfolio
 from ..valuation.inputs import ValuationInputs

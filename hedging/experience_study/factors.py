@@ -9,8 +9,8 @@ from ...mortality.basis.experience_ratio import MAX_LEVELS, Rating
 from ...mortality.common.errors import flag
 from ...mortality.dataset import SEXES
 from ...mortality.tabular.column_names import plain_name
+from ..membership.fields.member_fields import MemberFields
 from ..membership.grouping import Factor, Grouping, split
-from ..membership.member_fields import MemberFields
 from .records import CONSEQUENCE
 from .tally import AGES, Observed
 

@@ -13,13 +13,13 @@ from ...mortality.closure import OLDEST_AGE
 from ...mortality.common.notices import Notice
 from ...mortality.common.text import format_runs
 from ...mortality.dataset import SEXES, sex_named
-from ...mortality.readers.vocabulary import Facets, facets_of, usual_role_of
+from ...mortality.readers.text.vocabulary import Facets, facets_of, usual_role_of
 from ...mortality.tabular.numbers import mark_named
 from ...mortality.tabular.renames import Renames
 from ...mortality.tabular.typed_columns import Fields
-from ..membership.lexicon import words_of
+from ..membership.fields.member_fields import MemberFields
 from ..membership.lives import read_sex
-from ..membership.member_fields import MemberFields
+from ..membership.text.lexicon import words_of
 from .records import CONSEQUENCE
 from .request import MAX_YEARS, ExperienceOptions
 from .tally import too_many

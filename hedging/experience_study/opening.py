@@ -19,11 +19,11 @@ from ...mortality.tabular.column_names import plain_name
 from ...mortality.tabular.numbers import MARK_NAMES, mark_named
 from ...mortality.tabular.renames import Renames
 from ...mortality.tabular.sources import one_table
-from ..membership.columns import Columns
-from ..membership.mapping import MemberMapping, Reading
-from ..membership.member_fields import MemberFields
-from ..membership.table import MemberTable, PortfolioSource, keep_where, pages_of_rows
-from ..membership.totals import check_totals, take_totals
+from ..membership.fields.columns import Columns
+from ..membership.fields.mapping import MemberMapping, Reading
+from ..membership.fields.member_fields import MemberFields
+from ..membership.fields.table import MemberTable, PortfolioSource, keep_where, pages_of_rows
+from ..membership.fields.totals import check_totals, take_totals
 from . import grouped, record_columns
 from .factors import places_named
 from .record_fields import RecordFields

@@ -11,12 +11,12 @@ from ...mortality.common.notices import Notice, warning
 from ...mortality.tabular.cells import Cells
 from ...mortality.tabular.column_names import plain_name
 from ...mortality.tabular.renames import Renames
-from ..membership.codes import says_dead
-from ..membership.columns import fields_named, listed_headings
-from ..membership.contents import Contents, contents_of
-from ..membership.headings import is_a_name, phrase_of
-from ..membership.lexicon import words_of
-from ..membership.mapping import IGNORED
+from ..membership.fields.columns import fields_named, listed_headings
+from ..membership.fields.mapping import IGNORED
+from ..membership.text.codes import says_dead
+from ..membership.text.contents import Contents, contents_of
+from ..membership.text.headings import is_a_name, phrase_of
+from ..membership.text.lexicon import words_of
 
 NEEDED = ("sex", "birth_date", "entry_date")
 DATES = ("birth_date", "entry_date", "exit_date", "death_date", "start_date")

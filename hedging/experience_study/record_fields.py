@@ -6,10 +6,10 @@ import numpy as np
 
 from ...mortality.tabular.column_names import plain_name
 from ...mortality.tabular.dates import lacks_century, with_century
-from ..membership.codes import CEASED, DEAD, status_named
+from ..membership.fields.member_fields import MemberFields
 from ..membership.lives import century_given
-from ..membership.member_fields import MemberFields
 from ..membership.status import event_day
+from ..membership.text.codes import CEASED, DEAD, status_named
 
 _ADULT = np.timedelta64(5844, "D")  # 16 years
 _LEFT = frozenset({"exit", "exited", "left", "leaver", "withdrawn", "withdrawal", "resigned", "resignation"})

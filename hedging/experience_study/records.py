@@ -12,11 +12,11 @@ from ...mortality.common.notices import Notice
 from ...mortality.common.privacy import quoting
 from ..membership.amounts import check_currency, unit_of
 from ..membership.exact_ages import exact_age
-from ..membership.field_kinds import PAYMENTS_A_YEAR
+from ..membership.fields.field_kinds import PAYMENTS_A_YEAR
+from ..membership.fields.member_fields import MemberFields
 from ..membership.lives import read_sex
-from ..membership.member_fields import MemberFields
 from ..membership.status import event_day
-from ..membership.units import NOT_WHOLE_UNITS
+from ..membership.text.units import NOT_WHOLE_UNITS
 from .exposure import Spells, tally_spells
 from .record_fields import RecordFields, birth_and_entry, exit_and_death
 from .repeats import person_of, question_twins, without_overlaps

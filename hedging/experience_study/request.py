@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from ...mortality.basis.experience_ratio import MAX_RATINGS
 from ...mortality.common.request import AS_LIST, Label, Level, Strict
-from ..membership.field_kinds import PAYMENTS_A_YEAR, UNITS
+from ..membership.fields.field_kinds import PAYMENTS_A_YEAR, UNITS
 
 MAX_YEARS = 150
 _UNITS = {"dates": UNITS["dates"], "amount": tuple(PAYMENTS_A_YEAR)}

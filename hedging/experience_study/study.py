@@ -11,9 +11,9 @@ from ...inference.forecasting.reference import reference_rates, reference_record
 from ...mortality import Basis, InputError
 from ...mortality.common.notices import Notice
 from ...mortality.dataset import DIMS, SEXES, notices_of
+from ..membership.fields.mapping import Reading
+from ..membership.fields.table import PortfolioSource
 from ..membership.grouping import Factor
-from ..membership.mapping import Reading
-from ..membership.table import PortfolioSource
 from .factors import factor_named, rating_of
 from .opening import read_experience
 from .plausibility import implausible, left_out

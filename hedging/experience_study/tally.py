@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...mortality import InputError
 from ...mortality.closure import OLDEST_AGE
-from ..membership.member_fields import MemberFields
+from ..membership.fields.member_fields import MemberFields
 
 AGES = OLDEST_AGE + 1
 BY_LIVES = ("exposure", "deaths", "expected")

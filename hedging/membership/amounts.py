@@ -7,11 +7,11 @@ import numpy as np
 
 from ...mortality import InputError
 from ...mortality.common.text import folded, some_of
-from .codes import CURRENCY, may_quote_label
-from .field_kinds import PAYMENTS_A_YEAR
-from .headings import phrase_of
-from .member_fields import MemberFields
-from .units import NOT_WHOLE_UNITS, mentions_a_shorter_time, mentions_extra_payments, unit_in_title, unit_named
+from .fields.field_kinds import PAYMENTS_A_YEAR
+from .fields.member_fields import MemberFields
+from .text.codes import CURRENCY, may_quote_label
+from .text.headings import phrase_of
+from .text.units import NOT_WHOLE_UNITS, mentions_a_shorter_time, mentions_extra_payments, unit_in_title, unit_named
 
 _SIGNS = {"€": "EUR", "£": "GBP", "EURO": "EUR", "STERLING": "GBP"}
 

@@ -9,13 +9,13 @@ from ...mortality import InputError
 from ..contracts import ANNUITY, DEFERRAL, FREQUENCY, REVALUATION, TERM_ASSURANCE, WHOLE_LIFE, terms_of
 from ..portfolio import Benefit
 from .amounts import unit_of, yearly
-from .codes import ACTIVE, ALIVE, DEAD, ORPHAN, PARTNER
-from .field_kinds import LUMP_SUMS
+from .fields.field_kinds import LUMP_SUMS
+from .fields.member_fields import MemberFields
 from .lives import Life
-from .member_fields import MemberFields
 from .status import NOT_STARTED
 from .terms import contract_of, terms_of_rows
-from .units import unit_named
+from .text.codes import ACTIVE, ALIVE, DEAD, ORPHAN, PARTNER
+from .text.units import unit_named
 
 _OF_THE_DEFERRED = re.compile(r"\b(deferreds?|preserved|actives|slapers?|gewezen|anwarter|unverfallbar\w*|differes)\b")
 

@@ -9,7 +9,7 @@ from ...mortality.common.notices import Notice, warning
 from ...mortality.common.privacy import quoting
 from ...mortality.tabular.dates_in_text import dates_within
 from ..portfolio import Cover
-from .member_fields import MemberFields
+from .fields.member_fields import MemberFields
 from .status import event_day
 
 _FAR_DAYS = {"age": 92, "birth_date": 366}

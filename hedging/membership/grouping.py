@@ -14,9 +14,9 @@ from ...mortality.common.text import folded
 from ...mortality.tabular.column_names import plain_name
 from ...mortality.tabular.numbers import mark_named
 from ...mortality.tabular.typed_columns import Fields
-from .contents import contents_of
-from .headings import phrase_of
-from .member_fields import MemberFields
+from .fields.member_fields import MemberFields
+from .text.contents import contents_of
+from .text.headings import phrase_of
 
 BLANK = "(blank)"
 EACH = "each"

@@ -10,10 +10,10 @@ from ...mortality.dataset import SEXES
 from ...mortality.tabular.column_names import plain_name
 from ...mortality.tabular.dates import lacks_century, with_century
 from ..portfolio import Cover
-from .codes import ALIVE, MARRIED, NO_SPOUSE, ORPHAN, SINGLE
 from .exact_ages import exact_age
-from .member_fields import MemberFields
+from .fields.member_fields import MemberFields
 from .status import event_day
+from .text.codes import ALIVE, MARRIED, NO_SPOUSE, ORPHAN, SINGLE
 
 AGE_GAP = 3  # by which a man is older than his wife, unless the user says otherwise
 

@@ -7,11 +7,11 @@ import pandas as pd
 
 from ...mortality.tabular.cells import Column
 from ...mortality.tabular.row_groups import group_numbers
-from .codes import ORPHAN, PARTNER
-from .field_kinds import LUMP_SUMS
+from .fields.field_kinds import LUMP_SUMS
+from .fields.member_fields import MemberFields
+from .fields.other_columns import Meaning
 from .lives import Life
-from .member_fields import MemberFields
-from .other_columns import Meaning
+from .text.codes import ORPHAN, PARTNER
 
 
 def people_of(fields: MemberFields, member: Life, lives: np.ndarray) -> np.ndarray:

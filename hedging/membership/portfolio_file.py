@@ -10,19 +10,19 @@ from ...mortality.tabular.numbers import MARK_NAMES, mark_named
 from ..portfolio import Benefit, Cover, Portfolio
 from .amounts import check_currency, unit_of
 from .benefits import Benefits, benefits_of
-from .codes import CEASED, DEAD, PARTNER
-from .field_kinds import PAYMENTS_A_YEAR
+from .fields.field_kinds import PAYMENTS_A_YEAR
+from .fields.mapping import MemberMapping, Reading
+from .fields.member_fields import MemberFields
+from .fields.other_columns import Meaning, column_notices, meanings_of
+from .fields.table import MemberTable, PortfolioSource, member_table
+from .fields.totals import check_totals
 from .file_date import date_notices
 from .lives import covered_sex, member_life, proportion_married, rated_age, spouse_life
-from .mapping import MemberMapping, Reading
-from .member_fields import MemberFields
-from .other_columns import Meaning, column_notices, meanings_of
 from .people import note_repeats, people_of
 from .ratings import rating_levels, with_rating_columns
 from .start import with_actives_resolved
 from .status import note_the_gone, stated_status, status_at_date
-from .table import MemberTable, PortfolioSource, member_table
-from .totals import check_totals
+from .text.codes import CEASED, DEAD, PARTNER
 
 
 class MemberFile(NamedTuple):

@@ -10,8 +10,8 @@ from ...mortality.common.privacy import quoting
 from ...mortality.common.text import folded, some_of
 from ...mortality.tabular.cells import Cells
 from ...mortality.tabular.typed_columns import Fields
-from .columns import Columns, place_named
-from .member_fields import MemberFields
+from .fields.columns import Columns, place_named
+from .fields.member_fields import MemberFields
 
 _AVERAGE = "valued at the scheme's average"
 

@@ -8,8 +8,8 @@ import pyarrow as pa
 
 from ...mortality.dataset import SEXES
 from ...mortality.tabular.column_names import plain_name
-from .codes import ALIVE, DEAD, DEFERRED, PENSIONER, STATUSES
 from .portfolio_file import MemberFile
+from .text.codes import ALIVE, DEAD, DEFERRED, PENSIONER, STATUSES
 
 LABELS = (*STATUSES[:ALIVE], "assured", *STATUSES[ALIVE + 1 :])
 

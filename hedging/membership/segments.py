@@ -10,8 +10,8 @@ from ...mortality import InputError
 from ...mortality.closure import OLDEST_AGE
 from ...mortality.dataset import SEXES
 from ...mortality.tabular.column_names import plain_name
+from .fields.member_fields import MemberFields
 from .grouping import BLANK, Factor, Grouping
-from .member_fields import MemberFields
 from .roster import LABELS, Roster
 
 MAX_SEGMENTS = 200

@@ -7,12 +7,12 @@ import numpy as np
 
 from ...mortality.closure import OLDEST_AGE
 from ...mortality.tabular.dates import with_century
-from .codes import ACTIVE, ALIVE, DEFERRED, PENSIONER
 from .exact_ages import exact_age
-from .field_kinds import STARTS
+from .fields.field_kinds import STARTS
+from .fields.member_fields import MemberFields
 from .lives import Life
-from .member_fields import MemberFields
 from .status import IN_PAYMENT, NOT_STARTED
+from .text.codes import ACTIVE, ALIVE, DEFERRED, PENSIONER
 
 _EARLIEST_RETIREMENT, _USUAL_RETIREMENT, _LATEST_RETIREMENT = 50, 65, 68
 

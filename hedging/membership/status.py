@@ -4,10 +4,10 @@ import numpy as np
 
 from ...mortality.tabular.column_names import plain_name
 from ...mortality.tabular.dates import with_century
-from .codes import ACTIVE, ALIVE, CEASED, DEAD, DEFERRED, ORPHAN, PARTNER, PENSIONER, WORDS
-from .field_kinds import STARTS
-from .headings import phrase_of
-from .member_fields import MemberFields
+from .fields.field_kinds import STARTS
+from .fields.member_fields import MemberFields
+from .text.codes import ACTIVE, ALIVE, CEASED, DEAD, DEFERRED, ORPHAN, PARTNER, PENSIONER, WORDS
+from .text.headings import phrase_of
 
 SURVIVORS = (PARTNER, ORPHAN)
 IN_PAYMENT, NOT_STARTED = (PENSIONER, *SURVIVORS), (ACTIVE, DEFERRED)

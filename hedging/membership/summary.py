@@ -11,15 +11,15 @@ from ...mortality.dataset import SEXES
 from ...mortality.tabular.dates_in_text import stated_date
 from ..portfolio import Cover
 from .amounts import unit_of
-from .codes import DEAD
-from .field_kinds import PENSIONS
+from .fields.field_kinds import PENSIONS
+from .fields.mapping import IGNORED, MemberMapping, Reading
+from .fields.member_fields import MemberFields
+from .fields.other_columns import Role
+from .fields.table import PortfolioSource
 from .file_date import file_dates
-from .mapping import IGNORED, MemberMapping, Reading
-from .member_fields import MemberFields
-from .other_columns import Role
 from .portfolio_file import MemberFile, open_members, read_members
 from .roster import LABELS, status_of
-from .table import PortfolioSource
+from .text.codes import DEAD
 
 
 class MemberColumn(BaseModel):

@@ -8,12 +8,12 @@ from ...mortality.closure import OLDEST_AGE
 from ...mortality.tabular.column_names import plain_name
 from ..contracts import ANNUITY, TOLERANCE, WHOLE_LIFE, terms_of
 from .amounts import unit_of
-from .codes import ALIVE, ORPHAN, PARTNER, WORDS
-from .headings import phrase_of
+from .fields.member_fields import MemberFields
 from .lives import Life
-from .member_fields import MemberFields
 from .start import Start, start_of, years_until
 from .status import NOT_STARTED
+from .text.codes import ALIVE, ORPHAN, PARTNER, WORDS
+from .text.headings import phrase_of
 
 _MAY_BE_A_START = ("endalter", "eindleeftijd", "finalage")
 _GROWN_UP, _TOO_YOUNG, _RETIRED = 21, 45, 55

@@ -8,8 +8,8 @@ import xarray as xr
 from ...inference import Fit
 from ...mortality import Basis
 from ...mortality.common.notices import Notice, warning
-from ..membership.mapping import MemberMapping, Reading
-from ..membership.table import PortfolioSource
+from ..membership.fields.mapping import MemberMapping, Reading
+from ..membership.fields.table import PortfolioSource
 from ..options import OfferOptions
 from ..risk_measures import quantile_error, tail_notices, value_at_risk
 from ..valuation.results import Regime

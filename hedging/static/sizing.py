@@ -15,9 +15,9 @@ from ...mortality.common.notices import Notice, warning
 from ..basis_risk.choice import can_drift
 from ..liabilities.liability import Liability
 from ..liabilities.outlooks import Assumptions
-from ..membership.mapping import MemberMapping, Reading
+from ..membership.fields.mapping import MemberMapping, Reading
+from ..membership.fields.table import PortfolioSource
 from ..membership.portfolio_file import read_portfolio
-from ..membership.table import PortfolioSource
 from ..options import HedgeOptions, SizingOptions
 from ..risk_measures import distribution, tail_notices
 from .positions import Sizer, money_unit, risk_split

@@ -7,8 +7,8 @@ import xarray as xr
 
 from ...inference import Fit
 from ...mortality import Basis
-from ..membership.mapping import MemberMapping, Reading
-from ..membership.table import PortfolioSource
+from ..membership.fields.mapping import MemberMapping, Reading
+from ..membership.fields.table import PortfolioSource
 from ..options import ValuationOptions
 
 

@@ -15,11 +15,11 @@ from ..liabilities.expected_values import expected_values
 from ..liabilities.liability import Liability
 from ..liabilities.outlooks import Assumptions
 from ..liabilities.run_off import RunOff
-from ..membership.mapping import MemberMapping, Reading
+from ..membership.fields.mapping import MemberMapping, Reading
+from ..membership.fields.table import PortfolioSource
 from ..membership.portfolio_file import MemberFile, read_file
 from ..membership.roster import Roster, roster_of
 from ..membership.segments import Segments, segments_of
-from ..membership.table import PortfolioSource
 from ..options import ValuationOptions
 from ..portfolio import Portfolio
 from ..risk_measures import distribution, standard_deviation, tail_notices

@@ -4,18 +4,4 @@
 checks its plausibility. `probabilities` reads the same files as a basis's table of q.
 """
 
-__all__ = [
-    "basis_files",
-    "cell_values",
-    "given",
-    "header_tests",
-    "layout",
-    "long_form",
-    "probabilities",
-    "read",
-    "records",
-    "repeats",
-    "row_filter",
-    "titles",
-    "vocabulary",
-]
+__all__ = ["basis_files", "given", "grid", "layout", "probabilities", "read", "records", "row_filter", "tables", "text"]

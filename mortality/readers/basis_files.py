@@ -14,11 +14,11 @@ from ..common.text import folded
 from ..dataset import SEXES
 from ..tabular.pages import Page
 from ..tabular.sources import Source, pages_of
-from .ages_and_years import year_of
 from .given import NO_YEAR, Given
 from .read import LIMIT, with_age_groups
 from .records import Origin, Table, place
 from .sheet_choice import Reader, read_tables, sheets_asked
+from .text.ages_and_years import year_of
 
 # In `folded` text.
 IMPROVEMENT = re.compile(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..tabular.renames import Renames
-from .vocabulary import Facets
+from .text.vocabulary import Facets
 
 NO_YEAR = 10_000  # stands for the year of a basis's table or scale that has none
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..common.errors import InputError
 from ..common.notices import Notice
 from ..tabular.cells import Cells
-from .vocabulary import Facets, plain
+from .text.vocabulary import Facets, plain
 
 
 class Unclear(InputError):

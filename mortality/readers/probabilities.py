@@ -14,14 +14,14 @@ from ..tabular.numbers import mark_named
 from ..tabular.pages import Found
 from ..tabular.renames import Renames
 from ..tabular.sources import Source
-from .assemble import assemble
 from .basis_files import IMPROVEMENT, basis_tables, for_a_basis, rise_with_age
 from .given import NO_YEAR, Context, Given
+from .grid.assemble import assemble
+from .grid.plausibility import plausibility_warnings
 from .layout import Unclear, argument, reference
-from .long_form import read_table
-from .plausibility import plausibility_warnings
 from .records import RATE, Table
 from .row_filter import check_filtered
+from .tables.long_form import read_table
 from .usable_ages import single_age_table
 
 _LEAST_SLOPE = 0.02

@@ -14,12 +14,12 @@ from ..tabular.decoding import Limit
 from ..tabular.numbers import mark_named
 from ..tabular.renames import Renames
 from ..tabular.sources import Source, pages_of
-from .assemble import assemble
 from .given import Given
-from .plausibility import plausibility_warnings
+from .grid.assemble import assemble
+from .grid.plausibility import plausibility_warnings
 from .row_filter import check_filtered
 from .sheet_choice import read_tables, sheets_asked
-from .vocabulary import COUNTING_DATES, PLURALS
+from .text.vocabulary import COUNTING_DATES, PLURALS
 
 LIMIT = Limit(50_000_000, "Give one population's data at a time.")
 US_RATES = Path(__file__).parents[1] / "data" / "us-death-rates.csv"

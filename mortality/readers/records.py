@@ -11,8 +11,8 @@ from ..dataset import SEXES
 from ..tabular.cells import Cells
 from .given import NO_YEAR
 from .layout import Layout
-from .titles import Title
-from .vocabulary import QUANTITIES
+from .text.titles import Title
+from .text.vocabulary import QUANTITIES
 
 DEATHS, EXPOSURE, RATE, PROBABILITY, POPULATION, SURVIVORS = range(len(QUANTITIES))
 KEY = ["quantity", "sex", "age", "last", "year", "side", "date"]

@@ -11,8 +11,8 @@ from ..tabular.cells import Cells
 from ..tabular.renames import parse_pairs
 from .layout import Layout, Unclear, argument, quoted, reference
 from .records import Table
-from .vocabulary import plain
-from .words import PLACES
+from .text.vocabulary import plain
+from .text.words import PLACES
 
 
 def parse_where(pairs: Iterable[str] | None) -> dict[str, str]:

@@ -10,12 +10,12 @@ from ..common.notices import Notice
 from ..tabular.pages import Found, Page
 from ..tabular.sources import listed, no_such_sheet, sheets_named
 from .given import NO_YEAR, Context, Given
-from .header_tests import is_header, is_header_of_one_year, is_header_without_ages
 from .layout import Unclear
-from .long_form import read_table
 from .records import Table
-from .titles import read_heading, read_title
-from .vocabulary import Facets, facets_of, sexed_by_letter
+from .tables.header_tests import is_header, is_header_of_one_year, is_header_without_ages
+from .tables.long_form import read_table
+from .text.titles import read_heading, read_title
+from .text.vocabulary import Facets, facets_of, sexed_by_letter
 
 Reader = Callable[[Found, str | None, Context], Table]
 

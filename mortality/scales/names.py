@@ -8,7 +8,7 @@ from typing import TypeVar
 from ..common.text import folded
 from ..dataset import sex_named
 from ..readers.basis_files import IMPROVEMENT
-from ..readers.vocabulary import facets_of, role_of
+from ..readers.text.vocabulary import facets_of, role_of
 from ..tabular.renames import Renames
 
 _Meaning = TypeVar("_Meaning")

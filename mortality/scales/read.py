@@ -16,8 +16,8 @@ from ..common.text import counted
 from ..dataset import DIMS, SEXES
 from ..readers.basis_files import basis_tables, for_a_basis
 from ..readers.given import NO_YEAR, Given
+from ..readers.grid.repeats import refuse_repeats
 from ..readers.records import KEY, cell_of, place, tables_of
-from ..readers.repeats import refuse_repeats
 from ..tabular.numbers import mark_named
 from ..tabular.sources import Source
 from .names import ScaleNames

@@ -10,10 +10,10 @@ from ..common.errors import InputError
 from ..common.notices import Notice, warning
 from ..common.text import folded
 from ..readers.basis_files import rise_with_age
-from ..readers.cell_values import refuse_cells
 from ..readers.layout import Unclear
-from ..readers.long_form import Labelled
-from ..readers.titles import per_in
+from ..readers.tables.cell_values import refuse_cells
+from ..readers.tables.long_form import Labelled
+from ..readers.text.titles import per_in
 
 UNITS = {"percent": 100, "fraction": 1}
 

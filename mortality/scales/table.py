@@ -10,12 +10,12 @@ from ..age_bands import MAX_AGE
 from ..common.errors import InputError
 from ..common.notices import Notice
 from ..common.text import folded
-from ..readers.cell_values import refuse_cells, signed_values
 from ..readers.given import Context
 from ..readers.layout import argument, reference
-from ..readers.long_form import Labelled, label_table, records_of
 from ..readers.records import KEY, RATE, Table
-from ..readers.vocabulary import PLURALS, QUANTITIES, facets_of, plain, role_of
+from ..readers.tables.cell_values import refuse_cells, signed_values
+from ..readers.tables.long_form import Labelled, label_table, records_of
+from ..readers.text.vocabulary import PLURALS, QUANTITIES, facets_of, plain, role_of
 from ..tabular.cells import Cells
 from ..tabular.pages import Found
 from .names import SCALE, numeral

@@ -10,11 +10,11 @@ __all__ = [
     "dates",
     "dates_in_text",
     "decoding",
+    "formats",
     "numbers",
     "pages",
     "renames",
     "row_groups",
     "sources",
     "typed_columns",
-    "xtbml",
 ]

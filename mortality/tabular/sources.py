@@ -14,12 +14,12 @@ from ..common.notices import Notice
 from ..common.text import folded
 from .cells import Cells
 from .decoding import Limit, as_text, read_bytes
-from .delimited import text_page
-from .frames import as_frame, frame_page, parquet_page
+from .formats.delimited import text_page
+from .formats.frames import as_frame, frame_page, parquet_page
+from .formats.xls import old_workbook_pages
+from .formats.xlsx import workbook_pages
+from .formats.xtbml import xtbml_pages
 from .pages import Found, IsHeader, Page
-from .xls import old_workbook_pages
-from .xlsx import workbook_pages
-from .xtbml import xtbml_pages
 
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame | pd.Series | xr.DataArray | xr.Dataset
 

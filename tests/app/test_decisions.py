@@ -5,9 +5,10 @@ import shutil
 import pytest
 
 from longcast.app.operations.compare_fits import value_changes
-from longcast.app.store import calculations, comparisons, datasets, fits, home_fits, jobs, names, schedules
+from longcast.app.store import calculations, comparisons, fits, home_fits, jobs, names, schedules
 from longcast.app.store.errors import Conflict, NotFound
-from longcast.app.store.schemas import Calculation, LongHedge, Paging
+from longcast.app.store.inputs import datasets
+from longcast.app.store.schemas.requests import Calculation, LongHedge, Paging
 from longcast.inference import load_fit
 
 from support.desk import STRICT, Desk, no_queue

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from longcast.app.outputs.fit import describe_weights, weights_table
+from longcast.app.outputs.results.fit import describe_weights, weights_table
 from longcast.app.report import ReportOptions, report
 from longcast.hedging import ValuationOptions, value
 from longcast.inference import FitOptions, ForecastOptions, fit, forecast, load_fit, scenarios

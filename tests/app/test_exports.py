@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from longcast.app.outputs.spreadsheets import as_csv, as_workbook
+from longcast.app.outputs.files.spreadsheets import as_csv, as_workbook
 
 from support.saved import as_xlsx
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from longcast.app.outputs.grids import grid_file
+from longcast.app.outputs.files.grids import grid_file
 from longcast.mortality import InputError
 from longcast.mortality.common.notices import is_warning, warning
 from longcast.mortality.readers.probabilities import read_probabilities

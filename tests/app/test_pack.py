@@ -11,9 +11,9 @@ import pandas as pd
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from longcast.app.outputs.pack import pack_json
+from longcast.app.outputs.results.pack import pack_json
 from longcast.app.report import pack_members, pack_page, pack_workbook, waterfall_chart
-from longcast.app.report.pack_plots import sensitivity_chart
+from longcast.app.report.plots.pack_plots import sensitivity_chart
 from longcast.hedging import ValuationInputs, ValuationOptions, year_end
 from longcast.mortality import read_basis
 from longcast.mortality.common.notices import warning

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from longcast.app.outputs.fit import describe_fit, weights_table
+from longcast.app.outputs.results.fit import describe_fit, weights_table
 from longcast.app.report import ReportOptions, prior_chart, report
 from longcast.inference import FitOptions, fit, load_fit
 from longcast.models import PriorOptions, default_priors

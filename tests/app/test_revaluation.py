@@ -6,9 +6,10 @@ import logging
 
 import pytest
 
-from longcast.app.store import bases, books, comparisons, deletion, names, uses
+from longcast.app.store import comparisons, deletion, names, uses
 from longcast.app.store.errors import Conflict, NotFound
-from longcast.app.store.schemas import FitRequest, Revaluation
+from longcast.app.store.inputs import bases, books
+from longcast.app.store.schemas.requests import FitRequest, Revaluation
 from longcast.app.work import judging
 from longcast.app.work.attempt import MAX_REVALUATIONS
 from longcast.hedging import MemberMapping, ValuationOptions, value

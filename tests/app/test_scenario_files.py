@@ -12,8 +12,8 @@ import pyarrow.parquet
 import pytest
 import xarray as xr
 
-from longcast.app.outputs.netcdf import write_tree
-from longcast.app.outputs.scenarios import write_scenarios
+from longcast.app.outputs.files.netcdf import write_tree
+from longcast.app.outputs.files.scenarios import write_scenarios
 from longcast.inference import FitOptions, ForecastOptions, fit, scenarios
 from longcast.inference.forecasting import rates
 from longcast.mortality.common.atomic_write import replacing

@@ -5,9 +5,11 @@ import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-from longcast.app.store import decisions, jobs, names, sql_tables
+from longcast.app.store import decisions, jobs, names
 from longcast.app.store.fits import FITS
-from longcast.app.store.schemas import BacktestRequest, FitRequest, Review, options_of
+from longcast.app.store.schemas.records import Review
+from longcast.app.store.schemas.requests import BacktestRequest, FitRequest, options_of
+from longcast.app.store.sql import sql_tables
 from longcast.app.store.store import Store
 from longcast.inference import BacktestOptions
 from longcast.inference.options import is_model_implied

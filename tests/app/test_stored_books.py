@@ -4,10 +4,12 @@ import json
 
 import pytest
 
-from longcast.app.store import bases, books, deletion, files, jobs, keys, results, sql_tables, uses
+from longcast.app.store import deletion, files, jobs, keys, results, uses
 from longcast.app.store.backup import back_up
 from longcast.app.store.errors import Conflict, Damaged, NotFound
-from longcast.app.store.schemas import Calculation
+from longcast.app.store.inputs import bases, books
+from longcast.app.store.schemas.requests import Calculation
+from longcast.app.store.sql import sql_tables
 from longcast.app.store.store import Store
 from longcast.hedging import MemberMapping, ValuationOptions, members, value
 from longcast.mortality import InputError, read_basis
@@ -115,7 +117,7 @@ def test_any_file_that_has_changed_is_refused(store, tmp_path, spoil):
 
 def test_a_later_format_is_refused(store, monkeypatch):
     with monkeypatch.context() as later:
-        later.setattr("longcast.app.store.folders.FORMAT", 2)
+        later.setattr("longcast.app.store.inputs.folders.FORMAT", 2)
         book = add_book(store)
     with pytest.raises(Damaged, match="format version 2"):
         books.opened(store, book)

@@ -10,9 +10,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from longcast.app.outputs.book import csv_holds, describe_valuation, member_values_table, valuation_table
-from longcast.app.outputs.change import change_table, describe_change
-from longcast.app.outputs.spreadsheets import as_csv
+from longcast.app.outputs.files.spreadsheets import as_csv
+from longcast.app.outputs.results.book import csv_holds, describe_valuation, member_values_table, valuation_table
+from longcast.app.outputs.results.change import change_table, describe_change
 from longcast.app.outputs.wording import in_round_figures
 from longcast.hedging import ValuationInputs, ValuationOptions, change, value
 from longcast.mortality import InputError

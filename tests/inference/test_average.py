@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from longcast.app.outputs.fit import dic_table, weights_table
+from longcast.app.outputs.results.fit import dic_table, weights_table
 from longcast.hedging import HedgeOptions, ValuationOptions, hedge, value
 from longcast.inference import BacktestOptions, FitOptions, ForecastOptions, fit, forecast, scenarios
 from longcast.inference.backtesting.origins import plan_backtest

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from longcast.app.store import sql_tables
-from longcast.app.store.schemas import new_id
+from longcast.app.store.schemas.ids import new_id
+from longcast.app.store.sql import sql_tables
 
 from support.browsing import HOSTILE, browser_at, check_layout, follow, press, shown, sign_in
 from support.desk import Desk

@@ -3,10 +3,12 @@
 import io
 
 from longcast.app.runtime.settings import Settings
-from longcast.app.store import comparisons, datasets, jobs, schedules, sql_tables
+from longcast.app.store import comparisons, jobs, schedules
 from longcast.app.store.decisions import DECISIONS
+from longcast.app.store.inputs import datasets
 from longcast.app.store.names import NAMES
-from longcast.app.store.schemas import FitRequest, Paging, ScheduleRequest
+from longcast.app.store.schemas.requests import FitRequest, Paging, ScheduleRequest
+from longcast.app.store.sql import sql_tables
 from longcast.app.store.store import Store
 from longcast.app.work.attempt import Attempt
 

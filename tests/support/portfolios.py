@@ -5,7 +5,7 @@ import datetime
 import numpy as np
 import openpyxl
 
-from longcast.hedging.membership.mapping import Reading
+from longcast.hedging.membership.fields.mapping import Reading
 from longcast.hedging.membership.portfolio_file import read_portfolio
 from longcast.hedging.portfolio import Cover
 

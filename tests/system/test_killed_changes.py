@@ -7,8 +7,9 @@ import sys
 
 import pytest
 
-from longcast.app.store import datasets, files, fits, home_fits, store
-from longcast.app.store.schemas import Paging
+from longcast.app.store import files, fits, home_fits, store
+from longcast.app.store.inputs import datasets
+from longcast.app.store.schemas.requests import Paging
 
 from support.desk import Desk
 from support.paths import ROOT

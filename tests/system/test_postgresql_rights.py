@@ -6,7 +6,7 @@ import uuid
 import pytest
 import sqlalchemy as sa
 
-from longcast.app.store.database import postgresql_url
+from longcast.app.store.sql.database import postgresql_url
 
 from support.running import Site
 

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from longcast.app.store import sql_tables
-from longcast.app.store.schemas import Limits, ScheduleRequest
+from longcast.app.store.schemas.requests import Limits, ScheduleRequest
+from longcast.app.store.sql import sql_tables
 from longcast.app.store.store import Store
 from longcast.app.work.review import review
 from longcast.inference import FitOptions, LifeTableOptions, fit, life_table

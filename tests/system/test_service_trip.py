@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from longcast.app.outputs.forecast import backtest_table
+from longcast.app.outputs.results.forecast import backtest_table
 from longcast.hedging import HedgeOptions, ValuationOptions, hedge, value
 from longcast.inference import BacktestOptions, FitOptions, backtest, fit, forecast
 

@@ -8,7 +8,7 @@ from ...outputs.page_wording import in_page_words
 from ...outputs.table import Table
 from ...rest.responses import CSV, JSON, XLSX, encoded
 from ...store import standing
-from ...store.schemas import StoredFit
+from ...store.schemas.records import StoredFit
 from ..common.visit import Visit
 from ..forms.boxes import Form
 from ..forms.posted import Posted

@@ -3,19 +3,19 @@
 from typing import Any
 
 from ....hedging.experience_study.record_columns import FIELDS, is_header
-from ....hedging.membership.table import LIMIT
+from ....hedging.membership.fields.table import LIMIT
 from ....mortality import InputError
 from ....mortality.common.validation import from_json
 from ....mortality.tabular.renames import Renames
 from ...operations.experience import new_basis, study
-from ...outputs.experience import experience_table, for_workbook
-from ...rest.basis_uploads import named_basis
-from ...rest.book_submissions import NAME, mortality_of, unpacked
+from ...outputs.results.experience import experience_table, for_workbook
+from ...rest.books.basis_uploads import named_basis
+from ...rest.books.book_submissions import NAME, mortality_of, unpacked
 from ...rest.responses import CSV, JSON, XLSX, encoded
 from ...rest.storing import Named
 from ...rest.tickets import current
-from ...store import bases
-from ...store.bases import StoredBasis
+from ...store.inputs import bases
+from ...store.inputs.bases import StoredBasis
 from ..common.visit import Visit
 from ..forms import member_file
 from ..forms.boxes import Box, Form, Group, Panel, choice

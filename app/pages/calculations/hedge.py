@@ -8,11 +8,11 @@ from ....hedging.instrument import Instrument
 from ....hedging.options import MAX_INSTRUMENTS
 from ....mortality import InputError
 from ...operations.hedges import hedge_operation
-from ...outputs.hedge import hedge_table
 from ...outputs.html import render
-from ...outputs.offers import offers_table
+from ...outputs.results.hedge import hedge_table
+from ...outputs.results.offers import offers_table
 from ...rest.bodies import MAX_JSON_BYTES, json_fields
-from ...rest.book_calculations import calculated
+from ...rest.books.book_calculations import calculated
 from ..common.visit import Visit
 from ..forms.boxes import Box, Form, Group, choice
 from ..forms.posted import Posted

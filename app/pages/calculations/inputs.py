@@ -11,13 +11,13 @@ from ....hedging.readers.eiopa import BASIC_SHEET, eiopa_offers
 from ....mortality import InputError
 from ....mortality.common.request import AS_SHARE, Strict
 from ....mortality.common.validation import from_json
-from ...outputs.valuation_listings import REGIME_NAMES
+from ...outputs.results.valuation_listings import REGIME_NAMES
 from ...outputs.wording import long_date
-from ...rest.book_submissions import Submission
+from ...rest.books.book_submissions import Submission
 from ...rest.references import find_fit
 from ...rest.responses import audit
 from ...rest.tickets import current
-from ...store.schemas import StoredFit
+from ...store.schemas.records import StoredFit
 from ..common.visit import Visit
 from ..forms import choices, member_file
 from ..forms.boxes import Box, Group, Panel, choice

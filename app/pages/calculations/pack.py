@@ -7,14 +7,15 @@ import sqlalchemy as sa
 from ....mortality import InputError
 from ...operations.year_end import pack_of
 from ...outputs.html import render
-from ...outputs.pack import pack_json
+from ...outputs.results.pack import pack_json
 from ...rest.bodies import decoded
-from ...rest.book_submissions import NAME, Submission
+from ...rest.books.book_submissions import NAME, Submission
+from ...rest.books.year_end_submissions import asked_by, in_turn
 from ...rest.limits import runs_of_pack
 from ...rest.tickets import current
-from ...rest.year_end_submissions import asked_by, in_turn
-from ...store import bundles, sql_tables
-from ...store.datasets import safe_name
+from ...store import bundles
+from ...store.inputs.datasets import safe_name
+from ...store.sql import sql_tables
 from ..common.visit import Visit
 from ..forms import choices
 from ..forms.boxes import Form, Group

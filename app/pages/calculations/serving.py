@@ -14,7 +14,7 @@ from ...outputs.html import render
 from ...rest.tickets import current
 from ...store import bundles
 from ...store.bundles import Manifest
-from ...store.schemas import Title
+from ...store.schemas.ids import Title
 from ..common.downloads import MEDIA_TYPES, stem_of
 from ..common.visit import Visit
 from ..forms.boxes import Box, Form, Group

@@ -10,14 +10,14 @@ from ....mortality.common.validation import from_json
 from ...operations.basis import Mortality
 from ...operations.exports import exported_table
 from ...operations.report import ReportOptions
-from ...outputs.forecast import life_table_heading, life_table_listing, life_table_of
 from ...outputs.html import render
+from ...outputs.results.forecast import life_table_heading, life_table_listing, life_table_of
 from ...outputs.wording import PEOPLE
 from ...rest.limits import is_heavy
 from ...rest.references import find_basis, find_dataset
 from ...rest.schemas import LifeTableQuery, TableExport
-from ...store import bases, datasets
-from ...store.schemas import StoredFit
+from ...store.inputs import bases, datasets
+from ...store.schemas.records import StoredFit
 from ..common.visit import Visit
 from ..forms import choices
 from ..forms.boxes import Box, Form, Group, choice

@@ -5,11 +5,11 @@ from typing import Any
 from ....hedging import Valuation
 from ....hedging.options import MAX_STRESSES, Stress
 from ...operations.pack_record import fit_facts
-from ...outputs.book import csv_holds, member_values_table, valuation_table
 from ...outputs.html import render
-from ...rest import book_calculations
-from ...rest.book_calculations import calculated
-from ...rest.book_submissions import Submission
+from ...outputs.results.book import csv_holds, member_values_table, valuation_table
+from ...rest.books import book_calculations
+from ...rest.books.book_calculations import calculated
+from ...rest.books.book_submissions import Submission
 from ...rest.tickets import current
 from ..common.visit import Visit
 from ..forms.boxes import Box, Form, Group, choice

@@ -8,7 +8,7 @@ from cachetools import LRUCache
 from ....inference.options import REFERENCE_RATE
 from ....mortality import InputError
 from ...operations.headlines import Headline, headlines
-from ...store.schemas import StoredFit
+from ...store.schemas.records import StoredFit
 from .visit import Visit
 
 _QUICK_FIT_BYTES = 50_000_000

@@ -9,27 +9,18 @@ from ....inference.options import CLASSICAL, as_read_now
 from ....mortality.common.text import counted
 from ...outputs.wording import PEOPLE, model_name
 from ...store import standing
-from ...store.bases import BASES, StoredBasis
-from ...store.books import BOOKS, StoredBook
-from ...store.datasets import DATASETS
 from ...store.fits import FITS
+from ...store.inputs.bases import BASES, StoredBasis
+from ...store.inputs.books import BOOKS, StoredBook
+from ...store.inputs.datasets import DATASETS
 from ...store.jobs import JOBS
 from ...store.names import NAMES
 from ...store.repository import Rows
 from ...store.results import RESULTS, StoredResult
 from ...store.schedules import SCHEDULES
-from ...store.schemas import (
-    BacktestRequest,
-    Calculation,
-    Comparison,
-    Dataset,
-    FitName,
-    Job,
-    LongHedge,
-    Schedule,
-    StoredFit,
-    is_id,
-)
+from ...store.schemas.ids import is_id
+from ...store.schemas.records import Dataset, FitName, Job, Schedule, StoredFit
+from ...store.schemas.requests import BacktestRequest, Calculation, Comparison, LongHedge
 from ...store.store import Store
 from .timetable import in_words
 

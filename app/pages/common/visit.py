@@ -15,7 +15,7 @@ from ...outputs.page_wording import in_page_words, quoted_label
 from ...rest.access import Caller
 from ...rest.dependencies import Service
 from ...rest.responses import JSON, html
-from ...store.schemas import ID
+from ...store.schemas.ids import ID
 from .items import Items
 
 _BOX = re.compile("\0(\\w+)\0")

@@ -5,8 +5,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from ...store import sql_tables
-from ...store.schemas import LABEL, is_id
+from ...store.schemas.ids import LABEL, is_id
+from ...store.sql import sql_tables
 from ..common.items import KINDS
 from ..common.lists import listed
 from ..common.visit import Visit

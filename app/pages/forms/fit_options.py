@@ -9,7 +9,7 @@ from ....inference.options import DEFAULT_MODEL, as_read_now
 from ....mortality.common.text import format_runs
 from ...outputs.wording import MODELS, PEOPLE, model_name
 from ...rest.bodies import MAX_JSON_BYTES, json_fields
-from ...store.schemas import StoredFit
+from ...store.schemas.records import StoredFit
 from .boxes import Box, Group, choice
 from .posted import Posted
 

@@ -9,7 +9,7 @@ from fastapi.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 
 from ....mortality import InputError
-from ...rest.book_submissions import MAX_FILES_BYTES
+from ...rest.books.book_submissions import MAX_FILES_BYTES
 from ...rest.problems import status_of
 from ...store.errors import Damaged, DiskFull
 from ..common.visit import Here, Visit

@@ -4,14 +4,14 @@ import json
 from typing import Any
 
 from ....hedging import Members, members
-from ....hedging.membership.columns import is_header
-from ....hedging.membership.field_kinds import FIELDS
-from ....hedging.membership.table import LIMIT
+from ....hedging.membership.fields.columns import is_header
+from ....hedging.membership.fields.field_kinds import FIELDS
+from ....hedging.membership.fields.table import LIMIT
 from ....mortality import InputError
 from ....mortality.tabular.renames import Renames, parse_renames
 from ...operations.book import take_reading
-from ...outputs.members import column_listing
-from ...rest.book_submissions import Submission, unpacked
+from ...outputs.results.members import column_listing
+from ...rest.books.book_submissions import Submission, unpacked
 from ..common.visit import Visit
 from .boxes import Box, Group, Panel, choice
 from .choices import DECIMAL

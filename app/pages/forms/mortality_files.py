@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from ....mortality.readers.header_tests import is_header
-from ....mortality.readers.vocabulary import facets_of, role_of
+from ....mortality.readers.tables.header_tests import is_header
+from ....mortality.readers.text.vocabulary import facets_of, role_of
 from ...outputs.wording import PEOPLE
 from .boxes import Box, Panel, choice
 from .posted import Posted

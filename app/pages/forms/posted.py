@@ -12,7 +12,7 @@ from fastapi import Request
 from ....mortality import InputError
 from ...rest.bodies import MAX_JSON_BYTES, limited, parsed_form
 from ...rest.tickets import current
-from ...store.datasets import Upload
+from ...store.inputs.datasets import Upload
 
 _MOST_FIELDS = 3000
 _OWN = ("do", "once")  # which say how the form was sent, and nothing of what it asks

@@ -12,8 +12,8 @@ from ....mortality.tabular.decoding import Limit
 from ....mortality.tabular.pages import IsHeader, Page
 from ....mortality.tabular.renames import is_figure
 from ....mortality.tabular.sources import pages_of
-from ...rest.book_submissions import Submission, unpacked
-from ...store.datasets import Upload, notices_without_folder
+from ...rest.books.book_submissions import Submission, unpacked
+from ...store.inputs.datasets import Upload, notices_without_folder
 from ..common.visit import Visit
 from .boxes import Box, Panel, ShownColumn, choice
 from .posted import Posted

@@ -9,13 +9,13 @@ from fastapi import Response
 
 from ....mortality import InputError
 from ....mortality.basis.specification import FIT
-from ....mortality.readers.header_tests import is_header_of_one_year
 from ....mortality.readers.read import LIMIT
+from ....mortality.readers.tables.header_tests import is_header_of_one_year
 from ....mortality.tabular.renames import parse_renames
 from ...outputs.wording import PEOPLE
-from ...rest.book_submissions import Submission
+from ...rest.books.book_submissions import Submission
 from ...rest.routes.stored_bases import keep_basis
-from ...store.datasets import Upload, safe_name
+from ...store.inputs.datasets import Upload, safe_name
 from ..common.visit import Visit
 from ..forms.boxes import Box, Form, Group, Panel
 from ..forms.choices import DECIMAL

@@ -7,12 +7,12 @@ from fastapi import APIRouter, Response
 
 from ....hedging import Members, members
 from ....mortality import InputError
-from ...outputs.members import column_listing, status_listing
-from ...rest.named_books import shown, shown_errors
+from ...outputs.results.members import column_listing, status_listing
+from ...rest.books.named_books import shown, shown_errors
 from ...rest.references import find_book
 from ...rest.routes.stored_books import keep_book
-from ...store import books
-from ...store.books import StoredBook
+from ...store.inputs import books
+from ...store.inputs.books import StoredBook
 from ..common import downloads
 from ..common.lists import Browsing
 from ..common.visit import Here, Visit

@@ -19,9 +19,9 @@ router = APIRouter()
 
 @router.get("/compare")
 def comparison_page(first: str, second: str, visit: Here) -> Response:
-    from ...report.data_plots import comparison_chart
-    from ...report.figures import pictures
-    from ...report.forecast_plots import shown_ages
+    from ...report.plots.data_plots import comparison_chart
+    from ...report.plots.figures import pictures
+    from ...report.plots.forecast_plots import shown_ages
 
     service = visit.service
     stored = [find_fit(service, each) for each in (first, second)]

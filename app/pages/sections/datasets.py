@@ -11,14 +11,14 @@ from ....mortality.common.validation import from_json
 from ....mortality.dataset import notices_of
 from ....mortality.readers.read import LIMIT
 from ...operations.data_files import SOURCES
-from ...outputs.data import data_facts, data_table
-from ...outputs.spreadsheets import as_csv
+from ...outputs.files.spreadsheets import as_csv
+from ...outputs.results.data import data_facts, data_table
 from ...outputs.wording import PEOPLE
 from ...rest.references import find_dataset
 from ...rest.routes.datasets import DatasetLabels, get_data, keep_dataset
-from ...store import datasets
-from ...store.datasets import MAX_FILES, Upload
 from ...store.errors import NotFound
+from ...store.inputs import datasets
+from ...store.inputs.datasets import MAX_FILES, Upload
 from ..common import downloads
 from ..common.items import missing_half
 from ..common.lists import Browsing
@@ -42,8 +42,8 @@ def datasets_page(visit: Here, browsing: Browsing) -> Response:
 
 @router.get("/datasets/{dataset}")
 def dataset_page(dataset: str, visit: Here) -> Response:
-    from ...report.data_plots import history_chart
-    from ...report.figures import pictures
+    from ...report.plots.data_plots import history_chart
+    from ...report.plots.figures import pictures
 
     item = visit.items.find("dataset", dataset)
     with visit.service.turn():

@@ -10,10 +10,11 @@ from starlette.exceptions import HTTPException
 from ...rest.routes.jobs import delete_schedule
 from ...rest.routes.names import delete_name
 from ...rest.routes.results import delete_result
-from ...store import datasets, deletion, fits, names, results
-from ...store.bases import BASES
-from ...store.books import BOOKS
+from ...store import deletion, fits, names, results
 from ...store.errors import Conflict, NotFound
+from ...store.inputs import datasets
+from ...store.inputs.bases import BASES
+from ...store.inputs.books import BOOKS
 from ..common.items import KINDS, Item
 from ..common.visit import Here, Visit
 from . import dependents

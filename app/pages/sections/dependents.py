@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 from fastapi import Response
 
-from ...store import jobs, sql_tables, uses
+from ...store import jobs, uses
+from ...store.sql import sql_tables
 from ..common.items import KINDS, Item
 from ..common.lists import Listed, Place, listed
 from ..common.visit import Visit

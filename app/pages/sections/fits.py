@@ -14,7 +14,7 @@ from ...rest.routes import checking, fits, reports
 from ...rest.routes.jobs import start_backtest, start_fit
 from ...store import home_fits, standing
 from ...store.errors import NotFound
-from ...store.schemas import BacktestRequest, FitRequest
+from ...store.schemas.requests import BacktestRequest, FitRequest
 from ..common import downloads, headlines
 from ..common.items import Item
 from ..common.lists import Browsing

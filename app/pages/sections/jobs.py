@@ -7,10 +7,11 @@ from fastapi import APIRouter, Response
 
 from ...operations.report import backtest_from
 from ...rest.routes.jobs import backtest_result, get_backtest
-from ...store import jobs, sql_tables
+from ...store import jobs
 from ...store.decisions import DECISIONS
 from ...store.errors import NotFound
-from ...store.schemas import BacktestRequest, Paging
+from ...store.schemas.requests import BacktestRequest, Paging
+from ...store.sql import sql_tables
 from ..common import downloads
 from ..common.lists import Browsing
 from ..common.visit import Here, Visit
@@ -48,9 +49,9 @@ def backtest_file(job: str, extension: str, visit: Here) -> Response:
 
 
 def _backtest(visit: Visit, job: str) -> dict[str, Any]:
-    from ...report.book_plots import chart_of_backtest
-    from ...report.figures import pictures
     from ...report.findings import backtest_check
+    from ...report.plots.book_plots import chart_of_backtest
+    from ...report.plots.figures import pictures
 
     table = backtest_from(backtest_result(job, visit.service), "The job")
     with visit.service.turn():

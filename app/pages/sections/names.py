@@ -9,12 +9,14 @@ from fastapi.concurrency import run_in_threadpool
 
 from ....mortality import InputError
 from ...rest.problems import status_of
-from ...store import comparisons, home_fits, names, sql_tables
+from ...store import comparisons, home_fits, names
 from ...store.decisions import DECISIONS
 from ...store.errors import Conflict, NotFound
 from ...store.names import NAMES
 from ...store.schedules import SCHEDULES
-from ...store.schemas import FitName, Name
+from ...store.schemas.ids import Name
+from ...store.schemas.records import FitName
+from ...store.sql import sql_tables
 from ..common import headlines
 from ..common.items import Item
 from ..common.lists import Browsing, Place, paged

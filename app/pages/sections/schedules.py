@@ -9,10 +9,10 @@ from ....inference.options import as_read_now
 from ....mortality.common.request import AS_SHARE, Share, Strict
 from ....mortality.common.validation import from_json
 from ...rest.routes.jobs import create_schedule, run_schedule_now
-from ...store import sql_tables
 from ...store.errors import Conflict
 from ...store.schedules import SCHEDULES
-from ...store.schemas import MAX_BOOKS, Limits, Revaluation, ScheduleRequest
+from ...store.schemas.requests import MAX_BOOKS, Limits, Revaluation, ScheduleRequest
+from ...store.sql import sql_tables
 from ..common.lists import Browsing, listed
 from ..common.timetable import USUAL
 from ..common.visit import Here, Visit

@@ -10,12 +10,12 @@ from fastapi.responses import HTMLResponse
 from ....mortality.common.validation import from_json
 from ...operations.basis import Mortality
 from ...operations.report import ReportOptions
-from ...outputs.forecast import life_table_of
+from ...outputs.results.forecast import life_table_of
 from .. import schemas
-from ..basis_uploads import BASIS_FORM, named_basis
-from ..book_answers import book_answer
-from ..book_calculations import VALUATION, calculated
-from ..book_submissions import FORM, NAME, Submission, mortality_of, submission_of, unpacked
+from ..books.basis_uploads import BASIS_FORM, named_basis
+from ..books.book_answers import book_answer
+from ..books.book_calculations import VALUATION, calculated
+from ..books.book_submissions import FORM, NAME, Submission, mortality_of, submission_of, unpacked
 from ..dependencies import Service, Shared
 from ..limits import is_heavy
 from ..openapi import download, table, takes

@@ -5,9 +5,9 @@ from fastapi.concurrency import run_in_threadpool
 
 from ...operations.hedges import HEDGE, OFFERS, Operation
 from .. import schemas
-from ..book_answers import book_answer
-from ..book_calculations import VALUATION, calculated
-from ..book_submissions import FORM, Submission, submission_of
+from ..books.book_answers import book_answer
+from ..books.book_calculations import VALUATION, calculated
+from ..books.book_submissions import FORM, Submission, submission_of
 from ..dependencies import Service, Shared
 from ..openapi import table, takes
 from ..references import find_fit

@@ -13,8 +13,8 @@ from ....mortality.common.request import Level, Strict
 from ....mortality.common.validation import from_json
 from ...operations.basis import Mortality
 from ...operations.exports import exported_table
-from ...outputs.netcdf import write_tree
-from ...outputs.priors import default_priors_table, priors_table
+from ...outputs.files.netcdf import write_tree
+from ...outputs.results.priors import default_priors_table, priors_table
 from ..dependencies import Shared
 from ..limits import is_heavy
 from ..openapi import download, table

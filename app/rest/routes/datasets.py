@@ -12,14 +12,15 @@ from starlette.exceptions import HTTPException
 from ....mortality import InputError
 from ....mortality.common.validation import from_json
 from ....mortality.readers.read import LIMIT
-from ....mortality.readers.vocabulary import COUNTING_DATES
+from ....mortality.readers.text.vocabulary import COUNTING_DATES
 from ...operations.data_files import SOURCES
-from ...outputs.data import data_table
-from ...outputs.forecast import life_table_of
+from ...outputs.results.data import data_table
+from ...outputs.results.forecast import life_table_of
 from ...outputs.table import Table
-from ...store import datasets
-from ...store.datasets import DATASETS, MAX_FILES, ReadingOptions, Upload
-from ...store.schemas import Dataset, Page, Title
+from ...store.inputs import datasets
+from ...store.inputs.datasets import DATASETS, MAX_FILES, ReadingOptions, Upload
+from ...store.schemas.ids import Title
+from ...store.schemas.records import Dataset, Page
 from .. import schemas, storing
 from ..bodies import MAX_REPEATS, decoded, is_multipart, limited, multipart
 from ..dependencies import By, Service, Shared

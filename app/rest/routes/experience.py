@@ -9,9 +9,9 @@ from pydantic import Field
 from ....hedging import Experience, ExperienceOptions
 from ...operations.book import take_rows
 from ...operations.experience import new_basis, study
-from ...outputs.experience import experience_table, for_workbook
-from ..basis_uploads import BASIS_FORM, named_basis
-from ..book_submissions import MEMBER_FORM, NAME, Submission, mortality_of, submission_of, unpacked
+from ...outputs.results.experience import experience_table, for_workbook
+from ..books.basis_uploads import BASIS_FORM, named_basis
+from ..books.book_submissions import MEMBER_FORM, NAME, Submission, mortality_of, submission_of, unpacked
 from ..dependencies import Shared
 from ..openapi import FILE, READING, table, takes
 from ..responses import TABLES, XLSX, Accept, answer_with, optional_fit, preferred

@@ -7,10 +7,11 @@ from fastapi import APIRouter, Path, Query, Response
 from fastapi.responses import FileResponse
 
 from ....inference import ForecastOptions
-from ...outputs.fit import diagnostics_table, dic_table, sensitivity_table, weights_table
-from ...outputs.forecast import forecast_table, life_table_of
+from ...outputs.results.fit import diagnostics_table, dic_table, sensitivity_table, weights_table
+from ...outputs.results.forecast import forecast_table, life_table_of
 from ...store import fits, home_fits
-from ...store.schemas import Page, Paging, StoredFit
+from ...store.schemas.records import Page, StoredFit
+from ...store.schemas.requests import Paging
 from .. import schemas
 from ..dependencies import Shared
 from ..limits import is_heavy

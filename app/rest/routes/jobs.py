@@ -8,21 +8,14 @@ from fastapi import APIRouter, Query, Response
 
 from ....mortality.common.notices import as_notices
 from ...outputs.table import Table
-from ...store import jobs, schedules, sql_tables
+from ...store import jobs, schedules
 from ...store.errors import Conflict, NotFound
 from ...store.jobs import JOBS
 from ...store.schedules import SCHEDULES
-from ...store.schemas import (
-    BacktestRequest,
-    FitRequest,
-    Job,
-    Page,
-    Paging,
-    Reference,
-    Schedule,
-    ScheduleRequest,
-    Status,
-)
+from ...store.schemas.ids import Reference
+from ...store.schemas.records import Job, Page, Schedule, Status
+from ...store.schemas.requests import BacktestRequest, FitRequest, Paging, ScheduleRequest
+from ...store.sql import sql_tables
 from ...work.inbox import folder_in
 from .. import schemas
 from ..bodies import body

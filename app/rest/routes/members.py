@@ -6,9 +6,9 @@ from fastapi.concurrency import run_in_threadpool
 from ....hedging import Members, members
 from ....mortality import InputError
 from ...operations.book import take_reading, take_rows
-from ...outputs.members import members_table
+from ...outputs.results.members import members_table
 from .. import schemas
-from ..book_submissions import MEMBER_FORM, NAME, Submission, submission_of, unpacked
+from ..books.book_submissions import MEMBER_FORM, NAME, Submission, submission_of, unpacked
 from ..dependencies import Shared
 from ..openapi import table, takes
 from ..responses import Accept, answer_with

@@ -6,11 +6,14 @@ from fastapi import APIRouter, Path, Query
 from pydantic import Field
 
 from ....mortality.common.request import Strict
-from ...store import comparisons, home_fits, names, sql_tables
+from ...store import comparisons, home_fits, names
 from ...store.decisions import DECISIONS, Decision
 from ...store.errors import NotFound
 from ...store.names import MOVES, NAMES
-from ...store.schemas import FitName, Move, Name, Page, Paging, Reference
+from ...store.schemas.ids import Name, Reference
+from ...store.schemas.records import FitName, Move, Page
+from ...store.schemas.requests import Paging
+from ...store.sql import sql_tables
 from ..bodies import body
 from ..dependencies import By, Shared
 from ..openapi import takes

@@ -14,20 +14,22 @@ from ....mortality import InputError
 from ....mortality.common.validation import from_json
 from ...operations.book import take_rows
 from ...operations.pricing import calibration_request, dynamic_request, hedge_scenarios, posterior_file
-from ...outputs.dynamic_hedge import dynamic_table
-from ...outputs.hedge import hedge_table
-from ...outputs.pricing import calibration_table, prices_table
+from ...outputs.results.dynamic_hedge import dynamic_table
+from ...outputs.results.hedge import hedge_table
+from ...outputs.results.pricing import calibration_table, prices_table
 from ...outputs.table import Table
-from ...store import books, datasets, jobs
-from ...store.schemas import Dataset, Job, LongHedge
+from ...store import jobs
+from ...store.inputs import books, datasets
+from ...store.schemas.records import Dataset, Job
+from ...store.schemas.requests import LongHedge
 from .. import pricing_schemas
 from ..access import Caller
 from ..bodies import MAX_JSON_BYTES, calculation_body, json_fields
-from ..book_submissions import MAX_ROWS_BYTES
+from ..books.book_submissions import MAX_ROWS_BYTES
+from ..books.named_books import date_warnings, shown, shown_errors, take_book
 from ..dependencies import Service, Shared
 from ..keeping import IdempotencyKey
 from ..limits import check_size
-from ..named_books import date_warnings, shown, shown_errors, take_book
 from ..openapi import FILE, table, takes
 from ..references import find_dataset
 from ..responses import JSON, NETCDF, TABLES, Accept, answer_with, attachment, audit_headers, optional_fit, preferred

@@ -14,10 +14,11 @@ from ...operations.basis import Mortality
 from ...operations.hedges import hedge_operation
 from ...operations.report import ReportOptions, backtest_from, with_sweep
 from ...store import standing
-from ...store.schemas import Reference, StoredFit
+from ...store.schemas.ids import Reference
+from ...store.schemas.records import StoredFit
 from .. import schemas
-from ..book_calculations import calculated
-from ..book_submissions import FORM, Submission, submission_of
+from ..books.book_calculations import calculated
+from ..books.book_submissions import FORM, Submission, submission_of
 from ..dependencies import Service, Shared
 from ..openapi import takes
 from ..references import find_fit, find_fit_quickly

@@ -6,10 +6,12 @@ from fastapi import APIRouter, Path, Query, Response
 from fastapi.responses import FileResponse
 from pydantic import Field
 
-from ...store import results, sql_tables, uses
+from ...store import results, uses
 from ...store.errors import Conflict
 from ...store.results import RESULTS, StoredResult
-from ...store.schemas import Page, Reference, is_id
+from ...store.schemas.ids import Reference, is_id
+from ...store.schemas.records import Page
+from ...store.sql import sql_tables
 from ..dependencies import Shared
 from ..storing import NOT_CACHED, NamePaging, page
 

@@ -8,7 +8,7 @@ from pydantic import Field
 from ....inference import Fit, ForecastOptions
 from ....inference.options import MAX_HORIZON, MAX_SCENARIOS, ScenarioOptions
 from ....mortality import InputError
-from ...outputs.scenarios import write_scenarios
+from ...outputs.files.scenarios import write_scenarios
 from ..dependencies import Shared
 from ..limits import QUICK_RATES
 from ..openapi import download

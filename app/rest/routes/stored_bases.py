@@ -9,14 +9,15 @@ from pydantic import Field
 
 from ....mortality import InputError
 from ....mortality.common.validation import from_json
-from ...store import bases, deletion
-from ...store.bases import BASES, StoredBasis
-from ...store.schemas import Page
+from ...store import deletion
+from ...store.inputs import bases
+from ...store.inputs.bases import BASES, StoredBasis
+from ...store.schemas.records import Page
 from .. import storing
-from ..basis_uploads import BASIS_FORM, tables_among
-from ..book_submissions import FORM, NAME, Submission, submission_of, unpacked
+from ..books.basis_uploads import BASIS_FORM, tables_among
+from ..books.book_submissions import FORM, NAME, Submission, submission_of, unpacked
+from ..books.named_uploads import NamedUploads
 from ..dependencies import By, Service, Shared
-from ..named_uploads import NamedUploads
 from ..openapi import download, takes
 from ..storing import NAME_FORM, FileNumber, Named, NamePaging
 

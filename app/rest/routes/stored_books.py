@@ -9,14 +9,15 @@ from fastapi.concurrency import run_in_threadpool
 from ....hedging import Members, members
 from ....mortality.common.validation import from_json
 from ...operations.book import take_reading, take_rows
-from ...outputs.members import members_table
-from ...store import books, deletion
-from ...store.books import BOOKS, StoredBook
-from ...store.schemas import Page
+from ...outputs.results.members import members_table
+from ...store import deletion
+from ...store.inputs import books
+from ...store.inputs.books import BOOKS, StoredBook
+from ...store.schemas.records import Page
 from .. import schemas, storing
-from ..book_submissions import MEMBER_FORM, NAME, Submission, submission_of, unpacked
+from ..books.book_submissions import MEMBER_FORM, NAME, Submission, submission_of, unpacked
+from ..books.named_books import shown, shown_errors
 from ..dependencies import By, Service, Shared
-from ..named_books import shown, shown_errors
 from ..openapi import download, table, takes
 from ..references import find_book
 from ..responses import Accept, answer_with

@@ -5,15 +5,15 @@ from fastapi.concurrency import run_in_threadpool
 
 from ....mortality import InputError
 from ...operations.year_end import Pack, change_between, pack_of
-from ...outputs.change import change_table
-from ...outputs.pack import pack_json
+from ...outputs.results.change import change_table
+from ...outputs.results.pack import pack_json
 from .. import schemas
-from ..book_submissions import NAME, Submission, submission_of
+from ..books.book_submissions import NAME, Submission, submission_of
+from ..books.year_end_submissions import YEAR_END_FORM, asked_by, in_turn
 from ..dependencies import Shared
 from ..limits import check_members, runs_of_change, runs_of_pack
 from ..openapi import FILE, table, takes
 from ..responses import JSON, XLSX, Accept, answer_with, attachment, audit_headers, html, preferred
-from ..year_end_submissions import YEAR_END_FORM, asked_by, in_turn
 
 router = APIRouter(prefix="/v1", tags=["Year-end"])
 _HTML = "text/html"

@@ -1,0 +1,3 @@
+"""What a member file's headings and cells say."""
+
+__all__ = ["codes", "contents", "headings", "lexicon", "units"]
