@@ -11,8 +11,8 @@ from ...mortality.basis.reading import basis_from, relative_to
 from ...mortality.basis.tables import paths_of
 from ...mortality.common.errors import flag
 from ...mortality.common.notices import Notice
-from ..operations.pack_record import file_hash
 from ..operations.valuation_request import OpenRequest, StatedRequest, check_is_request, in_fields, not_a_request
+from ..runtime.checksums import sha256
 from .request_files import read_request
 
 
@@ -50,7 +50,7 @@ class OnDisk:
         return basis
 
     def about_fit(self, name: str) -> dict[str, Any]:
-        return {"sha256": file_hash(self.file("fit", name))}
+        return {"sha256": sha256(self.file("fit", name))}
 
 
 class Opened(NamedTuple):

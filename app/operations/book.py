@@ -20,7 +20,7 @@ from ...mortality.tabular.decoding import Limit, as_text, read_bytes
 from ...mortality.tabular.renames import parse_renames
 
 ANY_CURVE = {"curve": {1: 0}}  # with which the other options are checked before a curve's file is read
-_CURVE_OPTIONS = ("currency", "curve_sheet", "curve_kind", "curve_compounding", "curve_unit", "curve_date")
+CURVE_OPTIONS = ("currency", "curve_sheet", "curve_kind", "curve_compounding", "curve_unit", "curve_date")
 _NEAR_DAYS = 92  # a book this near to the valuation date is as good as at it
 _GRADUATING = "`longcast experience FILE --against BASIS.json --save-basis NEW.json`"
 _MAPPING_LIMIT = Limit(1_000_000, "Give the JSON that `longcast members --save-mapping` writes.")
@@ -111,7 +111,7 @@ def add_from_files(
     """
     model = named_model(fields.get("basis_risk"))
     curve, experience, renames = files.curve, files.experience, parse_renames(files.rename)
-    if not curve and (given := [option for option in _CURVE_OPTIONS if getattr(files, option)]):
+    if not curve and (given := [option for option in CURVE_OPTIONS if getattr(files, option)]):
         raise InputError(
             f"There is no curve's file for {' and '.join(map(flag, given))}. Give one with --curve.",
             options=[*given, "curve"],

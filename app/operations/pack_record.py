@@ -4,7 +4,6 @@ import datetime
 import hashlib
 import json
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from ...hedging import YearEnd
@@ -13,6 +12,7 @@ from ...inference import Fit
 from ...inference.fit_file import fingerprint
 from ...inference.results.provenance import library_versions
 from ...mortality.basis.tables import paths_of
+from ..runtime.checksums import sha256
 from .valuation_request import OpenRequest
 
 _DEFAULTS = {"scenarios", "seed", "with_noise", "jump_off", "level", "finite_lives"}
@@ -49,11 +49,6 @@ def fit_facts(fit: Fit) -> dict[str, Any]:
     return about | {"converged": fit.converged, "seed": fit.options.seed}
 
 
-def file_hash(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 def _explicit(request: OpenRequest, date: datetime.date) -> dict[str, Any]:
     """With the defaults that move a figure, and without the members."""
     stated = request.stated
@@ -65,9 +60,9 @@ def _explicit(request: OpenRequest, date: datetime.date) -> dict[str, Any]:
 
 
 def _hashes(request: OpenRequest) -> Iterator[tuple[str, str]]:
-    yield from ((name, file_hash(path)) for name, path in request.found.items())
+    yield from ((name, sha256(path)) for name, path in request.found.items())
     if isinstance(name := request.stated.named.basis, str):
-        yield name, file_hash(request.places.file("basis", name))
+        yield name, sha256(request.places.file("basis", name))
     if basis := request.mortality.basis:
         yield from ((table, basis.record.files[table]) for table in paths_of(basis))
 

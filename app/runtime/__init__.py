@@ -1,3 +1,3 @@
 """A process's settings, logs and cache folders."""
 
-__all__ = ["cache_folders", "logs", "settings", "writable"]
+__all__ = ["cache_folders", "checksums", "logs", "settings", "writable"]

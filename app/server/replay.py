@@ -15,7 +15,8 @@ from ...mortality.common.atomic_write import replacing
 from ..rest import problems
 from ..rest.access import Caller
 from ..rest.tickets import Ticket, current
-from ..store.files import disk_space, sha256
+from ..runtime.checksums import sha256
+from ..store.files import disk_space
 
 BODY, CONTENT = "body", "content"
 _CHUNK = 1 << 20

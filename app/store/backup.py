@@ -9,8 +9,9 @@ from typing import TypeVar
 import sqlalchemy as sa
 
 from ...mortality import InputError
+from ..runtime.checksums import sha256
 from . import fits, results
-from .files import disk_space, sha256
+from .files import disk_space
 from .fits import FITS
 from .inputs import datasets, folders
 from .inputs.bases import BASES

@@ -8,9 +8,9 @@ from typing import Any
 from pydantic import BaseModel
 
 from ...mortality.common.atomic_write import replacing
+from ..runtime.checksums import sha256
 from . import calculations, results
 from .errors import Damaged, NotFound
-from .files import sha256
 from .results import StoredResult
 from .store import Store
 

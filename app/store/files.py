@@ -5,7 +5,6 @@ removes it if it has no record. A file that was never marked is never removed, e
 """
 
 import errno
-import hashlib
 import os
 import shutil
 import tempfile
@@ -78,10 +77,11 @@ class Files:
 
     def sweep(self, owner: str | None = None) -> None:
         """Remove what killed processes left in `scratch`: all of `owner`'s, and whatever is a day old."""
-        for folder in (self.root / "scratch").iterdir():
+        folders = list((self.root / "scratch").iterdir())
+        for folder in folders:
             if folder.name.startswith(f"{owner}-"):
                 shutil.rmtree(folder, ignore_errors=True)
-        remove_stale((self.root / "scratch").iterdir())
+        remove_stale(folders)
 
     @property
     def free_bytes(self) -> int:
@@ -144,11 +144,6 @@ def flush_folder(folder: Path) -> None:
             os.fsync(handle)
         finally:
             os.close(handle)
-
-
-def sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @contextmanager

@@ -6,9 +6,9 @@ from typing import Any
 import sqlalchemy as sa
 
 from ...inference import Fit, load_fit
+from ..runtime.checksums import sha256
 from . import uses
 from .errors import Conflict
-from .files import sha256
 from .repository import Rows
 from .schemas.records import StoredFit
 from .sql import sql_tables

@@ -13,9 +13,9 @@ import sqlalchemy as sa
 from ...inference import load_fit
 from ...mortality import InputError
 from ...mortality.common.atomic_write import replacing
+from ..runtime.checksums import sha256
 from . import fits, names
 from .errors import Refusal
-from .files import sha256
 from .fits import FITS
 from .names import NAMES
 from .schemas.ids import LABEL, is_id

@@ -8,8 +8,8 @@ from typing import Any, Generic, TypeVar
 import sqlalchemy as sa
 
 from ...mortality.common.request import ACCEPTED
+from ..runtime.checksums import sha256
 from .errors import Damaged, NotFound
-from .files import sha256
 from .schemas.ids import LABEL, is_id
 from .schemas.records import Page, Record
 from .schemas.requests import Paging

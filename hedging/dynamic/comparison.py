@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy.integrate import trapezoid
 
+from ...inference.execution.pool import Progress
 from ...inference.execution.scenario_blocks import Block, in_blocks
 from ...models.continuous.risk_factors import Affine, SimulatedPaths
 from ...mortality import InputError
@@ -18,7 +19,6 @@ from .self_financing import TradingRule, run
 from .strategies.interface import Events, Trader
 
 OWN, HEDGING_ONLY, FINANCIAL_ONLY, UNHEDGED = "strategy", "hedging demand only", "financial hedge only", "unhedged"
-Progress = Callable[[int, int], None]
 
 _CELLS = 500_000  # steps by paths by series, at once, so that the arrays stay in the cache
 _MOST_TIMES, _MOST_KEPT = 20, 10_000  # in the path of holdings: times, and paths behind its intervals

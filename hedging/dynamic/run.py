@@ -8,9 +8,10 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from ...inference import Fit
+from ...inference.execution.pool import Progress
 from ...mortality import InputError
 from ..pricing.against_fit import against_fit
-from .comparison import HEDGING_ONLY, OWN, Outcomes, Progress, Variant
+from .comparison import HEDGING_ONLY, OWN, Outcomes, Variant
 from .effort import effort
 from .holdings import holdings_today
 from .notices import study_notices

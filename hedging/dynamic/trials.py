@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...inference.execution.pool import Progress
 from ...mortality import InputError
 from ...mortality.common.notices import Notice
 from .comparison import (
@@ -13,7 +14,6 @@ from .comparison import (
     UNHEDGED,
     ModelWorld,
     Outcomes,
-    Progress,
     Strategy,
     Trial,
     Variant,

@@ -8,13 +8,11 @@ import numpy as np
 from ...inference.forecasting.basis_outlook import BasisOutlook
 from ...inference.forecasting.sources import Span
 from ...models.structural.long_term import converged
+from ...mortality.basis.projection import AGES
 from ...mortality.basis.tables import Lives
-from ...mortality.closure import OLDEST_AGE
 from ..options import Stress
 from .collector import Collector
 from .outlooks import AnyOutlook
-
-_AGES = np.arange(OLDEST_AGE + 1)
 
 
 class LongRun(NamedTuple):
@@ -51,16 +49,16 @@ class Stressed:
             return np.ones(len(values)) if limits is None else (limits[0] <= values) & (values <= limits[1])
 
         self._in_year = by_projection_year(within(years, stress.years))
-        self._in_cell = np.outer([stress.sex in (None, sex) for sex in sexes], within(_AGES, stress.ages))[..., None]
+        self._in_cell = np.outer([stress.sex in (None, sex) for sex in sexes], within(AGES, stress.ages))[..., None]
         self._force_ratio = None
         if long_run and stress.long_term_shift:
             horizons = (years - long_run.last_year).clip(0)
-            flat = np.zeros((horizons[-1] + 1, 1, len(_AGES)))
-            before, after = (converged(flat, _AGES, long_run.rate + each) for each in (0, stress.long_term_shift))
+            flat = np.zeros((horizons[-1] + 1, 1, len(AGES)))
+            before, after = (converged(flat, AGES, long_run.rate + each) for each in (0, stress.long_term_shift))
             self._force_ratio = by_projection_year(np.exp(after - before)[horizons, 0])[..., None]
 
     def __call__(self, year: int, q: np.ndarray) -> np.ndarray:
-        stress, ages = self._stress, slice(len(_AGES) - q.shape[1], None)
+        stress, ages = self._stress, slice(len(AGES) - q.shape[1], None)
         if self._force_ratio is not None:
             with np.errstate(divide="ignore"):
                 q = 1 - np.exp(np.log(1 - q) * self._force_ratio[year, ages])

@@ -4,7 +4,8 @@ import json
 
 import pytest
 
-from longcast.app.store import deletion, files, jobs, keys, results, uses
+from longcast.app.runtime.checksums import sha256
+from longcast.app.store import deletion, jobs, keys, results, uses
 from longcast.app.store.backup import back_up
 from longcast.app.store.errors import Conflict, Damaged, NotFound
 from longcast.app.store.inputs import bases, books
@@ -46,7 +47,7 @@ def add_result(store, book, lists_members):
     with store.files.scratch("test") as scratch, store.changing() as connection:
         (path := scratch / "content").write_text(as_text(ROWS) if lists_members else "a total")
         about = {"request": "POST /v1/valuations", "uses": [book.id], "lists_members": lists_members, "headers": {}}
-        return results.add(store, connection, path, about | {"bytes": 1, "sha256": files.sha256(path)}, None)
+        return results.add(store, connection, path, about | {"bytes": 1, "sha256": sha256(path)}, None)
 
 
 def add_job(store, used):
@@ -65,7 +66,7 @@ def test_a_book_is_read_again_as_it_was_uploaded(store, write):
         path, reading = books.opened(store, book)
         (total,) = members(path, **reading).statuses
         assert total.amount == book.totals.amount == pytest.approx(12 * sum(float(row["amount"]) for row in ROWS))
-        assert (book.rows, book.statuses, book.sha256) == (12, {"pensioner": 12}, files.sha256(path))
+        assert (book.rows, book.statuses, book.sha256) == (12, {"pensioner": 12}, sha256(path))
 
 
 def test_the_hash_covers_the_file_and_how_it_is_read(store):

@@ -10,7 +10,7 @@ from ....hedging import Experience
 from ....hedging.experience_study.results import Graduation
 from ....mortality.basis.experience_ratio import ExperienceRatio
 from ..table import Table
-from ..wording import PEOPLE, warning_lines
+from ..wording import PEOPLE, on_one_line, warning_lines
 
 _SOURCES = {"records": "member records", "grouped": "grouped data"}
 _SCANT = 0.001  # of the expected deaths
@@ -125,4 +125,4 @@ def _factor(ratio: ExperienceRatio, rating: int, at: int, ages: np.ndarray) -> t
 
 
 def _printable(label: object) -> str:
-    return "".join(each if each.isprintable() else " " for each in str(label)[:60])
+    return on_one_line(str(label)[:60])

@@ -11,6 +11,7 @@ from ....hedging.readers.eiopa import BASIC_SHEET, eiopa_offers
 from ....mortality import InputError
 from ....mortality.common.request import AS_SHARE, Strict
 from ....mortality.common.validation import from_json
+from ...operations.book import CURVE_OPTIONS
 from ...outputs.results.valuation_listings import REGIME_NAMES
 from ...outputs.wording import long_date
 from ...rest.books.book_submissions import Submission
@@ -24,7 +25,6 @@ from ..forms.boxes import Box, Group, Panel, choice
 from ..forms.posted import Posted
 from ..forms.tables_in_files import Opened, columns_panel, opened, without_folders
 
-CURVE_OPTIONS = ("currency", "curve_sheet", "curve_kind", "curve_compounding", "curve_unit", "curve_date")
 SCENARIOS = [
     Box("scenarios", hint="Blank: 10000"),
     Box("seed", hint="Blank: 0"),

@@ -10,10 +10,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ....hedging import Experience
 from ....mortality import InputError
-from ....mortality.dataset import sex_named
 from ...outputs.results.experience import level, ratio_band, studied_ages, studied_sexes
-from ...outputs.wording import PEOPLE
-from .figures import COLOURS, MARKERS, legend, panels, whole_numbers
+from ...outputs.wording import PEOPLE, on_one_line
+from .figures import COLOURS, MARKERS, legend, panels, sex_among, whole_numbers
 
 _MOST_GROUPS = 25
 _ROW_INCHES = 0.24
@@ -56,8 +55,7 @@ def graduation_chart(study: Experience, sex: str | None = None) -> Figure:
     if study.graduation is None:
         raise InputError("The study has no graduated ratio. Ask for one with the option graduate.")
     sexes, (youngest, oldest) = studied_sexes(study.graduation), studied_ages(study.graduation)
-    if (sex := sexes[0] if sex is None and len(sexes) == 1 else sex_named(str(sex))) not in sexes:
-        raise InputError(f"Give a sex, from {' and '.join(sexes)}.")
+    sex = sex_among(sexes, sex)
     ratio, ages = study.graduation.ratio, np.arange(youngest, oldest + 1)
     title = f"{PEOPLE[str(sex)]}: graduated by {ratio.weights}, with {level(study)} intervals"
     figure, (axes,) = panels(title, "Age", _RATIO)
@@ -106,5 +104,5 @@ def _ratio_scale(
 
 def _plain(label: object) -> str:
     """A user's text, shortened, in which Matplotlib finds no formula."""
-    text = " ".join("".join(each if each.isprintable() else " " for each in str(label)).split())
+    text = on_one_line(str(label))
     return (text if len(text) <= 28 else f"{text[:27]}…").replace("$", r"\$")

@@ -81,7 +81,10 @@ def heat_map(axes: Axes, values: xr.DataArray, data: xr.Dataset, label: str, **c
 
 
 def chosen_sex(data: xr.Dataset, sex: str | None) -> str:
-    sexes = data.sex.values.tolist()
+    return sex_among(data.sex.values.tolist(), sex)
+
+
+def sex_among(sexes: list[str], sex: str | None) -> str:
     if (name := sexes[0] if sex is None and len(sexes) == 1 else sex_named(str(sex))) not in sexes:
         raise InputError(f"Give a sex, from {' and '.join(sexes)}.")
     return str(name)

@@ -21,9 +21,10 @@ from ....mortality.common.request import Strict
 from ....mortality.dataset import notices_of
 from ....mortality.readers.row_filter import parse_where
 from ....mortality.tabular.renames import parse_renames
+from ...runtime.checksums import sha256
 from .. import uses
 from ..errors import Conflict, NotFound
-from ..files import flush_folder, sha256
+from ..files import flush_folder
 from ..repository import Rows
 from ..schemas.ids import is_id, new_id
 from ..schemas.records import Dataset

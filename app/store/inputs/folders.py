@@ -9,8 +9,9 @@ from typing import Any, NamedTuple, TypeVar
 from pydantic import Field
 
 from ....mortality.common.atomic_write import replacing
+from ...runtime.checksums import sha256
 from ..errors import Damaged, NotFound
-from ..files import flush_folder, sha256
+from ..files import flush_folder
 from ..repository import Rows
 from ..schemas.records import Record, UploadedFile
 from ..store import Store
