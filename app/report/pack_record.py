@@ -79,7 +79,7 @@ def repeating(valuation: Valuation, record: Mapping[str, Any], in_full: bool) ->
         "The request": {"date": str(valuation.date), "seed": options["seed"]} | _set(record.get("request") or options),
         "The earlier request": record.get("before"),
         "SHA-256 of each file": files | ({"The whole basis": own.hash} if own else {}),
-        **{f"The fit {name}".strip(): fit for name, fit in fits.items()},
+        **{f"The fit {name.removeprefix('fit ')}".strip(): fit for name, fit in fits.items()},
     }
     blocks: list[Block] = [Words("The same files, options, seed and versions give the same figures.")]
     if command := record.get("command"):

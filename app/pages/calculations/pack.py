@@ -67,10 +67,13 @@ def _calculate(visit: Visit, posted: Posted) -> Made:
         places.complete_notices(*year_end)
         for part in filter(None, year_end):
             part.notices = for_a_page(visit, stored if part is year_end.valuation else None, part.notices)
-        title, contents = inputs.title_of(visit, posted, "Year-end pack", year_end.valuation.date), pack_contents(*pack)
+        fits = {visit.items.find("fit", each["id"]).handle: each for each in pack.record["fits"].values()}
+        shown = pack._replace(record=pack.record | {"fits": fits})
+        title = inputs.title_of(visit, posted, "Year-end pack", year_end.valuation.date)
+        contents = pack_contents(*shown)
         downloads = [
             Download(".html", "The pack, as one file to print", render("pack.html", **contents).encode()),
-            Download(".xlsx", "Excel workbook", pack_workbook(*pack)),
+            Download(".xlsx", "Excel workbook", pack_workbook(*shown)),
             *valuation.members_download(year_end.valuation),
             Download(".json", "JSON", pack_json(*pack).encode()),
         ]

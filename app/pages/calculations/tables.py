@@ -58,7 +58,7 @@ def _life_table_form(visit: Visit, posted: Posted) -> Form:
         Box("rate", hint="For the annuities. Blank: 3%"),
     ]
     mortality = inputs.mortality_group(
-        visit, posted, "With both, the basis gives the table, and the fit its intervals."
+        visit, posted, "Choose a fit, a basis or both. With both, the basis gives the table, and the fit its intervals."
     )
     mortality.rarely = [choices.stored(visit, posted, "dataset", "None", label="Or a dataset's observed rates")]
     if posted.text("dataset"):
@@ -117,7 +117,7 @@ def _export_form(visit: Visit, posted: Posted) -> Form:
         Box("wide", "check", "Ages down and years across"),
     ]
     groups = [
-        inputs.mortality_group(visit, posted, "With both, the basis is exported."),
+        inputs.mortality_group(visit, posted, "Choose a fit or a basis. With both, the basis is exported."),
         Group("export", "The file", boxes, rarely=inputs.SCENARIOS),
     ]
     return Form(
@@ -138,7 +138,7 @@ def _export(visit: Visit, posted: Posted) -> Made:
     what = _EXPORTS[asked.as_] + (f" at the quantile {asked.quantile:g}" if asked.quantile else "")
     body = render(
         "site/table_result.html",
-        heading=["The file is among the downloads."],
+        heading=[f"The table is ready. To save it, choose “{_STYLES[style]}” above."],
         listings={},
         notices=for_a_page(visit, stored, notices),
         has_failed=stored and not stored.converged,

@@ -18,7 +18,7 @@ from ..forms.rows import Repeated
 from . import inputs
 from .calculation import Calculation, Download, Made, downloads_of, for_a_page
 
-MORTALITY = "With both, the basis gives the best estimate, and the fit the uncertainty about it."
+MORTALITY = "Choose a fit, a basis or both. With both, the basis gives the best estimate, and the fit its uncertainty."
 STRESSES = Repeated(
     "stresses",
     "Stress",
