@@ -70,7 +70,7 @@ def _calculate(visit: Visit, posted: Posted) -> Made:
         fits = {visit.items.find("fit", each["id"]).handle: each for each in pack.record["fits"].values()}
         shown = pack._replace(record=pack.record | {"fits": fits})
         title = inputs.title_of(visit, posted, "Year-end pack", year_end.valuation.date)
-        contents = pack_contents(*shown)
+        contents = pack_contents(*shown) | {"subtitle": ". ".join(filter(None, (posted.text("title"), title)))}
         downloads = [
             Download(".html", "The pack, as one file to print", render("pack.html", **contents).encode()),
             Download(".xlsx", "Excel workbook", pack_workbook(*shown)),
