@@ -8,12 +8,12 @@ import numpy as np
 from .gap_likelihood import PRIOR_LEVEL_SD, PRIOR_SLOPE_SD, YearlyLines
 from .gap_state import (
     LEVEL,
+    LEVEL_AR,
     LINE,
     SHOCK,
     SLOPE,
-    SLOPE_WANDER,
+    SLOPE_AR,
     TREND,
-    WANDER,
     by_part,
     covariance,
     for_each_sex,
@@ -53,13 +53,13 @@ class Dynamics(NamedTuple):
     def shock_sd(self) -> np.ndarray:
         """[draw, part]."""
         trend = self.trend_sd * np.sqrt(1 - (1 - self.trend_reversion) ** 2)
-        return by_part({TREND: trend, WANDER: self.volatility, SLOPE_WANDER: self.slope_volatility, SHOCK: self.sd})
+        return by_part({TREND: trend, LEVEL_AR: self.volatility, SLOPE_AR: self.slope_volatility, SHOCK: self.sd})
 
     @property
     def initial_sd(self) -> np.ndarray:
         """[draw, part]. The parts that revert start in their stationary law."""
         lasting = 1 / np.sqrt(1 - (1 - self.reversion) ** 2)
-        moving = {WANDER: self.volatility * lasting, SLOPE_WANDER: self.slope_volatility * lasting, SHOCK: self.sd}
+        moving = {LEVEL_AR: self.volatility * lasting, SLOPE_AR: self.slope_volatility * lasting, SHOCK: self.sd}
         return by_part({LEVEL: PRIOR_LEVEL_SD, SLOPE: PRIOR_SLOPE_SD, TREND: self.trend_sd, **moving})
 
 

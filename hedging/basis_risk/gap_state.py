@@ -1,7 +1,7 @@
 """The M7-M5 gap as a linear Gaussian state space, which its simulation and its estimation share.
 
-A sex's state has six parts: the lasting level and its trend, the level's wandering X, the lasting slope, the slope's
-wandering Y, and the year's own shock. Any leading axes of the arguments are carried through.
+A sex's state has six parts: the lasting level and its trend, the level's autoregression X, the lasting slope, the
+slope's autoregression Y, and the year's own shock. Any leading axes of the arguments are carried through.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from .plat import age_weight
 
 PARTS = 6
-LEVEL, TREND, WANDER, SLOPE, SLOPE_WANDER, SHOCK = range(PARTS)
+LEVEL, TREND, LEVEL_AR, SLOPE, SLOPE_AR, SHOCK = range(PARTS)
 LINE = np.array([[1.0, 0, 1, 0, 0, 1], [0, 0, 0, 1, 1, 0]])  # a year's level and slope, from its state
 
 
@@ -17,7 +17,7 @@ def transition(reversion: np.ndarray | float, trend_reversion: np.ndarray | floa
     """F[..., part, part], by which a state's mean moves in a year."""
     matrix = np.zeros((*np.shape(reversion), PARTS, PARTS))
     matrix[..., LEVEL, LEVEL] = matrix[..., LEVEL, TREND] = matrix[..., SLOPE, SLOPE] = 1
-    matrix[..., WANDER, WANDER] = matrix[..., SLOPE_WANDER, SLOPE_WANDER] = 1 - reversion
+    matrix[..., LEVEL_AR, LEVEL_AR] = matrix[..., SLOPE_AR, SLOPE_AR] = 1 - reversion
     matrix[..., TREND, TREND] = 1 - trend_reversion
     return matrix
 

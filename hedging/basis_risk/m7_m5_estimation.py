@@ -12,7 +12,7 @@ from ...mortality.common.text import format_runs
 from .alignment import Aligned
 from .gap_likelihood import YearlyLines, yearly_lines
 from .gap_posterior import TREND_SD, Posterior, posterior
-from .gap_state import LEVEL, LINE, SHOCK, SLOPE_WANDER, TREND, WANDER, by_part, transition
+from .gap_state import LEVEL, LEVEL_AR, LINE, SHOCK, SLOPE_AR, TREND, by_part, transition
 from .m7_m5 import M7M5BasisRisk
 from .misfit import LEAST_MISFIT, age_shape_notices
 
@@ -98,17 +98,17 @@ def _summary(found: Posterior) -> dict[str, Any]:
     dynamics, weights = found.dynamics, found.weights
     loadings, gains = _averages(dynamics.transition)
     later = gains * dynamics.shock_sd**2
-    reversion = np.average(dynamics.reversion, weights=weights * later[:, WANDER])
+    reversion = np.average(dynamics.reversion, weights=weights * later[:, LEVEL_AR])
     trend_reversion = np.average(dynamics.trend_reversion, weights=weights * dynamics.trend_sd**2)
     own_loadings, own_gains = _averages(transition(reversion, trend_reversion))
     variances, reach = weights @ later, own_loadings[0, TREND]
     shock_sd = np.sqrt(variances / np.where(own_gains > 0, own_gains, np.inf))
 
-    today, today_spread = found.moments(by_part({LEVEL: 1.0, WANDER: 1.0}))
+    today, today_spread = found.moments(by_part({LEVEL: 1.0, LEVEL_AR: 1.0}))
     (level, level_spread), (slope, slope_spread) = (found.moments(loadings[:, row]) for row in (0, 1))
     mean_sd = np.sqrt(np.minimum(today_spread.diagonal(), level_spread.diagonal()))
     drift_sd = np.sqrt(np.maximum(level_spread.diagonal() - mean_sd**2, 0))
-    of_level, is_other = [TREND, WANDER, SHOCK], ~np.eye(len(level), dtype=bool)
+    of_level, is_other = [TREND, LEVEL_AR, SHOCK], ~np.eye(len(level), dtype=bool)
     shared = level_spread + (weights * dynamics.correlation) @ later[:, of_level].sum(axis=1)
     most = np.outer(mean_sd, mean_sd) + np.outer(drift_sd, drift_sd) + variances[of_level].sum()
     correlation = (shared / most)[is_other].mean() if is_other.any() else weights @ dynamics.correlation
@@ -120,8 +120,8 @@ def _summary(found: Posterior) -> dict[str, Any]:
         "trend": (level - today) / reach,
         "trend_sd": drift_sd / reach,
         "sd": shock_sd[SHOCK],
-        "volatility": shock_sd[WANDER],
-        "slope_volatility": shock_sd[SLOPE_WANDER],
+        "volatility": shock_sd[LEVEL_AR],
+        "slope_volatility": shock_sd[SLOPE_AR],
         "trend_volatility": shock_sd[TREND],
         "reversion": reversion,
         "trend_reversion": trend_reversion,

@@ -8,12 +8,12 @@ import numpy as np
 from ...inference.forecasting.sources import Span
 from .gap_state import (
     LEVEL,
+    LEVEL_AR,
     LINE,
     SHOCK,
     SLOPE,
-    SLOPE_WANDER,
+    SLOPE_AR,
     TREND,
-    WANDER,
     age_terms,
     by_part,
     covariance,
@@ -48,8 +48,8 @@ class OddsRatios:
         self._shock_sd = by_part(
             {
                 TREND: risk.trend_volatility,
-                WANDER: risk.volatility,
-                SLOPE_WANDER: risk.slope_volatility,
+                LEVEL_AR: risk.volatility,
+                SLOPE_AR: risk.slope_volatility,
                 SHOCK: given("sd"),
             }
         )

@@ -66,7 +66,7 @@ def simulate(
     count, of_book = alive.shape[1], 1 + len(watched.terms)
     amounts = of_book + len(watched.group_of)
     paid, covariance, own = np.zeros((amounts, count)), np.zeros((amounts, amounts)), np.arange(amounts)
-    scenarios, luck = np.empty(_AT_ONCE, np.int64), np.zeros((_AT_ONCE, 5))
+    scenarios, uniforms = np.empty(_AT_ONCE, np.int64), np.zeros((_AT_ONCE, 5))
     values, deaths = np.empty((amounts, _AT_ONCE)), np.empty(_AT_ONCE)
     room, limits, written = np.zeros((4, 12 * book.years + 13)), np.zeros(of_book, np.int64), -1
     for person in range(len(pairs)):
@@ -88,7 +88,7 @@ def simulate(
                 else:
                     scenarios[life] = scenarios[life - 1] if life % 2 else int(rng.random() * count)
                 for number in range(numbers):
-                    luck[life, number] = rng.random()
+                    uniforms[life, number] = rng.random()
             values[:of_book, :lives] = 0
             for row in rows:
                 group = people.group[row]
@@ -97,8 +97,8 @@ def simulate(
                     _write_payments(book, group, watched.terms, room, limits)
                 terms, times = book.terms[group], room[0, : limits[0]]
                 for life in range(lives):
-                    cohort = people.unrated[_cohort(book.member, row, luck[life, _MEMBER_AGE])]
-                    death = _death(alive[cohort, scenarios[life]], book.factor[row], luck[life, _MEMBER_DEATH])
+                    cohort = people.unrated[_cohort(book.member, row, uniforms[life, _MEMBER_AGE])]
+                    death = _death(alive[cohort, scenarios[life]], book.factor[row], uniforms[life, _MEMBER_DEATH])
                     deaths[life], spouse_death = death, 0.0
                     if terms[CONTRACT] != ANNUITY:
                         time, worth = _assurance(terms, book.discount, death)
@@ -106,9 +106,9 @@ def simulate(
                             if place == 0 or time < watched.terms[place - 1] + TOLERANCE:
                                 values[place, life] += book.amount[row] * worth
                         continue
-                    if book.spouse_amount[row] > 0 and luck[life, _MARRIED] < book.married[row]:
-                        cohort = people.unrated[_cohort(book.spouse, row, luck[life, _SPOUSE_AGE])]
-                        spouse_death = _death(alive[cohort, scenarios[life]], 1.0, luck[life, _SPOUSE_DEATH])
+                    if book.spouse_amount[row] > 0 and uniforms[life, _MARRIED] < book.married[row]:
+                        cohort = people.unrated[_cohort(book.spouse, row, uniforms[life, _SPOUSE_AGE])]
+                        spouse_death = _death(alive[cohort, scenarios[life]], 1.0, uniforms[life, _SPOUSE_DEATH])
                     first, second, third = _annuity(terms, times, death, spouse_death)
                     for place in range(of_book):
                         limit = limits[place]
@@ -175,18 +175,18 @@ def _annuity(terms: np.ndarray, times: np.ndarray, death: float, spouse_death: f
 
 
 @step
-def _cohort(mix: Mix, row: int, luck: float) -> int:
+def _cohort(mix: Mix, row: int, uniform: float) -> int:
     """A cohort of the age below or of the age above, each with its chance."""
     above = 0.0
     for part in range(1, mix.share.shape[1], 2):
         above += mix.share[row, part]
-    return mix.cohort[row, int(luck < above)]
+    return mix.cohort[row, int(uniform < above)]
 
 
 @step
-def _death(survival: np.ndarray, factor: float, luck: float) -> float:
-    """The time at which survival falls to `luck`, with each q times `factor`; infinite if that is beyond the book."""
-    level, low, high = max(luck, 1e-30), 0, len(survival) - 1
+def _death(survival: np.ndarray, factor: float, uniform: float) -> float:
+    """The time at which survival falls to `uniform`, with each q times `factor`; infinite if that is beyond the book."""
+    level, low, high = max(uniform, 1e-30), 0, len(survival) - 1
     if factor != 1:
         start = 1.0
         for year in range(high):

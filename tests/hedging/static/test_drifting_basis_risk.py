@@ -57,9 +57,9 @@ def mean_gap(age, t):
 def covariances(t, u):
     """Of the level in the years t and u, and of the slope."""
     reach, shocks = (lambda years: (1 - 0.9**years) / 0.1), np.arange(1, min(t, u) + 1)
-    wander = (0.8 ** (t + u - 2 * shocks)).sum()
+    autoregression = (0.8 ** (t + u - 2 * shocks)).sum()
     level = 0.03**2 + 0.004**2 * reach(t) * reach(u) + 0.002**2 * reach(t - shocks) @ reach(u - shocks)
-    return level + 0.015**2 * wander + 0.02**2 * (t == u), 0.002**2 + 0.001**2 * wander
+    return level + 0.015**2 * autoregression + 0.02**2 * (t == u), 0.002**2 + 0.001**2 * autoregression
 
 
 def covariance(year, other, ahead=1):

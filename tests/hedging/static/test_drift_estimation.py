@@ -37,10 +37,12 @@ def test_the_filter_gives_the_likelihood_of_the_whole_history():
         np.ravel([sex.observed for sex in sexes]),
     )
     for found, each in zip(filtered(sexes, dynamics)[0], map(Dynamics._make, np.transpose(dynamics)), strict=True):
-        wander = (1 - each.reversion) ** lags / (1 - (1 - each.reversion) ** 2)
-        level = 0.5**2 + each.volatility**2 * wander + each.sd**2 * np.eye(years)
+        autoregression = (1 - each.reversion) ** lags / (1 - (1 - each.reversion) ** 2)
+        level = 0.5**2 + each.volatility**2 * autoregression + each.sd**2 * np.eye(years)
         level += each.trend_sd**2 * sums @ (1 - each.trend_reversion) ** lags @ sums.T
-        one = np.kron(level, np.diag([1, 0])) + np.kron(0.02**2 + each.slope_volatility**2 * wander, np.diag([0, 1]))
+        one = np.kron(level, np.diag([1, 0])) + np.kron(
+            0.02**2 + each.slope_volatility**2 * autoregression, np.diag([0, 1])
+        )
         both = design @ np.kron([[1, each.correlation], [each.correlation, 1]], one) @ design.T + np.eye(4 * years)
         assert found - 2 * years * np.log(2 * np.pi) == pytest.approx(
             stats.multivariate_normal(cov=both).logpdf(observed)
@@ -140,13 +142,13 @@ def test_under_the_prior_the_coming_gap_has_the_stated_mean_and_variance(lives, 
         risk, codes = fitted(*experience_of(rng, gap[0, :, :PAST], lives))
         own = {name: given["male"] if isinstance(given, dict) else given for name, given in risk}
         level, slope, trend = (rng.normal(own[name], own[f"{name}_sd"], 2000) for name in ("mean", "slope", "trend"))
-        distance, wander, total = 80 - own["centre_age"], 0, 0
+        distance, autoregression, total = 80 - own["centre_age"], 0, 0
         for shocks in rng.standard_normal((HORIZON, 3, 2000)):
             level, trend = level + trend, (1 - risk.trend_reversion) * trend + risk.trend_volatility * shocks[0]
-            wander = (1 - risk.reversion) * wander + np.hypot(
+            autoregression = (1 - risk.reversion) * autoregression + np.hypot(
                 risk.volatility, distance * risk.slope_volatility
             ) * shocks[1]
-            total += (level + distance * slope + wander + risk.sd * shocks[2]) / HORIZON
+            total += (level + distance * slope + autoregression + risk.sd * shocks[2]) / HORIZON
         standard = (gap[:, 20, PAST : PAST + HORIZON].mean(axis=1) - total.mean()) / total.std()
         errors.append(standard.mean()), squares.append(np.mean(standard**2))
         alarms += "age-shape" in codes
