@@ -108,6 +108,7 @@ async def replay(app: ASGIApp, folder: Path) -> Answer:
     async def send(message: Message) -> None:
         if message["type"] == "http.response.start":
             start.update(message)
+            problem.clear()  # Starlette answers an unexpected error in its own words before it raises it
         elif start["status"] >= 400:
             problem.extend(message.get("body", b""))
         elif message["type"] == "http.response.pathsend":
