@@ -12,9 +12,9 @@ from ...inference import Fit
 from ...inference.fit_file import members_of
 from ...inference.forecasting.assumptions import central_values
 from ...inference.options import MAX_HORIZON
-from ...mortality.common.errors import flag
 from ..operations.headlines import Headline
 from ..operations.report import ReportOptions
+from ..outputs.page_wording import label_of
 from ..outputs.wording import PEOPLE
 from .plots import trend_plots
 
@@ -56,7 +56,7 @@ def _revisions(expectancy: xr.DataArray) -> pd.DataFrame:
 
 
 def _sensitivity(option: str, value: float, change: xr.Dataset) -> dict[str, str]:
-    row = {"With": f"{flag(option)} {100 * value:g}%"}
+    row = {"With": f"{label_of(option)}: {100 * value:g}%"}
     for sex in change.sex.values:
         row[f"{PEOPLE[sex]}: years"] = f"{float(change.life_expectancy.sel(sex=sex)):+z.2f}"
         row[f"{PEOPLE[sex]}: annuity"] = f"{float(change.annuity_due.sel(sex=sex)):+z.1%}"

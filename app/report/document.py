@@ -100,6 +100,7 @@ def compose(
         population=about.get("population"),
         summary=describe_fit(fit),
         caution=caution,
+        is_served=bool(facts),
         headlines=answers,
         checks=checked,
         verdict=verdict(checked),
@@ -114,8 +115,8 @@ def compose(
         backtest=backtest and backtest.about["overall"],
         hedge=hedge and hedge_section(hedge),
         data=data_facts(fit.data) | {"Population": about.get("population", "not named")},
-        record={"data hash": fit.data_hash, "seed": fit.options.seed, "sampler": members.sampler}
-        | {name.replace("_", " "): facts[name] for name in ("fit", "fit_id") if facts},
+        record={"Data hash": fit.data_hash, "Seed": fit.options.seed, "Sampler": members.sampler}
+        | ({"Fit": ", ".join(dict.fromkeys((facts["fit"], facts["fit_id"])))} if facts else {}),
         libraries=json.loads(about["library_versions"]),
     )
 
@@ -159,6 +160,8 @@ def _plots(fit: Fit, rates: xr.Dataset, backtest: Table | None) -> dict[str, lis
         dim: weight[dim].values.tolist()[: 1 if forecast_plots.is_same_along(weight, dim) else None]
         for dim in ("sex", "horizon")
     }
+    has_windows, has_models = weight.sizes["window"] > 1, len(members_of(fit).models) > 1
+    is_choice = has_windows or has_models
     chains = diagnostic_plots.trace_chart, diagnostic_plots.rank_chart
     return {
         "fans": [partial(forecast_plots.fan_chart, fit, sex, rates=rates) for sex in sexes],
@@ -167,9 +170,10 @@ def _plots(fit: Fit, rates: xr.Dataset, backtest: Table | None) -> dict[str, lis
             partial(forecast_plots.window_map, fit, sex, horizon)
             for horizon in distinct["horizon"]
             for sex in distinct["sex"]
+            if has_windows
         ],
-        "dic": [partial(forecast_plots.dic_chart, fit, sex) for sex in sexes if is_sampled],
-        "models": [partial(forecast_plots.model_weight_chart, fit)] if len(members_of(fit).models) > 1 else [],
+        "dic": [partial(forecast_plots.dic_chart, fit, sex) for sex in sexes if is_sampled and is_choice],
+        "models": [partial(forecast_plots.model_weight_chart, fit)] if has_models else [],
         "residuals": [
             *(partial(diagnostic_plots.residual_map, fit, sex) for sex in sexes),
             *(partial(diagnostic_plots.residual_chart, fit, by) for by in ("age", "year", "cohort")),  # type: ignore[arg-type]

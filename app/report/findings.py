@@ -81,5 +81,6 @@ def backtest_check(table: Table | None) -> Check:
     words = f"From {format_runs(options['origins'])}, its {options['interval']:.0%} intervals "
     words += f"covered {tested['coverage']:.1%} of what followed."
     if others:
-        words += f" Its error was {tested['crps'] / others[0]['crps']:.2f} of that of {model_name(others[0]['model'])}."
+        ratio = tested["crps"] / others[0]["crps"]
+        words += f" Its error was {ratio:.2f} times that of {model_name(others[0]['model'])}."
     return Check("Backtest", tested["coverage"] >= options["interval"] - _COVERAGE_SLACK, words)

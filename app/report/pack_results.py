@@ -26,7 +26,10 @@ def distribution(valuation: Valuation) -> Section:
     measures = {"present value": valuation.pv, "with idiosyncratic risk": valuation.pv_finite_lives}
     rows = distribution_figures(measures).reset_index(names="measure")
     columns = [Column("measure"), *(Column(name, "money") for name in rows.columns[1:])]
-    about = "The VaR is the value that is exceeded so rarely, and the CVaR the mean of the values beyond it."
+    about = (
+        f"The value at risk (VaR) is exceeded in {100 * (1 - valuation.options.level):g}% of the scenarios, and the "
+        "CVaR is the mean of the values beyond it. The Monte Carlo (MC) error shrinks with more scenarios."
+    )
     return Section("The value's distribution", "Distribution", [Words(about), Listing(rows, columns)])
 
 

@@ -81,7 +81,7 @@ def test_the_report_shows_the_priors_and_their_posteriors(us):
     assert (
         re.search(r"<td>2% \(1.7% to 2.36%\)<br><strong>Not the default", text) and text.count("Not the default") == 1
     )
-    assert all(f"{name}: prior and posterior" in text for name in ("long_term_rate", "lasting_shock", "excess_fade"))
+    assert all(f"{name}: prior and posterior" in text for name in ("Long-term rate", "Lasting shock", "Excess fade"))
 
     [axes] = prior_chart(result, "lasting_shock").axes
     x, density = axes.lines[0].get_data()

@@ -210,7 +210,7 @@ def test_the_default_reports_its_assumptions_and_its_own_backtest(us):
         "Men: yearly improvement",
         "excess from age",
         "as the data came in",
-        "--long-term-rate 2%",
+        "Long-term rate: 2%",
         "<h2>The backtest",
     ):
         assert said in text

@@ -36,8 +36,9 @@ def residual_chart(fit: Fit, by: Literal["age", "year", "cohort"] = "age") -> Fi
     cells = standardised_residuals(fit).to_series().rename("residual").reset_index()
     cells["cohort"] = cells.year - cells.age
     for (sex, own), colour, dashes in zip(cells.groupby("sex"), COLOURS, _DASHES, strict=False):
-        axes.plot(own[by], own.residual, ".", color=colour, markersize=2.5, alpha=0.3, rasterized=True)
-        axes.plot(own.groupby(by).residual.mean(), dashes, color=colour, label=f"{PEOPLE[str(sex)]}: mean")
+        opacity = min(0.3, max(400 / len(own), 0.08))  # so that thousands of dots do not hide the means
+        axes.plot(own[by], own.residual, ".", color=colour, markersize=2.5, alpha=opacity, rasterized=True)
+        axes.plot(own.groupby(by).residual.mean(), dashes, color=colour, zorder=3, label=f"{PEOPLE[str(sex)]}: mean")
     axes.axhline(0, color="0.3", linewidth=0.7)
     whole_numbers(axes.xaxis)
     legend(figure)

@@ -28,9 +28,8 @@ def prior_chart(fit: Fit, name: str) -> Figure:
         fit.priors.given.get(name),
         default_priors_of(members.current_options)[name].unit,
     )
-    figure, [axes] = panels(
-        f"{name}: prior and posterior", f"{name.replace('_', ' ').capitalize()} ({unit})", "Density"
-    )
+    words = name.replace("long_term", "long-term").replace("_", " ").capitalize()
+    figure, [axes] = panels(f"{words}: prior and posterior", f"{words} ({unit})", "Density")
     low, high = np.quantile(draws, _TAILS)
     if isinstance(prior, Distribution):
         levels = np.linspace(*_TAILS, 2000)

@@ -34,7 +34,7 @@ class KalmanMembers(WeightedMembers):
 
     @property
     def title(self) -> str:
-        return "The structural state-space model"
+        return "The default model (structural state-space)"
 
     @property
     def models(self) -> dict[str, str]:
