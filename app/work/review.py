@@ -11,6 +11,7 @@ from ...inference.options import MAX_HORIZON
 from ...mortality import InputError
 from ...mortality.common.text import counted, format_runs
 from ..operations.compare_fits import value_changes
+from ..outputs.wording import PEOPLE
 from ..store.schemas.records import DataChange, Review
 from ..store.schemas.requests import Limits
 
@@ -32,7 +33,7 @@ def review(new: Fit, current: tuple[str, Fit] | None, limits: Limits) -> Review:
         reasons.append(f"The two fits' life expectancies cannot be compared. {error}")
     for each in values:
         years, share = each.life_expectancy[1] - each.life_expectancy[0], each.annuity_due[1] / each.annuity_due[0] - 1
-        whose = f"for sex {each.sex} at {each.age}"
+        whose = f"for {PEOPLE[each.sex].lower()} at {each.age}"
         if not abs(years) <= limits.life_expectancy:
             reasons.append(
                 f"Life expectancy {whose} moved {years:+.2f} years; the limit is {limits.life_expectancy:g}."

@@ -155,7 +155,7 @@ def test_the_pandemic_is_no_reason_to_wait(us, accepted):
     ("change", "settings", "reason"),
     [
         (lambda us: us.assign_coords(sex=["male", "female", "total"][: us.sizes["sex"]]), {}, "Life expectancy"),
-        (lambda us: scaled(us, 1.15), {"limits": {"life_expectancy": 9}}, "The annuity for sex male"),
+        (lambda us: scaled(us, 1.15), {"limits": {"life_expectancy": 9}}, "The annuity for men"),
         (lambda us: scaled(us, 10, age=70, year=2019), {}, "far outside the name's forecast. See 2 cells"),
         (lambda us: scaled(us, 2, age=70, year=2010, sex="male"), {}, "revised by up to 100%"),
         (lambda us: scaled(us, 2, age=70, year=1950), {}, "revised by up to 100%"),

@@ -14,7 +14,7 @@ from ..wording import money_format, on_one_line, warning_lines
 from .against_fit import against_fit_lines
 from .book import heading
 from .hedge import call_spread_lines, drift_lines, holding_rows, instrument_fields
-from .valuation_listings import regime_numbers
+from .valuation_listings import REGIME_NAMES, regime_numbers
 
 NO_HEDGE = "No hedge"
 _MEASURES = (
@@ -99,7 +99,7 @@ def about_comparison(comparison: OfferComparison) -> list[str]:
         f"The risks are measured on {comparison.held_out_scenarios:,} other scenarios. The variance removed, the "
         f"standard deviation left and the VaR {counted} the chance in the members' own lifetimes. The three sources "
         "add up as squares.",
-        f"The risk margin is for longevity risk alone, under the regime {comparison.regime.name}: "
+        f"The risk margin is for longevity risk alone (regime: {REGIME_NAMES[comparison.regime.name]}): "
         f"{regime_numbers(comparison.regime)}.",
         "An offer pays for itself if its implied cost of capital is below that, or its fee below the break-even fee. "
         "A fee is a share of the expected floating leg, which for a call spread is its expected loss. Counterparty "
