@@ -1,20 +1,22 @@
 """Datasets: uploading them, and what was read."""
 
 import io
+from contextlib import suppress
 from functools import partial
 
+import numpy as np
+import xarray as xr
 from fastapi import APIRouter, Response
 
 from ....models.checks import modelled_sexes
 from ....mortality import InputError, read_mortality
+from ....mortality.age_bands import groups_in
 from ....mortality.common.validation import from_json
 from ....mortality.dataset import notices_of
 from ....mortality.readers.read import LIMIT
 from ...operations.data_files import SOURCES
-from ...outputs.files.spreadsheets import as_csv
-from ...outputs.results.data import data_facts, data_table
+from ...outputs.results.data import data_facts
 from ...outputs.wording import PEOPLE
-from ...rest.references import find_dataset
 from ...rest.routes.datasets import DatasetLabels, get_data, keep_dataset
 from ...store.errors import NotFound
 from ...store.inputs import datasets
@@ -64,7 +66,7 @@ def data_file(dataset: str, extension: str, visit: Here) -> Response:
 
 def _form(visit: Visit, posted: Posted) -> Form:
     earlier = visit.items.find("dataset", posted.text("adding")) if posted.text("adding") else None
-    files = Box("files", "files", hint="HMD text, CSV, Excel, Parquet or XTbML", is_required=True, answers=SOURCES)
+    files = Box("files", "files", hint="HMD text, CSV, Excel, Parquet or XTbML", is_required=True)
     name = Box("name", hint="Optional. A newer upload with the same name is what a schedule refits.", example="nl")
     rarely = [
         choice("sex", {"": "As the files say", **PEOPLE}, hint="Keep only this one, or say whose a table is"),
@@ -116,10 +118,32 @@ def _earlier(visit: Visit, posted: Posted) -> list[Upload]:
     """The half that is there, as it was understood. So its own files need no explaining again."""
     if not (reference := posted.text("adding")):
         return []
-    found = find_dataset(visit.service, reference)
-    rows = data_table(datasets.load(visit.store, found)).rows
-    text = as_csv(rows.dropna(axis=1, how="all"))
-    return [Upload("files", f"{visit.items.find('dataset', found.id).handle}.csv", io.BytesIO(text.encode()))]
+    item = visit.items.find("dataset", reference)
+    data = datasets.load(visit.store, item.record)
+    if "total" in data.sex and data.sizes["sex"] > 1 and not _may_have_total(visit, posted):
+        data = data.drop_sel(sex="total")
+    text = _as_text(data, posted.text("decimal") == "comma")
+    return [Upload("files", f"{item.handle}.csv", io.BytesIO(text.encode()))]
+
+
+def _may_have_total(visit: Visit, posted: Posted) -> bool:
+    """Whether the new files have figures for both sexes together. Any fault in them is reported when all are read."""
+    with opened(visit, _uploads(posted), LIMIT) as files, suppress(InputError):
+        return "total" in read_mortality(*(each.path for each in files), **_labels(posted).keywords()).sex
+    return True
+
+
+def _as_text(data: xr.Dataset, has_decimal_comma: bool) -> str:
+    """It is read with the new files' options, so it has their decimal mark. It keeps its bands and its open age, and a
+    title in HMD's style names its population, so that another population's half is refused."""
+    held = [name for name in ("deaths", "exposure") if data[name].notnull().any()] or ["rate"]
+    values = data[held].assign_coords(age=list(map(str, groups_in(data)))).drop_vars("last_age", errors="ignore")
+    rows = values.dropna("year", how="all").to_dataframe().reset_index()
+    plainly = partial(np.format_float_positional, min_digits=4)  # since 1.125 could also be thousands
+    text = rows.to_csv(index=False, sep=";", decimal="," if has_decimal_comma else ".", float_format=plainly)
+    if (population := data.attrs.get("population")) and held in (["deaths"], ["exposure"]):
+        return f"{population}, {'Deaths' if 'deaths' in held else 'Exposure to risk'} (period 1x1)\n\n{text}"
+    return text
 
 
 def _labels(posted: Posted) -> DatasetLabels:
