@@ -11,6 +11,7 @@ _LABELS = {
     "curve_compounding": "Curve's compounding",
     "curve_date": "Curve's date",
     "curve_kind": "Curve's kind",
+    "curve_maturity": "Column of maturities",
     "curve_sheet": "Curve's sheet",
     "curve_unit": "Curve's unit",
     "decimal": "Decimal mark",
@@ -19,6 +20,7 @@ _LABELS = {
     "excess_fade": "Yearly fading of the pandemic's excess",
     "experience": "The book's own deaths and exposures",
     "finite_lives": "Add idiosyncratic risk",
+    "holds": "What the file holds",
     "jump_off": "Jump-off rates",
     "lasting_share": "Lasting share of the pandemic's excess",
     "long_term_rate": "Long-term rate",
@@ -29,7 +31,7 @@ _LABELS = {
     "rename": "Your own names and codes",
     "shared_years": "Keep only the years with both deaths and exposures",
     "solvency": "Add Solvency II capital",
-    "unit": "Units",
+    "unit": "Pensions are for",
     "where": "Rows to read",
 }
 _FLAG = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)")
@@ -50,7 +52,20 @@ _REWORDED = (
     (r"it should be a valid boolean[^.]*", "choose yes or no"),
     (r"String should match pattern '.*?'(?=\.)", "use plain letters, digits and signs"),
     (r"(String|List|Dictionary) should", "it should"),
-    (r"\bwith rename (?=\S+=)", "with --rename "),
+    (r"Two of the \S+ have the same name.*", "Two of the files have the same name. Rename one."),
+    # A basis and a pack speak of fields, where a reader spoke of flags.
+    (r"\b(with|as in|[Gg]ive|Choose|Drop) (rename|sheet|where|decimal|currency|unit|default)\b", r"\1 --\2"),
+    (r"(?<=with --rename, or )currency", "--currency"),
+    # What flags say of a file or of a column, a page asks in a box beside it.
+    (r"Give a file of one quantity with --deaths.*?NAME=deaths", "Choose --holds, or say what each column holds"),
+    (r"Give it with --rates or --probabilities", "Choose --holds"),
+    (r"--population converts", "“Head counts” under --holds converts"),
+    (r"--rename(?=, or --currency for the rates)", "--curve-maturity"),
+    (r"(?<=Choose one with )--rename THEIRS=rate", "--currency"),
+    (r"(?<=with )--rename( (NAME|THEIRS|COLUMN)=\w+(?!\.?\w)|(?=[.,;]))", "the box beside the column"),
+    (r"give --unit amount=payment; if yearly, --unit amount=year", "say so under --unit; if yearly, say that"),
+    (r"as in --unit amount=month", "under --unit"),
+    (r"(--(?:rename|where|default)) (?:'([^'=]*=[^']*)'|([^\s=]+=\S*[^\s.,;]))", r"“\2\3” in \1"),
 )
 
 

@@ -60,7 +60,7 @@ def test_the_user_says_what_each_column_and_file_is(page, api):
     fill(page, files=files, name=HOSTILE)
     press(page, "Upload")
     said = shown(page, "#problem")
-    assert "a.csv has no header" in said and "“Your own names and codes”" in said and "--" not in said
+    assert "a.csv has no header" in said and "the box beside the column" in said and "--" not in said
     assert "2015 | 2015 | 2015" in shown(page, ".columns >> nth=0") and page.input_value("[name=name]") == HOSTILE
     check_layout(page, "form-dataset-refused")
     fill(
@@ -102,6 +102,62 @@ def test_the_missing_half_is_added(page, api):
     assert rates_of(page, api).rate.tolist() == pytest.approx(DEATHS / EXPOSURES)
 
 
+def test_an_added_half_gives_what_both_files_give_together(api):
+    """The stored half keeps its open age, its population and its decimals, and drops a total that the other lacks."""
+
+    def hmd(population, kind, values, sexes=("Female", "Male"), **style):
+        rows = CELLS.replace({"age": {69: "69+"}}).assign(**dict.fromkeys(sexes, values))
+        return f"{kind}.txt", f"{population}, {kind} (period 1x1)\n\n{rows.to_csv(index=False, **style)}"
+
+    def upload(files, **boxes):
+        return api.post("/new/dataset", files=[("files", each) for each in files], data=boxes)
+
+    deaths = hmd("Utopia", "Deaths", DEATHS + 0.125, ("Female", "Male", "Total"))
+    half = upload([deaths]).headers["location"].rpartition("/")[2]
+    assert "different populations" in upload([hmd("Erewhon", "Exposure to risk", EXPOSURES)], adding=half).text
+    exposures = hmd("Utopia", "Exposure to risk", EXPOSURES + 0.5, sep=";", decimal=",")
+    joined = api.read(upload([exposures], adding=half, decimal="comma").headers["location"][1:])
+    whole = upload([hmd("Utopia", "Deaths", DEATHS + 0.125), hmd("Utopia", "Exposure to risk", EXPOSURES + 0.5)])
+    assert (joined["population"], joined["open_age"]) == ("Utopia", 69)
+    assert joined["data_hash"] == api.read(whole.headers["location"][1:])["data_hash"]
+
+
+def test_one_of_an_xtbml_files_tables_is_chosen(api):
+    tables = "".join(
+        f"<Table><MetaData><ScalingFactor>0</ScalingFactor><TableDescription>{name}</TableDescription>"
+        '<AxisDef id="Age"><AxisName>Age</AxisName></AxisDef></MetaData><Values><Axis>'
+        + "".join(f'<Y t="{age}">{q * 1.1 ** (age - 65):.6f}</Y>' for age in range(65, 100))
+        + "</Axis></Values></Table>"
+        for name, q in (("Employee", 0.008), ("Annuitant", 0.011))
+    )
+    sent = {"table": ("two.xml", f"<XTbML>{tables}</XTbML>")}
+    refusal = api.post("/new/basis", files=sent).text
+    assert 'Choose one with <a href="#box-table.sheet.male">' in refusal and 'value="2. Annuitant"' in refusal
+    sheets = {f"table.sheet.{sex}": "2. Annuitant" for sex in ("male", "female")}
+    basis = api.post("/new/basis", files=sent, data=sheets).headers["location"].rpartition("/")[2]
+    rows = api.post("/v1/life-tables", json={"basis": basis, "year": 2020, "sex": "male"}).json()["rows"]
+    assert next(row["q"] for row in rows if row["age"] == 65) == pytest.approx(0.011)
+
+
+@pytest.mark.parametrize(
+    ("kind", "files", "boxes", "advice"),
+    [
+        ("dataset", {"files": "year,age,male\n2019,60,5\n2019,61,6\n"}, {}, "Choose “What the file holds”, or"),
+        ("book", {"portfolio": "sex,age,Q\nmale,65,1\n"}, {}, "name it with the box beside the column."),
+        ("pack", {"portfolio": "sex,age,Q\nmale,65,1\n"}, {"rate": "3%"}, "name it with the box beside the column."),
+        ("pack", {"portfolio": BOOK, "curve": "P,Q\n1,2\n"}, {}, "“Column of maturities”, or “Column of rates” for"),
+        ("basis", {}, {"table_of_fit": "on", "flat": "1.5"}, "“Or a flat rate a year” is not valid"),
+        ("schedule", {}, {"annuity": "1"}, "Did you mean 1%?"),
+        ("schedule", {}, {"revision": "5"}, "Did you mean 5%?"),
+        ("schedule", {}, {"books.1.limit": "1"}, "Did you mean 1%?"),
+    ],
+)
+def test_a_refusals_advice_can_be_followed_on_the_page(api, kind, files, boxes, advice):
+    sent = {name: (f"{name}.csv", content) for name, content in files.items()}
+    answer = api.post(f"/new/{kind}", files=sent, data=boxes | ({"fit": "us"} if kind == "pack" else {}))
+    assert advice in re.sub("<.*?>", "", re.search(r'id="problem".*?</div>', answer.text, re.S)[0])
+
+
 def test_a_book_is_mended_and_next_years_is_read_alike(page, api):
     text = b"Nr;Q1;Geboren;Q2\n1;h;01/02/1950;100,50\n2;d;03/04/1951;200,25\n"
     follow(page, "Books")
@@ -130,7 +186,7 @@ def test_a_book_is_mended_and_next_years_is_read_alike(page, api):
 def test_a_workbooks_currencies_and_curves_are_offered(page, api, shared):
     path = shared / "data" / "formats" / "EIOPA_RFR_20260228_Term_Structures.xlsx"
     follow(page, "Value a book")
-    fill(page, book="", portfolio=file("book.csv", BOOK), curve=path, keep=False, scenarios="200")
+    fill(page, portfolio=file("book.csv", BOOK), curve=path, keep=False, scenarios="200")
     assert "EIOPA's risk-free rates at 28 February 2026" in shown(page)
     fill(page, currency="GBP", curve_sheet="RFR_spot_with_VA")
     check_layout(page, "form-curve")

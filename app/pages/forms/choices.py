@@ -5,6 +5,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from ...store import home_fits
 from ...store.schemas.ids import LABEL, is_id
 from ...store.sql import sql_tables
 from ..common.items import KINDS
@@ -28,6 +29,8 @@ def stored(
     hint: str = "",
 ) -> Box:
     """Each with its marks. The names' present fits come first, and with no `blank` the first is chosen."""
+    if kind == "fit":
+        home_fits.follow_all(visit.store)
     items, name = listed(visit, kind, None, *conditions, size=_MOST).items, name or kind
     if kind == "fit":
         is_present = sql_tables.fits.c.id.in_(sa.select(sql_tables.names.c.fit))

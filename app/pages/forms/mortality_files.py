@@ -1,9 +1,13 @@
 """What was read from files of deaths, exposures or rates, with boxes in which to say what each part is."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
 
+from ....mortality import InputError
 from ....mortality.readers.tables.header_tests import is_header
 from ....mortality.readers.text.vocabulary import facets_of, role_of
+from ....mortality.tabular.pages import Page
 from ...outputs.wording import PEOPLE
 from .boxes import Box, Panel, choice
 from .posted import Posted
@@ -41,8 +45,7 @@ def panels_of(files: list[Opened], posted: Posted) -> Iterator[Panel]:
         ]
         whole = Panel(name, ticks if file.sheets else _about(name, "file", asked), problem=file.problem)
         parts = [
-            (page, columns_panel(page, _COLUMNS, asked, is_header, _understood))
-            for page in file.chosen(sheets)[:_MOST_SHEETS]
+            (page, columns_panel(page, _COLUMNS, asked, is_header, _understood)) for page in _shown_pages(file, sheets)
         ]
         if not file.sheets and parts:
             part = parts[0][1]
@@ -53,12 +56,26 @@ def panels_of(files: list[Opened], posted: Posted) -> Iterator[Panel]:
             yield part
 
 
+def _shown_pages(file: Opened, sheets: list[str]) -> list[Page]:
+    """Of many sheets, those with a table. A statistical office's workbook begins with contents and notes."""
+    pages = file.chosen(sheets)
+    if len(pages) > _MOST_SHEETS:
+        pages = list(islice(filter(_has_table, pages), _MOST_SHEETS)) or pages
+    return pages[:_MOST_SHEETS]
+
+
+def _has_table(page: Page) -> bool:
+    with suppress(InputError):
+        return page.find(is_header) is not None
+    return False
+
+
 def _about(name: str, kind: str, asked: set[str]) -> list[Box]:
     if name in asked:
         return []
     asked.add(name)
     return [
-        meaning_box(name, {"": "As it says itself", **_QUANTITIES}, f"What the {kind} holds"),
+        meaning_box(name, {"": "As it says itself", **_QUANTITIES}, f"What the {kind} holds", "holds"),
         choice(f"sex:{name}", {"": "As it says itself", **PEOPLE}, f"Whom the {kind} is about"),
     ]
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ....mortality import InputError
 from ....mortality.common.notices import as_notices
+from ....mortality.common.text import counted
 from ....mortality.tabular.cells import Cells
 from ....mortality.tabular.decoding import Limit
 from ....mortality.tabular.pages import IsHeader, Page
@@ -15,7 +16,7 @@ from ....mortality.tabular.sources import pages_of
 from ...rest.books.book_submissions import Submission, unpacked
 from ...store.inputs.datasets import Upload, notices_without_folder
 from ..common.visit import Visit
-from .boxes import Box, Panel, ShownColumn, choice
+from .boxes import Box, Panel, ShownColumn
 from .posted import Posted
 
 LEAVE_OUT = {"_": "Leave it out"}
@@ -32,8 +33,9 @@ class Opened(NamedTuple):
 
     @property
     def sheets(self) -> list[str]:
-        """None where there is no choice to make."""
-        sheets = [page.sheet for page in self.pages if page.sheet is not None and not page.is_hidden]
+        """None where there is no choice to make. The tables of XTbML are all hidden until one is chosen."""
+        named = [page for page in self.pages if page.sheet is not None]
+        sheets = [page.sheet or "" for page in [page for page in named if not page.is_hidden] or named]
         return sheets if len(sheets) > 1 else []
 
     def chosen(self, sheets: Sequence[str]) -> list[Page]:
@@ -70,8 +72,8 @@ def renames(posted: Posted) -> list[str]:
     return [f"{name}={meaning}" for name, meaning in joined.items()] + posted.lines("rename")
 
 
-def meaning_box(name: str, choices: Mapping[str, str], label: str) -> Box:
-    return choice(_MEANS + name, choices, label)
+def meaning_box(name: str, choices: Mapping[str, str], label: str, *answers: str) -> Box:
+    return Box(_MEANS + name, "choice", label, choices=choices, answers=answers)
 
 
 def table_on(page: Page, is_header: IsHeader | None = None) -> Cells | None:
@@ -115,5 +117,5 @@ def columns_panel(
         panel.columns.append(ShownColumn(heading[:60] or name, first, box))
         asked.add(name)
     more = len(cells.header) - len(places)
-    panel.words = f"{len(cells.rows):,} rows." + f" {more:,} more columns are not shown." * bool(more)
+    panel.words = f"{counted(len(cells.rows), 'row')}." + f" {more:,} more columns are not shown." * bool(more)
     return panel

@@ -43,8 +43,8 @@ def _form(visit: Visit, posted: Posted) -> Form:
         Box("table_of_fit", "check", "Take the table from the fit instead"),
     ]
     improvements = [
-        *_file_boxes("scale", "improvements"),
-        Box("flat", label="Or a flat rate a year", example="1.5%"),
+        *_file_boxes("scale", *["improvements"] * (not posted.text("flat"))),
+        Box("flat", label="Or a flat rate a year", example="1.5%", answers=["improvements"]),
         Box("long_term_rate", hint="To which they converge. Blank: they do not", example="1.5%"),
         Box("improvements_of_fit", "check", "Take the improvements from the fit instead"),
     ]

@@ -1,12 +1,11 @@
 """Schedules: making one, and every run's outcome."""
 
 from dataclasses import replace
-from typing import Annotated
 
 from fastapi import APIRouter, Response
 
 from ....inference.options import as_read_now
-from ....mortality.common.request import AS_SHARE, Share, Strict
+from ....mortality.common.request import Premium, Rate, Strict
 from ....mortality.common.validation import from_json
 from ...rest.routes.jobs import create_schedule, run_schedule_now
 from ...store.errors import Conflict
@@ -27,10 +26,11 @@ router = APIRouter()
 
 
 class _Shares(Strict):
-    """The limits that may be typed as percentages."""
+    """The limits that are typed as percentages. A plain 1 is questioned, since as 100% it would let every fit pass."""
 
-    annuity: Share | None = None
-    revision: Annotated[float, AS_SHARE] | None = None
+    annuity: Rate | None = None
+    revision: Premium | None = None  # which is read like a rate, and may be over 100%
+    limit: Rate | None = None
 
 
 @router.get("/schedules")
@@ -108,12 +108,13 @@ def _form(visit: Visit, posted: Posted) -> Form:
 
 
 def _submit(visit: Visit, posted: Posted) -> Response:
-    shares = from_json(_Shares, posted.fields(_Shares.model_fields), "The form").model_dump(exclude_none=True)
+    shares = from_json(_Shares, posted.fields(("annuity", "revision")), "The form").model_dump(exclude_none=True)
+    (books := _books(visit)).checked(posted, _Shares)
     limits = posted.fields(["life_expectancy"]) | shares
     fields = {"cron": posted.text("usual")} | fit_options.fields_of(posted, ScheduleRequest)
     fields |= {
         "limits": from_json(Limits, limits, "The form"),
-        "books": list(_books(visit).checked(posted, Revaluation).values()),
+        "books": list(books.checked(posted, Revaluation).values()),
     }
     asked = from_json(ScheduleRequest, fields, "The form")
     try:

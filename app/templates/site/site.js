@@ -93,6 +93,7 @@ document.addEventListener("submit", async (event) => {
 document.addEventListener("change", ({ target }) => {
   const group = target.closest("[data-live]");
   if (!group || target.form.hasAttribute("data-sending")) return;
+  if (target.name === "portfolio" && target.files.length && byId("box-book")) byId("box-book").value = "";
   if (target.type === "file") for (const box of group.querySelectorAll("[data-region] [name]")) box.disabled = true;
   const files = [...group.querySelectorAll("[type=file]")].flatMap((box) => [...box.files]);
   const isSmall = files.length && files.reduce((sum, file) => sum + file.size, 0) < AUTOMATIC_BYTES;
