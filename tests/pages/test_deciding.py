@@ -1,5 +1,6 @@
 """Names on the site: starting fits, deciding on them, and who may."""
 
+import html
 import json
 import re
 
@@ -88,7 +89,8 @@ def test_from_a_fit_to_an_approval_a_rollback_and_a_schedule(tmp_path, us):
             fill(page, fit=second, portfolio=file("book.csv", BOOK), rate="3%", scenarios="100")
             press(page, "Value it")
             assert "The name us was rolled back from this fit" in shown(page, "#summary")
-            assert b"rolled back" in downloaded(page, "CSV")[1]
+            name, content = downloaded(page, "CSV")
+            assert name.startswith("UNAPPROVED-valuation") and b"rolled back" in content
             page.goto(f"{url}/results")
             assert "Fit 2: Rolled back from us" in shown(page)
 
@@ -213,18 +215,39 @@ def test_the_report_route_takes_a_hedge_and_a_backtest(served):
     assert "differs from the fit in its ages" in api.get(f"/v1/fits/us/report?backtest={other}").json()["detail"]
 
 
-def test_a_decision_is_about_the_fit_that_was_seen(served):
+def test_a_decision_is_about_the_fit_that_was_seen_and_marks_what_came_from_it(served):
     api = served[1]
     first, second = (api.fit("us", name="us", years=f"1960-{end}")["fit"] for end in (2005, 2006))
+    rows = [{"sex": "male", "age": 65, "amount": 1}]
+    book = api.post("/v1/books", json={"portfolio": rows, "date": "2019-12-31"}).json()["id"]
+    asked = {"fit": second, "book": book, "rate": "3%", "scenarios": "100", "level": "99%", "keep": "on"}
+    kept = api.post("/new/valuation", data=asked).headers["location"]
     assert api.post("/names/us", data={"fit": first, "decision": "approve"}).status_code == 409
     assert api.post("/names/us", data={"fit": second, "decision": "reject"}).status_code == 303
     assert api.read("names/us")["waiting"] is None and api.read("names/us")["fit"] not in (first, second)
+
+    download = re.search(r'href="([^"]*/files/[^"]*json)"', api.get(kept).text)[1]
+    for path in (download, f"{kept}/content", f"/fits/{second}/priors.json"):
+        assert 'filename="UNAPPROVED-' in api.get(path).headers["content-disposition"], path
+    assert "UNAPPROVED" not in api.get("/fits/us/priors.json").headers["content-disposition"]
+    later = asked | {"fit": "us", "date": "2020-12-31", "before": kept.rpartition("/")[2], "keep": ""}
+    assert re.search(r"earlier valuation is on fit \d+. This fit was rejected", api.post("/new/pack", data=later).text)
+
     job = api.read(f"fits/{second}")["job"]
     api.put("/v1/names/other", json={"fit": second}).raise_for_status()
     said = api.get(f"/jobs/{job}").text
     assert all(
         each in said for each in ("waits no longer", "Rejected for us", 'href="/names/us"', 'href="/names/other"')
     )
+
+
+def test_a_kept_form_names_what_it_did_not_keep(served):
+    api, members = served[1], b"sex,age,amount,section\nmale,65,1000,Quarry\nfemale,70,2000,Mill\n"
+    asked = {"fit": "us", "rate": "3%", "scenarios": "100", "where": "section=Quarry", "keep": "on"}
+    kept = api.post("/new/valuation", data=asked, files={"portfolio": members}, follow_redirects=True).text
+    assert "Quarry" not in kept
+    again = api.get(html.unescape(re.search(r'href="(/new/valuation\?[^"]*again[^"]*)"', kept)[1])).text
+    assert re.search("Give them again.*“Member file”.*“Rows to read”", again)
 
 
 def test_a_form_that_is_sent_twice_acts_once(served):
@@ -253,7 +276,8 @@ def test_a_fit_that_failed_its_checks_or_has_none_says_so_everywhere(served):
             assert mark in said and not re.search("succeeded|passed|Finished", said), path
     asked = {"fit": unsampled["fit"], "rate": "3%", "scenarios": "100"}
     assert "It is not sampled" in api.post("/new/valuation", data=asked, files={"portfolio": BOOK}).text
-    assert "FAILED its checks" in api.post("/new/life-table", data=asked | {"fit": failed["fit"], "year": "1950"}).text
+    said = api.post("/new/life-table", data=asked | {"fit": failed["fit"], "year": "1950", "interval": "95%"}).text
+    assert "FAILED its checks" in said and 'download="FAILED-CHECKS-life-table' in said
 
 
 def test_a_cookie_has_its_keys_scope_and_serves_only_the_servers_own_forms(served):
@@ -273,5 +297,8 @@ def test_a_cookie_has_its_keys_scope_and_serves_only_the_servers_own_forms(serve
     for headers in ({}, {"Sec-Fetch-Site": "same-site"}, {"Origin": "http://127.0.0.1:1"}):
         assert api.post("/fits", data={"dataset": "us"}, headers=headers).status_code == 403
     assert api.delete("/v1/names/us").status_code == 401
+    book = api.post("/new/book", files={"portfolio": BOOK}, headers=OWN_PAGE).headers["location"].rpartition("/")[2]
+    alike = api.post("/new/book", files={"portfolio": BOOK}, data={"like": book}, headers=OWN_PAGE)
+    assert alike.status_code == 403 and "the scope members" in alike.text
     site.run("keys", "revoke", "write")
     assert api.get("/").status_code == 303

@@ -176,7 +176,7 @@ def test_an_experience_study_gives_a_basis(page, api, tmp_path):
     fill(page, records=file("own.csv", cells.to_csv(index=False).encode()), basis=reference, name="graduated", by="sex")
     check_layout(page, "form-experience")
     press(page, "Run the study")
-    assert "Deaths are 80.0% of those expected" in shown(page)
+    assert "Deaths are 80.0% of those expected" in shown(page) and "fit 1" not in shown(page)
     check_layout(page, "result-experience")
     check_print(page, "result-experience")
     follow(page, "graduated (basis")

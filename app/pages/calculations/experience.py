@@ -1,5 +1,6 @@
 """An experience study, and the basis that it graduates."""
 
+from dataclasses import replace
 from typing import Any
 
 from ....hedging.experience_study.record_columns import FIELDS, is_header
@@ -89,7 +90,10 @@ def _form(visit: Visit, posted: Posted) -> Form:
 def _calculate(visit: Visit, posted: Posted) -> Made:
     from ...report.experience_page import experience_page
 
-    service, (stored, facts) = visit.service, inputs.chosen_fit(visit, posted)
+    service, basis = visit.service, named_basis(visit.service, posted.text("basis") or None, [])
+    if basis and not basis.needs_fit:  # the result must not cite a fit that plays no part
+        posted = replace(posted, values=posted.values | {"fit": []})
+    stored, facts = inputs.chosen_fit(visit, posted)
     if not posted.files("records"):
         raise InputError("Choose the file of --records.", options=["records"])
     name = from_json(Named, posted.fields(["name"]), "The form").name if visit.can_write else None
@@ -97,15 +101,15 @@ def _calculate(visit: Visit, posted: Posted) -> Made:
     fields |= {field: posted.lines(field) for field in ("by", "rating")}
     if name:
         fields["graduate"] = True
-    basis, given = named_basis(service, fields.get("basis"), []), member_file.submission(posted, file="records")
+    given = member_file.submission(posted, file="records")
     if not {each.lower() for each in fields["by"]} <= {"year", "age", "age-band", "sex"}:
         service.list_members(
             is_stored=False
         )  # a group can be a single member, and bears that member's cell as its name
     with service.turn(is_heavy=True), unpacked(given) as files:
-        reference = mortality_of(service, stored if not basis or basis.needs_fit else None, fields, files)
+        reference = mortality_of(service, stored, fields, files)
         result = study(dict(files.files)["records"], reference.source, reference.added_fit, fields, files.beside, NAME)
-        result.notices = for_a_page(visit, stored if reference.fit else None, files.shown(result.notices))
+        result.notices = for_a_page(visit, stored, files.shown(result.notices))
         table, facts = (
             experience_table(result, new_basis(result, reference.source, None)),
             facts | ({"basis_id": basis.id} if basis else {}),

@@ -9,7 +9,7 @@ from pydantic import Field
 from ....hedging.readers.curve_file import LIMIT
 from ....hedging.readers.eiopa import BASIC_SHEET, eiopa_offers
 from ....mortality import InputError
-from ....mortality.common.request import AS_SHARE, Strict
+from ....mortality.common.request import AS_SHARE, Share, Strict
 from ....mortality.common.validation import from_json
 from ...operations.book import CURVE_OPTIONS
 from ...outputs.results.valuation_listings import REGIME_NAMES
@@ -52,6 +52,17 @@ _EIOPA_SHEETS = {BASIC_SHEET: "Without volatility adjustment", "RFR_spot_with_VA
 
 class _Ratio(Strict):
     ratio: Annotated[float, Field(ge=0.1, le=10), AS_SHARE] | None = None
+
+
+class _Probabilities(Strict):
+    level: Share | None = None
+    interval: Share | None = None
+    quantile: Share | None = None
+
+
+def probability(posted: Posted, name: str) -> dict[str, Any]:
+    """The field for one of those boxes, which like every other may be typed as a percentage."""
+    return from_json(_Probabilities, posted.fields([name]), "The form").model_dump(exclude_none=True)
 
 
 def mortality_group(visit: Visit, posted: Posted, words: str, needs_fit: bool = False) -> Group:
@@ -114,7 +125,7 @@ def _curve_panel(file: Opened, posted: Posted) -> Panel:
         file.sheets
     )
     panel.boxes += [
-        Box("curve_maturity", "choice", "Column of maturities", choices={"": "Work it out"} | headings),
+        choice("curve_maturity", {"": "Work it out"} | headings),
         choice("currency", {"": "Work it out"} | headings, "Column of rates"),
     ]
     return panel

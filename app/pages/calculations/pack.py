@@ -5,6 +5,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from ....mortality import InputError
+from ....mortality.common.notices import Notice, warning
 from ...operations.year_end import pack_of
 from ...outputs.html import render
 from ...outputs.results.pack import pack_json
@@ -13,8 +14,9 @@ from ...rest.books.book_submissions import NAME, Submission
 from ...rest.books.year_end_submissions import asked_by, in_turn
 from ...rest.limits import runs_of_pack
 from ...rest.tickets import current
-from ...store import bundles
+from ...store import bundles, standing
 from ...store.inputs.datasets import safe_name
+from ...store.schemas.records import StoredFit
 from ...store.sql import sql_tables
 from ..common.visit import Visit
 from ..forms import choices
@@ -67,6 +69,7 @@ def _calculate(visit: Visit, posted: Posted) -> Made:
         places.complete_notices(*year_end)
         for part in filter(None, year_end):
             part.notices = for_a_page(visit, stored if part is year_end.valuation else None, part.notices)
+        year_end.valuation.notices += _about_earlier_fit(visit, before, stored)
         fits = {visit.items.find("fit", each["id"]).handle: each for each in pack.record["fits"].values()}
         shown = pack._replace(record=pack.record | {"fits": fits})
         title = inputs.title_of(visit, posted, "Year-end pack", year_end.valuation.date)
@@ -78,6 +81,14 @@ def _calculate(visit: Visit, posted: Posted) -> Made:
             Download(".json", "JSON", pack_json(*pack).encode()),
         ]
     return Made(title, render("sections.html", **contents), downloads, valuation.repeating(posted, year_end.valuation))
+
+
+def _about_earlier_fit(visit: Visit, before: dict[str, Any] | None, present: StoredFit | None) -> list[Notice]:
+    earlier = (before or {}).get("fit")
+    if not earlier or (present and present.id == earlier):
+        return []
+    caution, handle = standing.caution(visit.items.standings[earlier]), visit.items.find("fit", earlier).handle
+    return [warning("fit-not-approved", f"The earlier valuation is on {handle}. {caution}")] * bool(caution)
 
 
 def _with_names(posted: Posted) -> tuple[dict[str, Any], Submission]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 from markupsafe import Markup
+from starlette.exceptions import HTTPException
 
 from ....mortality.common.request import Strict
 from ....mortality.common.validation import from_json
@@ -53,18 +54,21 @@ def _submit(calculation: Calculation, visit: Visit, posted: Posted) -> Response 
     )
     files = {stem_of(made.title) + each.ending: each for each in downloads}
     if not (asked.keep and visit.can_write):
+        doubt = visit.items.doubt(ticket.found.values())
         return {
             "title": made.title,
             "body": Markup(made.body),
             "sources": sources,
-            "files": {name: (each.words, _address(name, each)) for name, each in files.items()},
+            "files": {doubt + name: (each.words, _address(name, each)) for name, each in files.items()},
         }
-    if ticket.lists_members:
-        visit.service.check_members_scope()
+    if ticket.lists_members and not visit.caller.may_read_members:
+        raise HTTPException(
+            403, "Keeping a result that lists members needs a key with the scope members. Untick --keep."
+        )
     manifest = Manifest(
         kind=calculation.kind,
         title=made.title,
-        form=posted.asked,
+        form=posted.to_keep(),
         files={name: each.words for name, each in files.items()},
         request=made.request,
     )

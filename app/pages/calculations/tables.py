@@ -63,7 +63,7 @@ def _life_table_form(visit: Visit, posted: Posted) -> Form:
     mortality.rarely = [choices.stored(visit, posted, "dataset", "None", label="Or a dataset's observed rates")]
     if posted.text("dataset"):
         mortality.boxes = [replace(box, preset="") for box in mortality.boxes]
-    rarely = [Box("interval", hint="Its probability. Blank: 0.9"), *inputs.SCENARIOS]
+    rarely = [Box("interval", hint="Its probability. Blank: 90%"), *inputs.SCENARIOS]
     return Form(
         "Make a life table",
         "Death probabilities, life expectancies and annuities, to age 120.",
@@ -75,7 +75,8 @@ def _life_table_form(visit: Visit, posted: Posted) -> Form:
 def _life_table(visit: Visit, posted: Posted) -> Made:
     kind, year = posted.text("kind") or "born", posted.text("year") or None
     when = {"born": year} if kind == "born" else {"year": year, "cohort": kind == "cohort"}
-    asked = from_json(LifeTableQuery, posted.fields(("sex", "rate", "interval", *_SCENARIOS)) | when, "The form")
+    fields = posted.fields(("sex", "rate", *_SCENARIOS)) | inputs.probability(posted, "interval")
+    asked = from_json(LifeTableQuery, fields | when, "The form")
     stored, what = (
         None,
         f"Life table for births in {year}"
@@ -113,7 +114,7 @@ def _export_form(visit: Visit, posted: Posted) -> Form:
         choice("format", _STYLES),
         Box("years", hint="Blank: the usual span", example="2025-2100"),
         _SEX,
-        Box("quantile", hint="Of survival: 0.95 is long-lived. Blank: the best estimate"),
+        Box("quantile", hint="Of survival: 95% is long-lived. Blank: the best estimate"),
         Box("wide", "check", "Ages down and years across"),
     ]
     groups = [
@@ -129,7 +130,8 @@ def _export_form(visit: Visit, posted: Posted) -> Form:
 
 
 def _export(visit: Visit, posted: Posted) -> Made:
-    asked = from_json(TableExport, posted.fields(("as", "years", "sex", "quantile", "wide", *_SCENARIOS)), "The form")
+    fields = posted.fields(("as", "years", "sex", "wide", *_SCENARIOS)) | inputs.probability(posted, "quantile")
+    asked = from_json(TableExport, fields, "The form")
     if (style := posted.text("format") or "xlsx") not in _STYLES:
         raise InputError("Choose a --format.", options=["format"])
     with _in_turn(visit, posted, True) as (mortality, stored, facts):

@@ -38,7 +38,7 @@ STRESSES = Repeated(
         Box("rate_shift", label="Shift in interest rates", example="-1%"),
     ),
 )
-_OPTIONS = ("level", "finite_lives", "solvency", "sensitivities", "by_member", "risk_margin")
+_OPTIONS = ("finite_lives", "solvency", "sensitivities", "by_member", "risk_margin")
 
 
 def groups(visit: Visit, posted: Posted, shown: list[Box]) -> list[Group]:
@@ -50,7 +50,7 @@ def groups(visit: Visit, posted: Posted, shown: list[Box]) -> list[Group]:
         *shown,
         Box("finite_lives", "check", hint="The chance in who dies when"),
     ]
-    rarely = [inputs.RISK_MARGIN, Box("level", label="Level of the VaR", hint="Blank: 0.995"), *inputs.SCENARIOS]
+    rarely = [inputs.RISK_MARGIN, Box("level", label="Level of the VaR", hint="Blank: 99.5%"), *inputs.SCENARIOS]
     return [
         *inputs.book_groups(visit, posted),
         inputs.mortality_group(visit, posted, MORTALITY),
@@ -67,7 +67,7 @@ def request_of(posted: Posted) -> tuple[dict[str, Any], Submission]:
         each.model_dump(mode="json", exclude_defaults=True) for each in STRESSES.checked(posted, Stress).values()
     ]
     lists = {name: each for name, each in (("by", posted.lines("by")), ("stresses", stresses)) if each}
-    return fields | lists | inputs.basis_risk_of(posted), given
+    return fields | lists | inputs.probability(posted, "level") | inputs.basis_risk_of(posted), given
 
 
 def repeating(posted: Posted, valuation: Valuation) -> dict[str, Any] | None:

@@ -18,6 +18,6 @@ def stem_of(title: str) -> str:
     return re.sub(r"[^a-z0-9]+", "-", plain)[:_LONGEST].strip("-") or "longcast"
 
 
-def named(response: Response, title: str, extension: str) -> Response:
-    response.headers.update(attachment(f"{stem_of(title)}.{extension}") | NOT_CACHED)
+def named(response: Response, title: str, extension: str, doubt: str = "") -> Response:
+    response.headers.update(attachment(f"{doubt}{stem_of(title)}.{extension}") | NOT_CACHED)
     return response

@@ -1,5 +1,6 @@
 """What each stored thing is called, and the marks that it carries wherever it is shown."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -112,6 +113,13 @@ class Items:
             ).one()
         return self.of(kind, row)
 
+    def doubt(self, keys: Iterable[str]) -> str:
+        """What the name of a download must begin with, if it comes from a fit among those with these ids. A table for
+        another system has nowhere else to say so, and a kept result may be older than the decision."""
+        fits = [item for each in keys if (item := self.get(each)) and item.kind == "fit"]
+        is_unapproved = any(standing.caution(self.standings[each.key]) for each in fits)
+        return "UNAPPROVED-" * is_unapproved + "FAILED-CHECKS-" * any(not each.record.converged for each in fits)
+
     def of(self, kind: str, row: sa.Row) -> Item:
         record, describe = KINDS[kind].of(row), getattr(self, f"_{kind}")
         start, about, marks = describe(record)
@@ -147,7 +155,8 @@ class Items:
         return name.name, fit.title if fit else "It has no fit at present", marks
 
     def _basis(self, basis: StoredBasis) -> _Description:
-        return basis.name or basis.files[0].name, " ".join(basis.description)[:160], self._replaced("basis", basis)
+        file = next((each.name for each in basis.files if each.name != "basis.json"), "Unnamed")
+        return basis.name or file, " ".join(basis.description)[:160], self._replaced("basis", basis)
 
     def _book(self, book: StoredBook) -> _Description:
         start = (book.name or book.files[0].name) + f" at {book.date}" * bool(book.date)

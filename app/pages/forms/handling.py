@@ -9,16 +9,23 @@ from fastapi.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 
 from ....mortality import InputError
+from ....mortality.common.errors import flag
 from ...rest.books.book_submissions import MAX_FILES_BYTES
 from ...rest.problems import status_of
 from ...store.errors import Damaged, DiskFull
 from ..common.visit import Here, Visit
 from .boxes import Form
-from .posted import Posted, posted_in, queried
+from .posted import NOT_KEPT, Posted, posted_in, queried
 
 Compose = Callable[[Visit, Posted], Form]
 # Its answer is a response, or else values for the template that show a result above the form.
 Submit = Callable[[Visit, Posted], Response | Mapping[str, Any]]
+
+
+def _reminder(posted: Posted) -> str:
+    """Without its files, a kept result's form may still be accepted, and would then give other figures."""
+    boxes = ", ".join(flag(name) for name in posted.lines(NOT_KEPT) if name.isidentifier())
+    return boxes and f"The result did not keep these. Give them again, and check how each file is read: {boxes}."
 
 
 class FormPage(NamedTuple):
@@ -35,7 +42,8 @@ class FormPage(NamedTuple):
         def show_form(visit: Here) -> Response:
             if not (self.only_calculates or visit.can_write):
                 raise HTTPException(403, visit.caller.cannot_store)
-            return self._shown(visit, queried(visit.request))
+            posted = queried(visit.request)
+            return self._shown(visit, posted, problem=_reminder(posted))
 
         async def take_form(visit: Here) -> Response:
             async with posted_in(visit.request, MAX_FILES_BYTES) as posted:

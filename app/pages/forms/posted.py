@@ -16,6 +16,8 @@ from ...store.inputs.datasets import Upload
 
 _MOST_FIELDS = 3000
 _OWN = ("do", "once")  # which say how the form was sent, and nothing of what it asks
+_QUOTING = ("rename", "where")
+NOT_KEPT = "not_kept"
 
 
 @dataclass
@@ -32,14 +34,17 @@ class Posted:
         return self.text("do")
 
     @property
-    def asked(self) -> dict[str, list[str]]:
-        return {name: each for name, each in self.values.items() if name not in _OWN}
-
-    @property
     def idempotency_key(self) -> str | None:
         """The same for a second click on the same form, and not once a box has changed."""
         digest = hashlib.sha256(json.dumps(self.values, sort_keys=True).encode()).hexdigest()
         return f"form {digest}" if self.text("once") else None
+
+    def to_keep(self) -> dict[str, list[str]]:
+        """What fills the form again. That cannot include files, nor the boxes that quote a member file's cells, since
+        every key may see it. `NOT_KEPT` names those."""
+        left_out = [*dict.fromkeys(each.field for each in self.uploads), *filter(self.text, _QUOTING)]
+        kept = {name: each for name, each in self.values.items() if name not in (*_OWN, *_QUOTING)}
+        return kept | ({NOT_KEPT: left_out} if left_out else {})
 
     def text(self, name: str) -> str:
         return next(iter(self.values.get(name, ())), "")

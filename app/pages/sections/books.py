@@ -63,11 +63,14 @@ def _like(visit: Visit, posted: Posted) -> dict[str, Any]:
     """The mapping of the book that the new file follows, unless the user gives another."""
     if not (reference := posted.text("like")) or posted.files("mapping") or not posted.files("portfolio"):
         return {}
+    visit.service.check_members_scope()  # a mapping has the book's own codes
     return {"mapping": _understood(visit, find_book(visit.service, reference)).mapping.model_dump(mode="json")}
 
 
 def _form(visit: Visit, posted: Posted) -> Form:
     earlier = visit.items.find("book", posted.text("like")) if posted.text("like") else None
+    if earlier:
+        visit.service.check_members_scope()
     words = f"It is read in the same way as {earlier.title}." if earlier else ""
     group = member_file.group(visit, posted, "The members", words, _like(visit, posted))
     group.boxes = [

@@ -83,7 +83,7 @@ async def fit_file(fit: str, what: str, extension: str, visit: Here) -> Response
             )
         case _:
             raise NotFound("There is no such download.")
-    return downloads.named(answer, f"{what} {item.title}", extension)
+    return downloads.named(answer, f"{what} {item.title}", extension, visit.items.doubt([item.key]))
 
 
 def _item(visit: Visit, reference: str) -> Item:

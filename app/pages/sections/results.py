@@ -41,7 +41,7 @@ def result_file(result: str, name: str, visit: Here) -> Response:
     if item.record.lists_members:
         visit.service.check_members_scope()
     answer = Response(bundles.download(visit.store, item.record, name), media_type=downloads.MEDIA_TYPES[extension])
-    return downloads.named(answer, stem, extension)
+    return downloads.named(answer, stem, extension, visit.items.doubt(item.record.uses))
 
 
 @router.get("/results/{result}/content")
@@ -53,4 +53,5 @@ def whole_result(result: str, visit: Here) -> Response:
         download_result(item.key, visit.service),
         item.title,
         extensions.get(media_type, media_type.rpartition(".")[2].rpartition("/")[2]),
+        visit.items.doubt(item.record.uses),
     )
