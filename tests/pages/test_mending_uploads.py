@@ -146,7 +146,7 @@ def test_one_of_an_xtbml_files_tables_is_chosen(api):
         ("book", {"portfolio": "sex,age,Q\nmale,65,1\n"}, {}, "name it with the box beside the column."),
         ("pack", {"portfolio": "sex,age,Q\nmale,65,1\n"}, {"rate": "3%"}, "name it with the box beside the column."),
         ("pack", {"portfolio": BOOK, "curve": "P,Q\n1,2\n"}, {}, "“Column of maturities”, or “Column of rates” for"),
-        ("basis", {}, {"table_of_fit": "on", "flat": "1.5"}, "“Or a flat rate a year” is not valid"),
+        ("basis", {}, {"table_of_fit": "on", "flat": "1.5"}, "“Flat rate a year” is not valid"),
         ("schedule", {}, {"annuity": "1"}, "Did you mean 1%?"),
         ("schedule", {}, {"revision": "5"}, "Did you mean 5%?"),
         ("schedule", {}, {"books.1.limit": "1"}, "Did you mean 1%?"),
@@ -175,6 +175,8 @@ def test_a_book_is_mended_and_next_years_is_read_alike(page, api):
     assert "“Name” is not valid" in shown(page, "#problem")
     check_layout(page, "form-book")
     fill(page, name="fund")
+    page.locator("[name=name]").blur()
+    assert "Read it again, to see your changes" in shown(page)
     press(page, "Store the book")
     assert "3,609" in shown(page) and downloaded(page, "leden.csv") == ("leden.csv", text)
     follow(page, "Upload a newer file")

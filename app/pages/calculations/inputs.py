@@ -165,7 +165,10 @@ def basis_risk_group() -> Group:
             "Model of basis risk",
         ),
         Box(
-            "ratio", label="The book's mortality over the nation's", hint="Blank: the same, or as fitted", example="80%"
+            "ratio",
+            label="The book's mortality over the nation's",
+            hint="With Plat it holds to age 65, and reaches 100% at 120. Blank: the same, or as fitted",
+            example="80%",
         ),
         Box("experience", "files", hint="By age and year, to fit the model to"),
     ]

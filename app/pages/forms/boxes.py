@@ -1,5 +1,6 @@
 """What a form is made of. The template `site/form.html` shows any of them."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -31,6 +32,11 @@ class Box:
 
 def choice(name: str, choices: Mapping[str, str], label: str = "", hint: str = "", preset: str = "") -> Box:
     return Box(name, "choice", label, hint, choices=choices, preset=preset)
+
+
+def _cited(box: Box) -> str:
+    """A label such as `Or a yield curve` reads as a name within a sentence."""
+    return re.sub(r"^Or (?:an? )?(.)", lambda start: start[1].upper(), box.title)
 
 
 class ShownColumn(NamedTuple):
@@ -83,4 +89,4 @@ class Form(NamedTuple):
     def boxes_by_option(self) -> dict[str, tuple[str, str]]:
         """The name and the label of the box that a message should point to."""
         boxes = [box for group in self.groups for box in group.every_box() if box.kind != "hidden"]
-        return {option: (box.name, box.title) for box in boxes[::-1] for option in (box.name, *box.answers)}
+        return {option: (box.name, _cited(box)) for box in boxes[::-1] for option in (box.name, *box.answers)}

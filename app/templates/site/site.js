@@ -97,7 +97,9 @@ document.addEventListener("change", ({ target }) => {
   if (target.type === "file") for (const box of group.querySelectorAll("[data-region] [name]")) box.disabled = true;
   const files = [...group.querySelectorAll("[type=file]")].flatMap((box) => [...box.files]);
   const isSmall = files.length && files.reduce((sum, file) => sum + file.size, 0) < AUTOMATIC_BYTES;
-  if (target.type === "file" || (isSmall && target.matches("select, [type=checkbox]"))) send(target.form, group);
+  if (target.type === "file" || (isSmall && target.matches("select, [type=checkbox]"))) return send(target.form, group);
+  const again = byId(`again-${group.dataset.group}`);
+  if (again) again.textContent = "Read it again, to see your changes";
 });
 
 document.addEventListener("invalid", ({ target }) => unfold(target), true);
