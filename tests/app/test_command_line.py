@@ -126,7 +126,9 @@ def test_pymc_and_arviz_load_for_a_user_with_no_home(files):
 
 
 def test_forecasts_and_valuations_do_not_import_the_continuous_time_models():
-    used = ", ".join(f"longcast.app.{name}" for name in ("outputs.forecast", "outputs.book", "operations.book"))
+    used = ", ".join(
+        f"longcast.app.{name}" for name in ("outputs.results.forecast", "outputs.results.book", "operations.book")
+    )
     script = f"import sys, {used}; print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "longcast.hedging" in modules and not {"longcast.models.continuous", "scipy.stats"} & set(modules)
