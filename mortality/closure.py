@@ -94,7 +94,8 @@ def _extend(closed: np.ndarray, known: int, level: np.ndarray, slope: float) -> 
 
 def closure_notice(closure: Closure) -> Notice:
     low, high = int(closure.last_age.min()), int(closure.last_age.max())
-    notice = f"Rates above age {low if low == high else f'{low} to {high}'} are extended to 120 by Kannisto's curve."
+    last = f"age {low}" if low == high else f"the last usable age, which is {low} to {high},"
+    notice = f"Rates above {last} are extended to 120 by Kannisto's curve."
     if low < SAFE_LAST_AGE:
         notice += f" That is a long way: use ages that reach {SAFE_LAST_AGE} or more."
     if closure.slope.min() < DOUBTFUL_SLOPE:
