@@ -1,5 +1,7 @@
 """The database's format, and what opening a store refuses."""
 
+import hashlib
+
 import pytest
 import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
@@ -16,8 +18,8 @@ from longcast.inference.options import is_model_implied
 from longcast.mortality import InputError
 
 from support.paths import STORED
-from support.released_home import LISTS, restore, token
-from support.running import Site, until
+from support.released_home import LATER_LISTS, LISTS, VALUATION, restore, token
+from support.running import Site, in_ci_on, until
 
 
 def test_the_migrations_make_the_tables(site):
@@ -48,16 +50,12 @@ def released(site):
 
 
 @pytest.mark.slow
-def test_the_last_releases_home_carries_over_on_each_database(site, released):
+def test_a_home_of_database_format_1_carries_over_on_each_database(site, released):
     api = site.serve("--no-worker").api
     for key, statuses in (("revoked", [401, 401]), ("reader", [200, 403]), ("writer", [200, 404])):
         api.headers["Authorization"] = f"Bearer {token(key)}"
         assert [api.get("/v1/fits").status_code, api.delete("/v1/names/none").status_code] == statuses
-    for path, items in released.items():
-        found = api.get(f"/v1/{path}").json()["items" if path in LISTS else "rows"]
-        for now, then in zip(found, items, strict=True):
-            assert holds(now, then) if path in LISTS else {name: now[name] for name in then} == pytest.approx(then)
-    assert all(api.read(f"datasets/{each['id']}/data")["rows"] for each in released["datasets"])
+    check_answers(api, released)
 
     hedge, queued, _, refit, other, first = released["jobs"]
     name = api.read("names/old")
@@ -84,6 +82,29 @@ def test_the_last_releases_home_carries_over_on_each_database(site, released):
     assert api.put("/v1/names/old", json=approval).json()["fit"] == refit["fit"]
 
 
+@pytest.mark.slow
+@in_ci_on("postgresql")
+def test_a_home_with_a_year_end_carries_over(site):
+    saved = restore(STORED / f"home-4-{'postgresql' if site.database else 'sqlite'}", site)
+    valued, api = saved.pop("valued"), site.serve("--no-worker").api
+    api.headers["Authorization"] = f"Bearer {token('writer')}"
+    assert api.get("/v1/books/fund/files/1").status_code == 403
+    api.headers["Authorization"] = f"Bearer {token('trusted')}"
+    check_answers(api, saved)
+    for result in saved["results"]:
+        assert hashlib.sha256(api.get(f"/v1/results/{result['id']}/content").content).hexdigest() == result["sha256"]
+    assert api.post("/v1/valuations?fit=old", json=VALUATION).json()["pv"]["mean"] == pytest.approx(valued["mean"])
+
+    from_site = saved["results"][0]["id"]
+    assert f"{valued['mean']:,.0f}" in api.get(f"/results/{from_site}").text
+    pack = VALUATION | {"fit": "old", "rate": "4%", "before": from_site}
+    assert "Analysis of change" in api.post("/new/pack", data=pack).raise_for_status().text
+
+    site.worker()
+    queued = api.finished(saved["jobs"][0]["id"])
+    assert api.get(queued["result"]["content"]).json()["pv"]["mean"] == pytest.approx(valued["mean"])
+
+
 def test_a_migration_that_fails_at_its_last_step_leaves_the_database_as_it_was(site, released):
     store = Store(site.home, site.database)
 
@@ -104,6 +125,16 @@ def test_a_migration_that_fails_at_its_last_step_leaves_the_database_as_it_was(s
     with Store(site.home, site.database).prepare().database.reading() as connection:
         own = {"include_name": lambda name, kind, _: kind != "table" or name in sql_tables.metadata.tables}
         assert compare_metadata(MigrationContext.configure(connection, opts=own), sql_tables.metadata) == []
+
+
+def check_answers(api, saved):
+    """Each list and each forecast is what its release gave, and each dataset opens."""
+    for path, items in saved.items():
+        is_list = path in (*LISTS, *LATER_LISTS)
+        found = api.get(f"/v1/{path}").json()["items" if is_list else "rows"]
+        for now, then in zip(found, items, strict=True):
+            assert holds(now, then) if is_list else {name: now[name] for name in then} == pytest.approx(then)
+    assert all(api.read(f"datasets/{each['id']}/data")["rows"] for each in saved["datasets"])
 
 
 def holds(now, then):

@@ -21,6 +21,7 @@ from support.paths import STORED
 
 SEAL = 82  # bytes
 RELEASED = sorted([*STORED.glob("*.nc"), *STORED.glob("*/store/fits/*.nc")])
+BEFORE_CHECKSUMS = {*STORED.glob("format-[123]-*.nc"), *STORED.glob("home-[123]*/store/fits/*.nc")}
 ON_A_SMALL_DISK = """
 import resource, signal, sys
 from longcast.inference import load_fit
@@ -179,7 +180,7 @@ def test_an_edit_in_place_is_refused_until_the_checksum_is_deleted(path):
 
 @pytest.mark.parametrize("stored", RELEASED, ids=lambda path: path.stem)
 def test_a_released_file_opens_and_is_proven_once_it_is_saved(stored, tmp_path):
-    assert not read_groups(stored).is_proven
+    assert read_groups(stored).is_proven == (stored not in BEFORE_CHECKSUMS)
     load_fit(stored).save(path := tmp_path / "fit.nc")
     assert read_groups(resaved(path)).is_proven and load_fit(path).data_hash == load_fit(stored).data_hash
 

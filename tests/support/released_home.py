@@ -20,14 +20,17 @@ from longcast.app.store import keys
 from longcast.app.store.store import Store
 from longcast.mortality import us_death_rates
 
+from .bases import table_csv
 from .running import Site, postgresql, postgresql_programs
 
 LISTS = "datasets", "fits", "jobs", "names", "names/old/history", "names/filed/history", "schedules"
+LATER_LISTS = "names/old/decisions", "books", "bases", "results"  # from database format 2
 _SMALL = {"model": "lc-svd", "ages": "80-89", "windows": 10}
 _MODEL = {"type": "volterra", "sex": "male", "age": 80, "baseline": {"type": "fit"}, "proportional": True}
 _MODEL |= {"kernel": {"type": "fractional", "hurst": 0.83}, "reversion": 0.02, "volatility": 0.01}
 HEDGE = {"strategy": "equilibrium", "model": _MODEL, "rate": 0.03, "horizon": 5, "annuity": 1000}
 HEDGE |= {"simulation": {"paths": 25_000}}
+VALUATION = {"book": "fund", "basis": "own", "rate": 0.03, "scenarios": 200}
 
 
 def token(key):
@@ -62,15 +65,15 @@ def _save(site, stored):
 
 
 def _use(site):
-    """Three keys, a name with a history and a waiting refit, a fit file, and a cancelled job and two queued ones."""
+    """Keys, a name with a history and a waiting refit, a fit file, a year-end, and a cancelled job and queued ones."""
     store = Store(site.home, site.database).prepare()
-    for name, scope in (("writer", "write"), ("reader", "read"), ("revoked", "write")):
+    for name, scope in (("writer", "write"), ("reader", "read"), ("revoked", "write"), ("trusted", "write")):
         with patch("secrets.token_urlsafe", return_value=token(name).removeprefix("lc_")):
-            keys.create(store, name, scope)
+            keys.create(store, name, scope, name == "trusted")
     keys.revoke(store, "revoked")
     server, worker = site.serve("--no-worker"), site.worker()
     api, rates = server.api, us_death_rates().rate.sel(sex=["male"], age=slice(80, 89), year=slice(2000, 2019))
-    api.headers["Authorization"] = f"Bearer {token('writer')}"
+    api.headers["Authorization"] = f"Bearer {token('trusted')}"
     api.upload(rates.sel(year=slice(2018)).to_dataframe().to_csv().encode(), name="old")
     first = api.finished(api.start("old", name="old", **_SMALL))["fit"]
     other = api.finished(api.start("old", **_SMALL | {"model": "lc", "draws": 20}))["fit"]
@@ -86,12 +89,31 @@ def _use(site):
     api.start("old", name="new", **_SMALL)
     hedge = api.post("/v1/hedges", json=HEDGE | {"fit": other})
     assert hedge.status_code == 202, hedge.text
+    valued = _year_end(api, site.folder)
     api.read("names")  # which takes the file in
-    saved = {path: api.read(path)["items"] for path in LISTS}
+    saved = {path: api.read(path)["items"] for path in (*LISTS, *LATER_LISTS)} | {"valued": valued}
     for path in (f"fits/{fit['id']}/forecast?horizon=1" for fit in saved["fits"]):
         saved[path] = api.get(f"/v1/{path}").raise_for_status().json()["rows"]
     server.stop()
     return saved
+
+
+def _year_end(api, folder):
+    """A book, a basis, a kept answer, a result from the site and a queued calculation. Returns the book's value."""
+    book = "fund.csv", b"id;sex;birth_date;pension\r\nA1;1;1936-06-30;1000,5\r\nA2;1;1934-02-11;750\r\n"
+    reading = {"name": "fund", "rename": "1=male", "unit": "amount=month", "date": "2019-12-31"}
+    api.post("/v1/books", files={"portfolio": book}, data=reading).raise_for_status()
+    table = table_csv(folder / "base.csv"), (folder / "base.csv").read_bytes()
+    basis = {
+        "name": "own",
+        "request": json.dumps({"basis": {"table": table[0], "base_year": 2019, "improvements": 0.01}}),
+    }
+    api.post("/v1/bases", files={"basis_files": table}, data=basis).raise_for_status()
+    answer = api.post("/v1/valuations?fit=old", json=VALUATION, headers={"Longcast-Keep": "answer"}).raise_for_status()
+    form = VALUATION | {"fit": "old", "rate": "3%", "keep": "on"}
+    assert "/results/" in api.post("/new/valuation", data=form).headers["location"]
+    api.post("/v1/valuations?fit=old", json=VALUATION, headers={"Prefer": "respond-async"}).raise_for_status()
+    return answer.json()["pv"]
 
 
 if __name__ == "__main__":
