@@ -185,7 +185,7 @@ def _cohort(mix: Mix, row: int, uniform: float) -> int:
 
 @step
 def _death(survival: np.ndarray, factor: float, uniform: float) -> float:
-    """The time at which survival falls to `uniform`, with each q times `factor`; infinite if that is beyond the book."""
+    """The time at which survival falls to `uniform`, with each q times `factor`; infinite if beyond the book."""
     level, low, high = max(uniform, 1e-30), 0, len(survival) - 1
     if factor != 1:
         start = 1.0
