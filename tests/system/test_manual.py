@@ -62,10 +62,9 @@ def test_the_walks_on_the_command_line(shell, tmp_path, is_short):
 
 def test_what_the_walks_say_to_press_is_on_the_site():
     """The walks themselves are taken in tests/pages."""
-    site = "".join(
-        path.read_text() for part in ("pages", "templates") for path in (ROOT / "app" / part).rglob("*.[ph]*[yl]")
-    )
-    named = re.findall(r"(?<!\d\. )\*\*([A-Z][^*.]*)\*\*", WALKS + MANUAL["site"])
+    sources = [path for part in ("pages", "templates") for path in (ROOT / "app" / part).rglob("*.[ph]*[yl]")]
+    site = "".join(path.read_text() for path in (*sources, ROOT / "app" / "outputs" / "page_wording.py"))
+    named = re.findall(r"(?<!\d\. )\*\*([A-Z][^*.]*)\*\*", " ".join((WALKS + MANUAL["site"]).split()))
     assert len(named) > 20 and [words for words in named if words not in site] == []
 
 

@@ -63,7 +63,7 @@ def _submit(calculation: Calculation, visit: Visit, posted: Posted) -> Response 
         }
     if ticket.lists_members and not visit.caller.may_read_members:
         raise HTTPException(
-            403, "Keeping a result that lists members needs a key with the scope members. Untick --keep."
+            403, "Keeping a result that lists members needs a key with the scope members. Untick “Keep the result”."
         )
     manifest = Manifest(
         kind=calculation.kind,
