@@ -18,7 +18,8 @@ from support.running import as_csv, in_ci_on
 _VICTIM = """
 import os, signal, sys
 from pathlib import Path
-from longcast.app.store import datasets, files, fits, home_fits
+from longcast.app.store import files, fits, home_fits
+from longcast.app.store.inputs import datasets
 from support.desk import Desk
 
 def die(*_):
